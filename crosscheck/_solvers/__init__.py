@@ -1,0 +1,1 @@
+"""Solvers by name: ours, `auto`, and those that users bring."""

@@ -1,0 +1,1 @@
+"""Every problem again, straight from its definition: `exact.cpsat` and `exact.maxsat`."""

@@ -1,0 +1,50 @@
+"""`crosscheck verify`: recount a solution and check its constraints."""
+
+import argparse
+
+from crosscheck._cli.common import Exit, add_json_flag, print_json
+from crosscheck._text import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "It does not check optimality; `crosscheck certify` does. "
+        "Exit code: 0 valid, 1 invalid, 2 bad input, 3 the result has no solution to check."
+    )
+    parser.add_argument("instance", metavar="INSTANCE", help="a JSON instance, or - for standard input")
+    parser.add_argument("result", metavar="RESULT", help="a JSON result, or - for standard input")
+    add_json_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    import fptsolve
+    from crosscheck._files import load
+    from crosscheck._referee.verifier import verify
+
+    if arguments.instance == arguments.result == "-":
+        raise fptsolve.InputError("INSTANCE and RESULT cannot both be standard input")
+    problem = load(arguments.instance, fptsolve.from_dict)
+    result = load(arguments.result, fptsolve.Result.from_dict)
+    verdict = verify(problem, result)
+    if not verdict.ok:
+        word, code, lines = "invalid", Exit.FINDING, verdict.errors
+    elif verdict.cost is None:
+        word, code = "inconclusive", Exit.INCONCLUSIVE
+        lines = (f"the result is {result.status}, so it has no solution to check",)
+    else:
+        word, code = "valid", Exit.FINE
+        lines = (f"the solution meets every constraint and costs {verdict.cost}; optimality is not checked",)
+    if arguments.json:
+        print_json(
+            {
+                "format": 1,
+                "verdict": word,
+                "cost": verdict.cost,
+                "errors": verdict.errors,
+                "optimality_checked": False,
+            }
+        )
+    else:
+        for line in lines:
+            print(printable(f"{word}: {line}"))
+    return code

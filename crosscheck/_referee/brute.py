@@ -1,0 +1,184 @@
+"""Plain enumeration: no bounds, no symmetry breaking, no merging of equal rows.
+
+A solution is one choice for each row (its cluster and its coefficients) and one for each column (what the
+centers or basis vectors hold there). Entry (i, j) is reconstructed from the choices of row i and column j
+alone. So try every set of outliers and every combination of choices on one side, whichever has fewer, and
+let each line of the other side take its cheapest choice.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    Result,
+    Solution,
+    Status,
+)
+from fptsolve._validate import UNKNOWN, integer
+
+MAX_STEPS = 30_000_000
+"""A step is one number computed; a millisecond is about 200,000. This bound keeps memory under 300 MB."""
+
+_CALL = 2_000  # What one NumPy call costs, in steps.
+_CENTERED = (FeatureSelection, Clustering, ConstrainedClustering)
+
+Choices = dict[int, int]
+"""The choice of each line that is no outlier."""
+
+
+def solve(problem: Problem, time_limit: float | None = None, *, max_steps: int = MAX_STEPS) -> Result:
+    """The optimum by enumeration, or `unsupported` if that takes more than `max_steps` (or `MAX_STEPS`)."""
+    start = time.perf_counter()
+    max_steps = min(integer("max_steps", max_steps, least=0), MAX_STEPS)
+
+    def result(status: Status, **claims: Any) -> Result:
+        return Result(status, solver="brute", seconds=time.perf_counter() - start, **claims)
+
+    by_rows, by_columns = _steps(problem) if problem.data.size <= max_steps // 10 else (math.inf, math.inf)
+    if min(by_rows, by_columns) > max_steps:
+        return result(Status.UNSUPPORTED, reason=f"enumeration would take more than {max_steps:,} steps")
+    cost, choices, stopped = problem.data.size + 1, None, None
+    try:
+        for found, rows, columns in _candidates(problem, by_rows <= by_columns):
+            if time_limit is not None and time.perf_counter() - start > time_limit:
+                stopped = "time limit"
+                break
+            if found < cost:
+                cost, choices = found, (rows, columns)
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    if choices is not None and (problem.budget is None or cost <= problem.budget):
+        status = Status.FEASIBLE if stopped else Status.OPTIMAL
+        return result(status, cost=cost, solution=_solution(problem, *choices), reason=stopped)
+    return result(Status.UNKNOWN, reason=stopped) if stopped else result(Status.INFEASIBLE, lower_bound=cost)
+
+
+def _dimensions(problem: Problem) -> tuple[int, int, Any]:
+    """The clusters, the vectors of each (a center is one vector), and the symbols that a vector may hold.
+
+    A cluster for each row, or a vector for each row or column, already fits the data exactly; and a free
+    center gains nothing from a symbol that the data lacks.
+    """
+    rows, columns = problem.data.shape
+    k, rank = getattr(problem, "k", 1), min(getattr(problem, "rank", 1), rows, columns)
+    if isinstance(problem, FeatureSelection | Clustering):
+        return min(k, rows), 1, np.unique(problem.data.clip(0)).tolist()
+    return k if isinstance(problem, ConstrainedClustering) else min(k, rows), rank, range(problem.alphabet)
+
+
+def _drops(problem: Problem) -> tuple[int, int]:
+    """How many rows and how many columns to drop: as many as allowed, since a line never costs less than 0."""
+    rows, columns = problem.data.shape
+    if isinstance(problem, FeatureSelection):
+        return 0, min(problem.outliers, columns)
+    return min(problem.outliers, rows), 0
+
+
+def _steps(problem: Problem) -> tuple[int, int]:
+    """The work of enumerating the rows' choices, and the columns'. Exponents stop at 64: that is too many."""
+    k, rank, symbols = _dimensions(problem)
+    per_row = k if isinstance(problem, _CENTERED) else k * len(symbols) ** min(rank, 64)
+    per_column = len(symbols) ** min(k * rank, 64)
+    if isinstance(problem, ConstrainedClustering):
+        per_column = max(map(len, problem.relations))
+    rows, columns = problem.data.shape
+    table = ((rows + 10 * rank) * columns + 20 * k * rank) * per_row * per_column + (
+        per_row + columns
+    ) * _CALL
+
+    def side(lines: int, drop: int, choices: int, others: int, other_choices: int) -> int:
+        subsets = math.comb(lines, min(drop, lines - drop, 64))
+        combined: int = choices ** min(lines - drop, 64)
+        return table + subsets * (
+            combined * (others * other_choices + 10) + (lines + others // 10 + 10) * _CALL
+        )
+
+    drop_rows, drop_columns = _drops(problem)
+    return (
+        side(rows, drop_rows, per_row, columns, per_column),
+        side(columns, drop_columns, per_column, rows, per_row),
+    )
+
+
+def _choices(problem: Problem) -> tuple[list[tuple[int, tuple[int, ...]]], NDArray[np.int64]]:
+    """Every (cluster, coefficients) of a row, and every k × rank array of values of each column."""
+    k, rank, symbols = _dimensions(problem)
+    coefficients = [(1,)] if isinstance(problem, _CENTERED) else list(product(symbols, repeat=rank))
+    if isinstance(problem, ConstrainedClustering):  # Short relations repeat a tuple, to fill the array.
+        longest = max(map(len, problem.relations))
+        values = np.array([tuples + tuples[:1] * (longest - len(tuples)) for tuples in problem.relations])
+    else:
+        values = np.array([list(product(symbols, repeat=k * rank))])
+    values = values.reshape(len(values), -1, k, rank)
+    return list(product(range(k), coefficients)), np.broadcast_to(
+        values, (problem.data.shape[1], *values.shape[1:])
+    )
+
+
+def _candidates(problem: Problem, by_rows: bool) -> Iterator[tuple[int, Choices, Choices]]:
+    row_choices, values = _choices(problem)
+    sums = np.array([values[:, :, cluster] @ coefficients for cluster, coefficients in row_choices])
+    reconstructed = sums.clip(0, 1) if isinstance(problem, BooleanRank) else sums % problem.alphabet
+    data = problem.data[:, None, :, None]
+    wrong = (data != reconstructed) & (data != UNKNOWN)  # [row, its choice, column, its choice]
+    drop_rows, drop_columns = _drops(problem)
+    if by_rows:
+        return _enumerate(wrong, drop_rows, drop_columns)
+    swapped = _enumerate(wrong.transpose(2, 3, 0, 1), drop_columns, drop_rows)
+    return ((cost, rows, columns) for cost, columns, rows in swapped)
+
+
+def _enumerate(
+    wrong: NDArray[np.bool_], drop: int, drop_others: int
+) -> Iterator[tuple[int, Choices, Choices]]:
+    """For each set of lines to keep: the least cost, those lines' choices, and the other side's."""
+    lines, choices, others, other_choices = wrong.shape
+    for kept in combinations(range(lines), lines - drop):
+        costs = np.zeros((others, other_choices, 1), np.int32)  # The last axis: every combination so far.
+        for line in kept:
+            added = wrong[line].transpose(1, 2, 0)[..., None] + costs[:, :, None]
+            costs = added.reshape(others, other_choices, -1)
+        cheapest = costs.min(axis=1)
+        totals = (np.sort(cheapest, axis=0)[:-drop_others] if drop_others else cheapest).sum(axis=0)
+        best = int(totals.argmin())
+        yield (
+            int(totals[best]),
+            {line: best // choices**place % choices for place, line in enumerate(kept)},
+            {
+                other: int(costs[other, :, best].argmin())
+                for other in cheapest[:, best].argsort()[: others - drop_others].tolist()
+            },
+        )
+
+
+def _solution(problem: Problem, rows: Choices, columns: Choices) -> Solution:
+    row_choices, values = _choices(problem)
+    height, (width, _, k, rank) = len(problem.data), values.shape
+    chosen = [row_choices[rows[i]] if i in rows else (-1, (0,) * rank) for i in range(height)]
+    labels, coefficients = zip(*chosen, strict=True)
+    vectors = tuple(
+        tuple(
+            tuple(int(values[j, columns[j], c, t]) if j in columns else None for j in range(width))
+            for t in range(rank)
+        )
+        for c in range(k)
+    )
+    parts: dict[str, Any] = {"labels": labels, "bases": vectors, "coefficients": coefficients}
+    if isinstance(problem, _CENTERED):
+        parts = {"labels": labels, "centers": [center for (center,) in vectors]}
+    elif isinstance(problem, LowRank | BooleanRank):
+        parts = {"basis": vectors[0], "coefficients": coefficients}
+    outliers = [i for i in range(height) if i not in rows] + [j for j in range(width) if j not in columns]
+    return Solution(outliers=tuple(outliers), **parts).padded(problem)

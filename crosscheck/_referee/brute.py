@@ -79,7 +79,7 @@ def _dimensions(problem: Problem) -> tuple[int, int, Any]:
 
 
 def _drops(problem: Problem) -> tuple[int, int]:
-    """How many rows and how many columns to drop: as many as allowed, since a line never costs less than 0."""
+    """How many rows and how many columns to drop: all that are allowed, as no line costs less than 0."""
     rows, columns = problem.data.shape
     if isinstance(problem, FeatureSelection):
         return 0, min(problem.outliers, columns)

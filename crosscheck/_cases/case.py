@@ -1,0 +1,81 @@
+"""A generated instance, and the tags that say what it covers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from fptsolve import ConstrainedClustering, FeatureSelection, LowRank, Problem, Solution
+
+_SIZES = ((1, "1"), (8, "2-8"), (64, "9-64"), (256, "65-256"))
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance without a budget.
+
+    Attributes:
+        family: the generator that made it.
+        optimum: known by construction, or None.
+        witness: a verified solution of that cost, or None.
+    """
+
+    problem: Problem
+    family: str
+    optimum: int | None = None
+    witness: Solution | None = None
+
+    @cached_property
+    def tags(self) -> tuple[str, ...]:
+        """What the instance has, each as "group: value"."""
+        known = [] if self.optimum is None else ["optimum: known"]
+        if (self.optimum or 0) > 255:
+            known.append("optimum: over 255")
+        problem = self.problem
+        return (*_parameters(problem), *_data(problem), *_relations(problem), *known)
+
+
+def _parameters(problem: Problem) -> Iterator[str]:
+    rows, columns = problem.data.shape
+    for side, size in (("rows", rows), ("columns", columns)):
+        yield f"{side}: {next((name for most, name in _SIZES if size <= most), 'over 256')}"
+    for key in ("k", "rank", "outliers"):
+        if (value := getattr(problem, key, None)) is not None:
+            yield f"{key}: {value if value <= 4 else 'over 4'}"
+    if isinstance(problem, LowRank):
+        yield f"field: {problem.field}"
+    else:
+        yield f"alphabet: {problem.alphabet if problem.alphabet <= 5 else 'over 5'}"
+    if getattr(problem, "k", 0) > rows:
+        yield "k: more than the rows"
+    if getattr(problem, "rank", 0) > min(rows, columns):
+        yield "rank: more than the rows or columns"
+    if problem.outliers >= (columns if isinstance(problem, FeatureSelection) else rows):
+        yield "outliers: everything"
+
+
+def _data(problem: Problem) -> Iterator[str]:
+    data = problem.data
+    for side, lines in (("rows", data), ("columns", data.T)):
+        distinct = {line.tobytes() for line in lines}
+        if len(distinct) < len(lines):
+            yield f"data: {'repeated' if len(distinct) > 1 else 'all equal'} {side}"
+        if bytes(lines[0].nbytes) in distinct:
+            yield f"data: zero {side}"
+        if len(distinct) > 64:
+            yield f"data: over 64 distinct {side}"
+    if problem.has_unknowns:
+        yield "data: unknown entries"
+    if len(set(data.ravel().tolist()) - {-1}) < problem.alphabet:
+        yield "data: unused symbols"
+
+
+def _relations(problem: Problem) -> Iterator[str]:
+    if not isinstance(problem, ConstrainedClustering):
+        return
+    sizes = {(len(set(tuples)), len(tuples)) for tuples in problem.relations}
+    if any(distinct == 1 for distinct, _ in sizes):
+        yield "relations: one tuple"
+    if any(distinct == problem.alphabet**problem.k for distinct, _ in sizes):
+        yield "relations: every tuple"
+    if any(distinct < listed for distinct, listed in sizes):
+        yield "relations: repeated tuples"

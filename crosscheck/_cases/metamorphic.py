@@ -1,0 +1,201 @@
+"""Changes to an instance whose effect on the optimum is known, to check a solver against itself."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+
+from crosscheck._cases.dice import Dice
+from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.reductions import to_constrained
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    ProjectiveClustering,
+)
+from fptsolve._validate import UNKNOWN
+
+Comparison = Literal["==", "<=", ">="]
+Change = Callable[[Problem, Dice], Problem | None]
+"""Gives None where it does not apply."""
+
+
+@dataclass(frozen=True)
+class Relative:
+    """The optimum of `problem` stands in `relation` to that of the original. `seed` rebuilds it."""
+
+    name: str
+    problem: Problem
+    relation: Comparison
+    seed: int
+
+
+def relatives(problem: Problem, rng: random.Random, count: int | None = None) -> list[Relative]:
+    """A relative of each kind that applies, in random order; only the first `count` are built."""
+    seed = int(rng.random() * 2**32)
+    built = (relative(problem, name, seed) for name in Dice(seed).shuffled(CHANGES))
+    return list(islice(filter(None, built), count))
+
+
+def relative(problem: Problem, name: str, seed: int) -> Relative | None:
+    """The relative of that name, or None if `problem` has none."""
+    relation, change = CHANGES[name]
+    changed = change(problem, Dice(f"{name}/{seed}"))
+    return None if changed is None or changed == problem else Relative(name, changed, relation, seed)
+
+
+def _permute_rows(problem: Problem, dice: Dice) -> Problem:
+    return with_rows(problem, dice.shuffled(range(len(problem.data))))
+
+
+def _permute_columns(problem: Problem, dice: Dice) -> Problem:
+    return with_columns(problem, dice.shuffled(range(problem.data.shape[1])))
+
+
+def _permute_symbols(problem: Problem, dice: Dice) -> Problem | None:
+    """Each column renames its symbols; over a field, by scaling. The centers or vectors follow suit."""
+    columns, alphabet = problem.data.shape[1], problem.alphabet
+    if isinstance(problem, LowRank):
+        factors = np.array([dice.between(1, alphabet - 1) for _ in range(columns)])
+        return with_data(problem, np.where(problem.data < 0, UNKNOWN, problem.data * factors % alphabet))
+    if not isinstance(problem, FeatureSelection | Clustering | ConstrainedClustering) or alphabet > 300:
+        return None
+    names = [[*dice.shuffled(range(alphabet)), UNKNOWN] for _ in range(min(columns, 5))] * columns
+    data = np.array([[names[j][value] for j, value in enumerate(row)] for row in problem.data.tolist()])
+    if not isinstance(problem, ConstrainedClustering):
+        return with_data(problem, data)
+    relations = [
+        [[name[value] for value in values] for values in tuples]
+        for name, tuples in zip(names, problem.relations, strict=False)
+    ]
+    return with_data(problem, data, relations=relations)
+
+
+def _permute_clusters(problem: Problem, dice: Dice) -> Problem | None:
+    if not isinstance(problem, ConstrainedClustering):
+        return None
+    order = dice.shuffled(range(problem.k))
+    return problem.replace(
+        relations=[
+            dice.shuffled([values[c] for c in order] for values in tuples) for tuples in problem.relations
+        ]
+    )
+
+
+def _transpose(problem: Problem, _: Dice) -> Problem | None:
+    """Row rank is column rank; but outliers are rows only."""
+    if not isinstance(problem, LowRank | BooleanRank) or problem.outliers:
+        return None
+    return with_data(problem, problem.data.T)
+
+
+def _constant_column(problem: Problem, dice: Dice) -> Problem:
+    """It costs nothing: see `known.scattered`."""
+    columns = list(range(problem.data.shape[1]))
+    columns.insert(dice.between(0, len(columns)), -1)
+    return with_columns(problem, columns, 0 if hasattr(problem, "rank") else dice.below(problem.alphabet))
+
+
+def _larger_alphabet(problem: Problem, dice: Dice) -> Problem | None:
+    """A symbol that is in no row and no relation helps no center."""
+    if hasattr(problem, "rank") or problem.alphabet > 300:
+        return None
+    return problem.replace(alphabet=problem.alphabet + dice.between(1, 2))
+
+
+def _step(key: str, by: int, problem: Problem, _: Dice) -> Problem | None:
+    """Each parameter is an "at most". With relations, k is also the length of the tuples."""
+    if not hasattr(problem, key) or (key == "k" and isinstance(problem, ConstrainedClustering)):
+        return None
+    value = getattr(problem, key) + by
+    return problem.replace(**{key: value}) if value >= (key != "outliers") else None
+
+
+def _remove(axis: int, problem: Problem, dice: Dice) -> Problem | None:
+    """A solution still serves without a row or a column, and pays for fewer entries."""
+    kept = list(range(problem.data.shape[axis]))
+    del kept[dice.spot(len(kept))]
+    return (with_columns if axis else with_rows)(problem, kept) if kept else None
+
+
+def _hide_entry(problem: Problem, dice: Dice) -> Problem:
+    data = problem.data.copy()
+    data[dice.spot(data.shape[0]), dice.spot(data.shape[1])] = UNKNOWN
+    return with_data(problem, data)
+
+
+def _remove_tuple(problem: Problem, dice: Dice) -> Problem | None:
+    if not isinstance(problem, ConstrainedClustering):
+        return None
+    relations = [list(tuples) for tuples in problem.relations]
+    if choices := [tuples for tuples in relations if len(tuples) > 1]:
+        chosen = dice.choice(choices)
+        del chosen[dice.below(len(chosen))]
+    return problem.replace(relations=relations)
+
+
+def _remove_relations(problem: Problem, _: Dice) -> Problem | None:
+    if not isinstance(problem, ConstrainedClustering):
+        return None
+    return Clustering(problem.data, k=problem.k, alphabet=problem.alphabet, outliers=problem.outliers)
+
+
+def _reduce(problem: Problem, _: Dice) -> Problem | None:
+    return to_constrained(problem, clusters=4 if problem.data.size > 30 else 9, tuples=16)
+
+
+def _special_case(problem: Problem, _: Dice) -> Problem | None:
+    """The same question in the words of another problem."""
+    data, outliers = problem.data, problem.outliers
+    match problem:
+        case FeatureSelection(outliers=0):
+            return Clustering(data, k=problem.k, alphabet=problem.alphabet)
+        case Clustering(outliers=0):
+            return FeatureSelection(data, k=problem.k, alphabet=problem.alphabet)
+        case BooleanRank(rank=1) | ProjectiveClustering(k=1):
+            return LowRank(data, rank=problem.rank, outliers=outliers)
+        case LowRank(field=2, rank=1):
+            return BooleanRank(data, rank=1, outliers=outliers)
+        case LowRank(field=2):
+            return ProjectiveClustering(data, k=1, rank=problem.rank, outliers=outliers)
+    return None
+
+
+def _join_subspaces(problem: Problem, _: Dice) -> Problem | None:
+    """One space of dimension k · rank holds all k subspaces."""
+    if not isinstance(problem, ProjectiveClustering) or problem.k * problem.rank > 3:
+        return None
+    return LowRank(problem.data, rank=problem.k * problem.rank, outliers=problem.outliers)
+
+
+CHANGES: dict[str, tuple[Comparison, Change]] = {
+    "permute-rows": ("==", _permute_rows),
+    "permute-columns": ("==", _permute_columns),
+    "permute-symbols": ("==", _permute_symbols),
+    "permute-clusters": ("==", _permute_clusters),
+    "transpose": ("==", _transpose),
+    "constant-column": ("==", _constant_column),
+    "larger-alphabet": ("==", _larger_alphabet),
+    "reduce": ("==", _reduce),
+    "special-case": ("==", _special_case),
+    "more-clusters": ("<=", partial(_step, "k", 1)),
+    "fewer-clusters": (">=", partial(_step, "k", -1)),
+    "higher-rank": ("<=", partial(_step, "rank", 1)),
+    "lower-rank": (">=", partial(_step, "rank", -1)),
+    "more-outliers": ("<=", partial(_step, "outliers", 1)),
+    "fewer-outliers": (">=", partial(_step, "outliers", -1)),
+    "remove-row": ("<=", partial(_remove, 0)),
+    "remove-column": ("<=", partial(_remove, 1)),
+    "hide-entry": ("<=", _hide_entry),
+    "remove-tuple": (">=", _remove_tuple),
+    "remove-relations": ("<=", _remove_relations),
+    "join-subspaces": ("<=", _join_subspaces),
+}

@@ -1,0 +1,96 @@
+"""The default mix: each case draws its own parameters, family and twists."""
+
+from collections.abc import Callable, Sequence
+
+from crosscheck._cases import graphs, known, small
+from crosscheck._cases.case import Case
+from crosscheck._cases.dice import Dice
+from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.recipe import Recipe, draw_recipe
+from crosscheck._referee.verifier import recount
+from fptsolve import FeatureSelection, Problem
+from fptsolve._problems import PROBLEMS
+from fptsolve._validate import UNKNOWN
+
+Family = Callable[[Dice, Recipe], Problem | known.Known]
+
+FAMILIES: dict[Family, int] = {
+    small.uniform: 220,
+    small.planted: 150,
+    small.hidden: 150,
+    small.copies: 130,
+    small.islands: 50,
+    small.ties: 60,
+    small.degenerate: 70,
+    small.noisy: 8,
+    known.long_lines: 50,
+    known.many_lines: 45,
+    known.heavy: 12,
+    known.crowd: 8,
+    known.scattered: 35,
+    known.scaled: 12,
+}
+"""The weight of each family."""
+
+GRAPHS: dict[Family, int] = {graphs.independent_set: 24, graphs.vertex_cover: 6}
+"""More families, for feature selection only."""
+
+_DEAR = (small.noisy, small.islands, known.long_lines, known.crowd, known.scattered, known.scaled)
+
+
+def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) -> Case:
+    """Case number `index` of the campaign with this seed. The named problems take turns."""
+    kind = PROBLEMS[problems[index % len(problems)]]
+    dice = Dice(f"{seed}/{index}")
+    family = dice.weighted(FAMILIES | GRAPHS if kind is FeatureSelection else FAMILIES)
+    recipe = draw_recipe(dice, kind)
+    while family in _DEAR and not _modest(recipe, family):
+        recipe = draw_recipe(dice, kind)
+    made, name = family(dice, recipe), family.__name__.replace("_", "-")
+    if isinstance(made, Problem):
+        return Case(_with_unknowns(dice, made if family is small.degenerate else _twisted(dice, made)), name)
+    problem, optimum, witness = made
+    if recount(problem, witness) != optimum:
+        raise AssertionError(f"case {index} of seed {seed}: the {name} family has a false witness")
+    return Case(problem, name, optimum, witness)
+
+
+def _modest(recipe: Recipe, family: Family) -> bool:
+    """Whether the parameters leave an instance of a dear family within the solvers' reach."""
+    if family in (small.noisy, known.crowd):
+        return recipe.k * recipe.rank <= 2 and len(recipe.symbols) <= 3 and recipe.outliers <= 2
+    column_values = len(recipe.symbols) ** (recipe.k * recipe.rank)
+    enumerated = family in (known.scattered, known.scaled) and not recipe.has_centers
+    return bool(column_values <= (9 if enumerated else 27))
+
+
+def _twisted(dice: Dice, problem: Problem) -> Problem:
+    """`problem`, now and then with one more row or column: a copy, a constant one or a zero one."""
+    rows, columns = (list(range(size)) for size in problem.data.shape)
+    constant = dice.choice([0, int(problem.data.max())])
+    twist = dice.below(24)
+    if twist < 3:
+        columns.insert(dice.between(0, len(columns)), dice.choice([-1, dice.choice(columns)]))
+        return with_columns(problem, columns, constant)
+    if twist < 6:
+        rows.insert(at := dice.between(0, len(rows)), dice.choice(rows))
+        if twist == 3:
+            return with_rows(problem, rows)
+        data = problem.data[rows]
+        data[at] = constant
+        return with_data(problem, data)
+    return problem
+
+
+def _with_unknowns(dice: Dice, problem: Problem) -> Problem:
+    """`problem`, now and then with unknown entries: a few, or a whole row or column and a few."""
+    if not dice.chance(0.06):
+        return problem
+    data = problem.data.copy()
+    rows, columns = data.shape
+    for _ in range(dice.between(1, 1 + data.size // 6)):
+        data[dice.below(rows), dice.below(columns)] = UNKNOWN
+    if dice.chance(0.25):
+        side = dice.choice([data, data.T])
+        side[dice.below(len(side))] = UNKNOWN
+    return with_data(problem, data)

@@ -1,0 +1,206 @@
+"""The parameters of a case, and one way to speak of all six problems.
+
+A *line* is what may be an outlier: a column in feature selection, and otherwise a row. A *frame* is what the
+lines share: the centers, the basis vectors, or in feature selection the labels of the rows. Its *span* is the
+lines that it reconstructs at no cost.
+"""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscheck._cases.dice import Dice
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    ProjectiveClustering,
+    Solution,
+)
+from fptsolve._problems import Relation
+
+Line = list[int]
+Frame = list[Line]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A problem without its data. `k` or `rank` is 1 where the problem has none.
+
+    Attributes:
+        bag: the symbols that the data is drawn from, the common ones several times.
+    """
+
+    kind: type[Problem]
+    k: int
+    rank: int
+    outliers: int
+    alphabet: int
+    bag: tuple[int, ...]
+
+    @cached_property
+    def symbols(self) -> list[int]:
+        return sorted(set(self.bag))
+
+    @property
+    def has_centers(self) -> bool:
+        return self.kind in (FeatureSelection, Clustering, ConstrainedClustering)
+
+    @cached_property
+    def types(self) -> list[tuple[int, tuple[int, ...]]]:
+        """The (cluster, coefficients) of each line of a span; in feature selection, (0, center values)."""
+        if self.kind is FeatureSelection:
+            return list(product([0], product(self.symbols, repeat=self.k)))
+        if self.has_centers:
+            return [(cluster, (1,)) for cluster in range(self.k)]
+        return list(product(range(self.k), product(range(self.alphabet), repeat=self.rank)))
+
+    @property
+    def free_lines(self) -> int:
+        """About how many arbitrary lines cost nothing, the outliers included."""
+        if self.kind is FeatureSelection:
+            return self.outliers + (self.k > 1) + (self.k > len(self.symbols) + 1)
+        return self.outliers + self.k * self.rank
+
+    @property
+    def least_length(self) -> int:
+        """About the shortest lines of which some cost something."""
+        if self.kind is FeatureSelection:
+            return self.k + 1
+        length = self.rank + (not self.has_centers)
+        while len(self.symbols) ** length <= len(self.types) + self.outliers:
+            length += 1
+        return length
+
+    def replace(self, **changes: Any) -> "Recipe":
+        return dataclasses.replace(self, **changes)
+
+    def line(self, dice: Dice, length: int) -> Line:
+        return [dice.choice(self.bag) for _ in range(length)]
+
+    def edited(self, dice: Dice, line: Line, positions: list[int]) -> Line:
+        """`line` with another symbol at each of `positions`."""
+        edited = list(line)
+        for at in positions:
+            edited[at] = dice.choice([symbol for symbol in self.symbols if symbol != line[at]])
+        return edited
+
+    def frame(self, dice: Dice, length: int) -> Frame:
+        if self.kind is FeatureSelection:
+            return [dice.shuffled(at if at < self.k else dice.below(self.k) for at in range(length))]
+        return [[dice.choice(self.symbols) for _ in range(length)] for _ in range(self.k * self.rank)]
+
+    def span(self, frame: Frame) -> NDArray[np.int64]:
+        """The line of each of `types`."""
+        coefficients = np.array([values for _, values in self.types])
+        if self.kind is FeatureSelection:
+            return coefficients[:, frame[0]]
+        vectors = np.array(frame).reshape(self.k, self.rank, -1)[[cluster for cluster, _ in self.types]]
+        sums: NDArray[np.int64] = (coefficients[:, :, None] * vectors).sum(axis=1)
+        return np.minimum(sums, 1) if self.kind is BooleanRank else sums % self.alphabet
+
+    def problem(self, dice: Dice, lines: list[Line], frame: Frame | None = None) -> Problem:
+        """The instance with these lines. Its relations, if it has any, allow `frame`."""
+        values: dict[str, Any] = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
+        values |= {"alphabet": self.alphabet, "field": self.alphabet}
+        if self.kind is ConstrainedClustering:
+            values["relations"] = self._relations(dice, len(lines[0]), frame)
+        keys = [field.name for field in dataclasses.fields(self.kind) if field.name in values]
+        data = np.array(lines).T if self.kind is FeatureSelection else np.array(lines)
+        return self.kind(data, **{key: values[key] for key in keys})
+
+    def fit(self, lines: list[Line], frame: Frame) -> tuple[int, Solution]:
+        """The cheapest solution with this frame, and its cost: the dearest lines are the outliers."""
+        distances = (np.array(lines)[:, None] != self.span(frame)).sum(axis=2)
+        costs = distances.min(axis=1).tolist()
+        outliers = sorted(sorted(range(len(lines)), key=lambda i: -costs[i])[: self.outliers])
+        chosen: list[Any] = [self.types[at] for at in distances.argmin(axis=1).tolist()]
+        for i in outliers:
+            costs[i], chosen[i] = (
+                0,
+                (-1, (None,) * self.k if self.kind is FeatureSelection else (0,) * self.rank),
+            )
+        labels, coefficients = zip(*chosen, strict=True)
+        parts: dict[str, Any]
+        if self.kind is FeatureSelection:
+            parts = {"labels": frame[0], "centers": list(zip(*coefficients, strict=True))}
+        elif self.has_centers:
+            parts = {"labels": labels, "centers": frame}
+        elif self.kind is ProjectiveClustering:
+            bases = np.array(frame).reshape(self.k, self.rank, -1)
+            parts = {"labels": labels, "bases": bases, "coefficients": coefficients}
+        else:
+            parts = {"basis": frame, "coefficients": coefficients}
+        return sum(costs), Solution(outliers=tuple(outliers), **parts)
+
+    def _relations(self, dice: Dice, columns: int, frame: Frame | None) -> list[Relation]:
+        # Few relations, shared by many columns, let equal columns occur with equal and with unequal ones.
+        pool = [self._relation(dice) for _ in range(dice.choice([1, 2, min(columns, 8)]))]
+        relations = [dice.choice(pool) for _ in range(columns)]
+        for j, values in enumerate(zip(*frame or (), strict=True)):
+            if values not in relations[j]:
+                at = dice.between(0, len(relations[j]))  # It replaces a tuple, or comes last.
+                relations[j] = (*relations[j][:at], values, *relations[j][at + 1 :])
+        return relations
+
+    def _relation(self, dice: Dice) -> Relation:
+        symbols = self.symbols
+        if dice.chance(0.2):  # A relation may force a symbol that the data lacks.
+            symbols = sorted({*symbols, self.alphabet - 1})
+        fixed, first = dice.below(self.k), dice.choice(symbols)
+        every = list(product(symbols, repeat=self.k))
+        tuples = dice.choice(
+            [
+                every,
+                [dice.choice(every) for _ in range(dice.choice([1, 1, 2]))],
+                [dice.choice(every) for _ in range(dice.between(2, 6))],  # Often with repeats.
+                [values for values in every if values[fixed] == first],
+                [values for values in every if values == tuple(sorted(values))],
+                [values for values in every if len(set(values)) == min(self.k, len(symbols))],
+                [values for values in every if len(set(values)) == 1],
+            ]
+        )
+        if len(tuples) > 32 or dice.chance(0.5):
+            tuples = dice.shuffled(tuples)[:32]
+        return tuple(tuples)
+
+
+def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
+    k, rank, alphabet = 1, 1, 2
+    if kind is LowRank:
+        alphabet = dice.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2})
+        ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 3, 2: 1}}
+        rank = dice.weighted(ranks.get(alphabet, {1: 1}))
+    elif kind is BooleanRank:
+        rank = dice.weighted({1: 6, 2: 10, 3: 3, 4: 1})
+    elif kind is ProjectiveClustering:
+        k, rank = dice.weighted(
+            {(1, 1): 3, (2, 1): 14, (3, 1): 6, (4, 1): 2, (1, 2): 4, (2, 2): 9, (3, 2): 1, (1, 3): 1}
+        )
+    else:
+        k, alphabet = dice.weighted({1: 4, 2: 10, 3: 5, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 2})
+    recipe = Recipe(kind, k, rank, dice.weighted({0: 7, 1: 8, 2: 4, 3: 1}), alphabet, tuple(range(alphabet)))
+    if recipe.has_centers and dice.chance(0.15):
+        recipe = _with_unused_symbols(dice, recipe)
+    if dice.chance(0.3):  # One symbol, most often the lowest, crowds out the others.
+        common = dice.choice([recipe.bag[0], dice.choice(recipe.bag)])
+        recipe = recipe.replace(bag=recipe.bag + (common,) * dice.between(1, len(recipe.bag)))
+    return recipe
+
+
+def _with_unused_symbols(dice: Dice, recipe: Recipe) -> Recipe:
+    """The same number of symbols, from a larger alphabet. Two of them may agree in their low bits."""
+    used = recipe.alphabet
+    if dice.chance(0.6):
+        alphabet = used + dice.between(1, 2)
+        return recipe.replace(alphabet=alphabet, bag=tuple(sorted(dice.shuffled(range(alphabet))[:used])))
+    high = dice.choice([8, 16, 64, 128, 256, 256]) + dice.below(used - 1)
+    return recipe.replace(alphabet=high + 1, bag=(*range(used - 1), high))

@@ -1,0 +1,195 @@
+"""The flags that pose a problem on a JSON instance or a table, shared by `solve` and `frontier`."""
+
+import argparse
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crosscheck._cli.common import add_json_flag, at_least, note, seconds
+from crosscheck._text import printable
+
+if TYPE_CHECKING:
+    from crosscheck._reports.legend import Legend
+    from crosscheck._tables.table import Table
+    from fptsolve import Problem
+
+EXAMPLE = Path(__file__).parent.parent / "_tables" / "synthetic-survey.csv"
+_KEYS = ("k", "rank", "field", "outliers", "budget")
+_TABLE_PROBLEMS = "feature-selection, clustering, low-rank, boolean-rank or projective-clustering"
+
+
+@dataclass(frozen=True)
+class Posed:
+    """A problem, with the table it came from, if any."""
+
+    problem: "Problem"
+    legend: "Legend"
+    table: "Table | None"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a JSON instance or a CSV, TSV, text, xlsx or .npy table; - for standard input",
+    )
+    source.add_argument(
+        "--example", action="store_true", help="use the synthetic survey that comes with fptsolve"
+    )
+    parser.add_argument(
+        "--solver",
+        metavar="NAME",
+        help="auto (default), search, cpsat, maxsat, fpt, fpt-color-coding or brute",
+    )
+    parser.add_argument(
+        "--time-limit", type=seconds, metavar="SECONDS", help="then give the best so far, as Ctrl-C does"
+    )
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained page")
+    add_json_flag(parser)
+
+    add = parser.add_argument_group("the problem (these override the keys of a JSON instance)").add_argument
+    add("--problem", metavar="NAME", help=_TABLE_PROBLEMS)
+    add("--k", type=at_least(1), help="the most clusters")
+    add("--rank", type=at_least(1), metavar="R", help="the most basis vectors")
+    add("--field", type=at_least(0), metavar="P", help="the prime of low-rank (default 2)")
+    add(
+        "--outliers",
+        type=at_least(0),
+        metavar="N",
+        help="the most rows to drop; columns in feature-selection",
+    )
+    add("--budget", type=at_least(0), metavar="B", help="the greatest cost to accept")
+
+    add = parser.add_argument_group("reading a table").add_argument
+    add("--ignore", action="append", metavar="COLUMNS", help="names, or numbers from 1, with commas")
+    add(
+        "--missing",
+        choices=["ignore", "category"],
+        help="empty, ?, NA and nan cost nothing (default), or are a value",
+    )
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first row names the columns (default: detect)",
+    )
+    add(
+        "--case-sensitive",
+        action="store_true",
+        default=None,
+        help="keep apart values that differ only in letter case",
+    )
+    add(
+        "--separator",
+        metavar="SEP",
+        help="comma, semicolon, tab, pipe, space or one character (default: detect)",
+    )
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252 (default: detect)")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first with data)")
+    add("--skip", type=at_least(0), metavar="N", help="pass over the first N lines")
+
+
+def input_path(arguments: argparse.Namespace) -> str | Path:
+    return EXAMPLE if arguments.example else str(arguments.file)
+
+
+def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
+    """Read the input and say what was read. `defaults` stand in for keys that nothing else gives."""
+    from crosscheck._reports import legend
+    from crosscheck._tables import reading
+    from fptsolve import InputError
+
+    path = input_path(arguments)
+    source = EXAMPLE.name if arguments.example else reading.source_name(path)
+    keys = _given(arguments, _KEYS)
+    options = _given(arguments, tuple(field.name for field in fields(reading.Options)))
+    with reading.naming(source):
+        content, suffix = reading.read_limited(path), Path(path).suffix.lower()
+        if _is_json(content, suffix):
+            if options:
+                raise InputError(f"--{next(iter(options)).replace('_', '-')} is for tables, and this is JSON")
+            problem = _from_json(content, arguments.problem, keys, defaults)
+            posed = Posed(problem, legend.of_instance(source, problem), None)
+        else:
+            keys = _table_keys(arguments.problem, keys, defaults)
+            table = reading.parse_table(content, suffix, reading.Options(**options))
+            problem = table.problem(arguments.problem, **keys)
+            posed = Posed(problem, legend.of_table(source, table, problem), table)
+    summary = printable(f"{source}: {posed.legend.summary}")
+    if arguments.json:
+        note(summary)
+    else:
+        print(summary, flush=True)
+    for text in posed.legend.notes:
+        note(f"note: {text}")
+    return posed
+
+
+def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def _is_json(content: bytes, suffix: str) -> bool:
+    start = content[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return suffix == ".json" or (
+        suffix not in (".csv", ".tsv") and bool(re.match(rb"\{|\[\s*[\[{\]]", start))
+    )
+
+
+def _fitting(name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `keys` that the named problem takes."""
+    from fptsolve._problems import PROBLEMS
+
+    taken = {field.name for field in fields(PROBLEMS[name])}
+    return {key: value for key, value in keys.items() if key in taken}
+
+
+def _check_flags(name: str, keys: Mapping[str, Any]) -> None:
+    from fptsolve import InputError
+
+    for key in keys.keys() - _fitting(name, keys).keys():
+        raise InputError(f"--{key} does not apply to {name}")
+
+
+def _from_json(
+    content: bytes, name: str | None, keys: dict[str, Any], defaults: Mapping[str, int]
+) -> "Problem":
+    from crosscheck._files import parse_json
+    from fptsolve import from_dict
+    from fptsolve._problems import PROBLEMS
+
+    document = parse_json(content)
+    if not isinstance(document, dict):
+        return from_dict(document)
+    own = str(document.get("problem"))
+    if name in PROBLEMS and own in PROBLEMS:  # Keys that only the file's own problem takes go with it.
+        stale = _fitting(own, document).keys() - _fitting(name, document).keys()
+        document = {key: value for key, value in document.items() if key not in stale}
+    if (name or own) in PROBLEMS:
+        _check_flags(name or own, keys)
+        document = _fitting(name or own, defaults) | document
+    return from_dict(document | keys | ({} if name is None else {"problem": name}))
+
+
+def _table_keys(name: str | None, keys: dict[str, Any], defaults: Mapping[str, int]) -> dict[str, Any]:
+    """The problem's keys, checked before a large table is parsed."""
+    from fptsolve import InputError
+    from fptsolve._problems import PROBLEMS
+
+    if name == "constrained-clustering":
+        raise InputError(
+            f"{name} needs relations, which only a JSON instance holds; "
+            "write one with solve --problem clustering --save-instance FILE, and add them"
+        )
+    if name is None or name not in PROBLEMS:
+        cause = "a table needs --problem" if name is None else f"--problem: unknown problem {name!r}"
+        raise InputError(f"{cause}; choose {_TABLE_PROBLEMS}")
+    _check_flags(name, keys)
+    keys = _fitting(name, defaults) | keys
+    for key in _fitting(name, {"k": None, "rank": None}):
+        if key not in keys:
+            raise InputError(f"{name} needs --{key}")
+    return keys

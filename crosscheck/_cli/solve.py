@@ -1,0 +1,129 @@
+"""`crosscheck solve`: one JSON instance or one table."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crosscheck._cli import posing
+from crosscheck._cli.closing import closing_gap
+from crosscheck._cli.common import Exit, note, print_json
+from crosscheck._text import printable
+
+if TYPE_CHECKING:
+    from crosscheck._reports.answer import Answer
+    from fptsolve import Problem, Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    posing.add_arguments(parser)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the table with cluster and outlier columns: .csv, .tsv or .xlsx",
+    )
+    parser.add_argument(
+        "--save-instance",
+        type=Path,
+        metavar="FILE.json",
+        help="write the JSON instance, for verify, certify and export",
+    )
+    parser.add_argument("--maxsat-command", metavar="COMMAND", help="solve with this external MaxSAT solver")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from crosscheck._reports.answer import Answer
+    from crosscheck._solvers.checked import WrongAnswerError
+
+    solver = _solver(arguments)
+    posed = _prepare(arguments)
+    try:
+        result = _solve(posed.problem, solver, arguments)
+    except WrongAnswerError as error:
+        note(f"crosscheck: error: {error}")
+        return Exit.FINDING
+    answer = result.solution and Answer(posed.problem, result.solution, posed.legend)
+    try:
+        _write(arguments, posed, result, answer)
+    finally:  # A full disk must not cost the answer.
+        _print(arguments, posed, result, answer)
+    if result.interrupted:
+        return Exit.INTERRUPTED
+    return Exit.INCONCLUSIVE if result.status in ("unknown", "unsupported") else Exit.FINE
+
+
+def _solver(arguments: argparse.Namespace) -> str:
+    from fptsolve import InputError
+
+    if arguments.maxsat_command is None:
+        return arguments.solver or "auto"
+    if arguments.solver not in (None, "maxsat"):
+        raise InputError(f"--maxsat-command is for the solver maxsat, not {arguments.solver}")
+    return "maxsat"
+
+
+def _prepare(arguments: argparse.Namespace) -> posing.Posed:
+    """Everything that can fail on the user's account, before the solve."""
+    from crosscheck._cli.outputs import check_outputs
+    from crosscheck._files import write_json
+    from crosscheck._tables.writing import check_format
+    from fptsolve import InputError
+
+    outputs = {
+        "--output": arguments.output,
+        "--report": arguments.report,
+        "--save-instance": arguments.save_instance,
+    }
+    check_outputs(posing.input_path(arguments), outputs)
+    posed = posing.pose(arguments, {})
+    if arguments.output:
+        if posed.table is None:
+            raise InputError("--output is for tables; for a JSON instance, --json prints the labels")
+        check_format(arguments.output, posed.table)
+    if arguments.save_instance:
+        write_json(arguments.save_instance.resolve(), posed.problem.to_dict())
+        note(f"wrote {arguments.save_instance}")
+    return posed
+
+
+def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "Result":
+    from crosscheck._solvers.checked import GUIDED_SOLVERS, checked_solve
+
+    options: dict[str, Any] = {}
+    if arguments.maxsat_command is not None:
+        options["command"] = arguments.maxsat_command
+    with closing_gap() as show:
+        if show and solver in GUIDED_SOLVERS:
+            options["progress"] = partial(show, "solving")
+        return checked_solve(problem, solver, arguments.time_limit, **options)
+
+
+def _write(
+    arguments: argparse.Namespace, posed: posing.Posed, result: "Result", answer: "Answer | None"
+) -> None:
+    from crosscheck._files import write_text
+    from crosscheck._tables.writing import write_table
+
+    if arguments.output and posed.table and answer:
+        write_table(arguments.output.resolve(), posed.table, answer.added_columns())
+        note(f"wrote {arguments.output}")
+    elif arguments.output:
+        note(f"{arguments.output} was not written: there is no solution")
+    if arguments.report:
+        from crosscheck._reports.solve import render
+
+        write_text(arguments.report.resolve(), render(posed.problem, result, posed.legend, answer))
+        note(f"wrote {arguments.report}")
+
+
+def _print(
+    arguments: argparse.Namespace, posed: posing.Posed, result: "Result", answer: "Answer | None"
+) -> None:
+    if arguments.json:
+        details = {**result.details, **posed.legend.details(), **(answer.details() if answer else {})}
+        print_json(result.to_dict() | {"details": details})
+    else:
+        from crosscheck._reports.terminal import solve_lines
+
+        print("\n".join(map(printable, solve_lines(posed.problem, result, answer))))

@@ -1,0 +1,1 @@
+"""Results for a person: as text for the terminal, and as self-contained HTML pages."""

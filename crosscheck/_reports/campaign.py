@@ -1,0 +1,153 @@
+"""The page of `crosscheck run`, made from the document that its --json prints."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from crosscheck._reports import html, words
+from crosscheck._reports.html import Content, Markup, tag
+
+Document = Mapping[str, Any]
+
+_TONES = {"clean": "good", "findings": "bad"}
+_MAX_CHARACTERS = 4000
+_MAX_MATRIX = 30
+
+
+def render(summary: Document) -> str:
+    figures: list[tuple[str, Content]] = [
+        ("Cases", summary["cases"]),
+        ("Compared", summary["compared"]),
+        ("Findings", len(summary["findings"])),
+        ("Time", words.duration(summary["seconds"])),
+    ]
+    shard = ", shard {}/{}".format(*summary["shard"]) if summary["shard"] else ""
+    return html.page(
+        "Cross-check",
+        f"Seed {summary['seed']}{shard}",
+        _claim(summary),
+        html.tiles(summary["verdict"].capitalize(), _TONES.get(summary["verdict"], "open"), figures),
+        (_finding(finding, expected=False) for finding in summary["findings"]),
+        (_finding(finding, expected=True) for finding in summary["expected"]),
+        _solvers(summary["solvers"]),
+        _problems(summary["problems"], list(summary["solvers"])),
+        _coverage(summary["coverage"]),
+    )
+
+
+def _claim(summary: Document) -> str:
+    compared = words.counted(summary["compared"], "case")
+    stopped = " The run was interrupted." if summary["verdict"] == "interrupted" else ""
+    if summary["findings"]:
+        solvers = list(dict.fromkeys(finding["solver"] for finding in summary["findings"]))
+        findings = words.counted(len(summary["findings"]), "finding")
+        return f"{findings} against {words.listed(solvers, 5)}.{stopped}"
+    if summary["verdict"] == "inconclusive":
+        return f"Too little was compared to tell: {compared} with two independent answers."
+    unexpected = "unexpected " if summary["expected"] else ""
+    return f"No {unexpected}disagreement in {compared} with two independent answers.{stopped}"
+
+
+def _finding(finding: Document, expected: bool) -> Markup:
+    instance, evidence = finding["instance"], finding["evidence"]
+    heading = f"{'Expected: ' * expected}{finding['solver']}: {finding['kind']}"
+    keys = [f"{key} = {v}" for key, v in instance.items() if isinstance(v, int) and key != "format"]
+    answers = (
+        [name, answer["status"], answer.get("cost"), answer.get("lower_bound"), _said(answer.get("reason"))]
+        for name, answer in finding["answers"].items()
+    )
+    return tag(
+        "section",
+        "finding expected" if expected else "finding",
+        tag("h2", "", heading, " ", tag("span", "muted", words.counted(finding["count"], "case"))),
+        tag("p", "caption said", words.shortened(finding["message"], _MAX_CHARACTERS)),
+        tag(
+            "h3", "", ", ".join([instance["problem"], *keys]), tag("span", "muted", f" ({finding['stage']})")
+        ),
+        tag("pre", "", _matrix(instance["data"])),
+        html.table(["Solver", "Answer", "Cost", "Lower bound", ""], answers, "<<>><"),
+        finding["replay"] and tag("pre", "", finding["replay"]),
+        _folded("The instance as JSON", instance),
+        evidence and _folded(f"The evidence, from {evidence['source']}", evidence),
+    )
+
+
+def _said(reason: str | None) -> Markup:
+    return tag("span", "muted said", words.shortened(reason or "", _MAX_CHARACTERS))
+
+
+def _matrix(data: list[list[int | None]]) -> str:
+    rows = [
+        ["?" if value is None else str(value) for value in row[:_MAX_MATRIX]] for row in data[:_MAX_MATRIX]
+    ]
+    width = max(len(cell) for row in rows for cell in row)
+    lines = [" ".join(cell.rjust(width) for cell in row) for row in rows]
+    if max(len(data), len(data[0])) > _MAX_MATRIX:
+        lines.append(f"... the top left of {len(data):,} × {len(data[0]):,}")
+    return "\n".join(lines)
+
+
+def _folded(label: str, document: Document) -> Markup:
+    text = words.shortened(json.dumps(document), _MAX_CHARACTERS)
+    return tag("details", "", tag("summary", "", label), tag("pre", "", text))
+
+
+def _solvers(solvers: Mapping[str, Document]) -> Markup:
+    counts = ("answered", "unknown", "unsupported", "failed")
+    longest = max((tally["seconds"] for tally in solvers.values()), default=0)
+    rows = (
+        [
+            name,
+            *(tally[count] for count in counts),
+            words.duration(tally["slowest"]),
+            html.bar(words.duration(tally["seconds"]), tally["seconds"], longest),
+        ]
+        for name, tally in solvers.items()
+    )
+    header = ["Solver", *map(str.capitalize, counts), "Slowest case", "CPU time"]
+    return html.section("Solvers", "", html.table(header, rows, "<>>>>><"))
+
+
+def _problems(problems: Mapping[str, Document], solvers: list[str]) -> Markup:
+    rows = (
+        [
+            name,
+            tally["cases"],
+            tally["compared"],
+            tally["positive"],
+            *(_answered(tally["solvers"].get(solver)) for solver in solvers),
+        ]
+        for name, tally in problems.items()
+    )
+    header = ["Problem", "Cases", "Compared", "Optimum > 0", *solvers]
+    table = html.table(header, rows, "<" + ">" * (len(header) - 1))
+    return html.section("Problems", "Under each solver, the cases that it answered.", table)
+
+
+def _answered(tally: Document | None) -> Content:
+    if tally is None:
+        return None
+    failed = tag("span", "bad", f" + {tally['failed']:,} failed") if tally["failed"] else None
+    return [tally["answered"], failed]
+
+
+def _coverage(coverage: Mapping[str, Mapping[str, int]]) -> Markup:
+    groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for kind, counts in coverage.items():
+        for name, count in counts.items():
+            group, _, value = name.rpartition(": ")  # A tag reads "group: value".
+            groups[group or kind][value] = count
+    tables = (
+        tag(
+            "div",
+            "",
+            html.table(
+                [group, ""],
+                ([name, html.bar(count, count, max(counts.values()))] for name, count in counts.items()),
+                "<<",
+            ),
+        )
+        for group, counts in groups.items()
+    )
+    return html.section("Coverage", "The number of cases of each kind.", tag("div", "columns", tables))

@@ -1,0 +1,138 @@
+"""The page of `crosscheck frontier`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from crosscheck._frontier import Frontier
+from crosscheck._reports import html, words
+from crosscheck._reports.html import Content, Markup, tag
+from crosscheck._reports.legend import Legend
+from fptsolve import Result, Status
+
+_WIDTH, _HEIGHT = 994, 420
+_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 966, 26, 368
+_MAX_MARKS, _MAX_LABELS, _MAX_ROWS, _MAX_NAMES = 120, 20, 200, 20
+
+
+@dataclass(frozen=True)
+class _Axes:
+    first: int
+    last: int
+    highest: int
+
+    def x(self, value: int) -> float:
+        return _LEFT + 24 + (_RIGHT - _LEFT - 48) * (value - self.first) / max(1, self.last - self.first)
+
+    def y(self, cost: int) -> float:
+        return _BOTTOM - (_BOTTOM - _TOP) * cost / self.highest
+
+
+def render(frontier: Frontier, legend: Legend) -> str:
+    figures: list[tuple[str, Content]] = []
+    if frontier.problem.budget is not None:
+        least = "none" if frontier.fewest is None else words.amount(frontier, frontier.fewest)
+        figures += [("Budget", frontier.problem.budget), ("Least within it", least)]
+    settled = sum(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in frontier.points.values())
+    figures += [
+        ("Points proven", f"{settled:,} of {len(frontier.points):,}"),
+        ("Time", words.duration(frontier.seconds)),
+    ]
+    status = ("Proven", "good") if frontier.proven else ("Unproven", "open")
+    return html.page(
+        legend.source,
+        words.question(frontier.problem, frontier.over),
+        words.frontier_claim(frontier),
+        html.tiles(*status, figures),
+        [_curve(frontier), _points(frontier, legend)] if frontier.points else None,
+        html.what_was_read(legend.summary, legend.notes),
+    )
+
+
+def _axis_name(frontier: Frontier) -> str:
+    if frontier.over == "outliers":
+        return f"{words.outlier_noun(frontier.problem)}s dropped"
+    return frontier.over
+
+
+def _curve(frontier: Frontier) -> Markup:
+    points, budget = frontier.points, frontier.problem.budget
+    highest = max(1, budget or 0, *(max(r.cost or 0, r.lower_bound) for r in points.values()))
+    highest = min(highest, max(1, frontier.problem.data.size))  # A budget may be astronomical.
+    step = _step(highest, 6)
+    axes = _Axes(min(points), max(points), step * math.ceil(highest / step))
+    parts = [*_grid(axes, step, _axis_name(frontier)), *_line(frontier, axes)]
+    entries = [("exact", "proven optimum")]
+    if any(result.status != Status.OPTIMAL for result in points.values()):
+        entries.append(("unproven", "the optimum is in this range"))
+    if budget is not None and budget <= axes.highest:
+        parts.append(tag("line", "budget", x1=_LEFT, x2=_RIGHT, y1=axes.y(budget), y2=axes.y(budget)))
+        entries.append(("chosen", "the budget, and the least value within it"))
+    every = math.ceil(len(points) / _MAX_MARKS)
+    for i, (value, result) in enumerate(points.items()):
+        if i % every == 0 or value == frontier.fewest or result.status != Status.OPTIMAL:
+            parts.append(_mark(frontier, axes, value, result))
+    heading = f"Cost against {_axis_name(frontier)}"
+    return html.section(heading, "", html.key(entries), html.figure(_WIDTH, _HEIGHT, heading, parts))
+
+
+def _step(span: int, most: int) -> int:
+    """The least of 1, 2, 5, 10, 20, ... that cuts `span` into at most `most` parts."""
+    power = 10 ** max(0, len(str(span // most)) - 1)
+    return int(next(power * factor for factor in (1, 2, 5, 10) if power * factor * most >= span))
+
+
+def _grid(axes: _Axes, step: int, name: str) -> Iterator[Markup]:
+    for cost in range(0, axes.highest + 1, step):
+        yield tag("line", "grid", x1=_LEFT, x2=_RIGHT, y1=axes.y(cost), y2=axes.y(cost))
+        yield tag("text", "muted", cost, x=_LEFT - 10, y=axes.y(cost) + 4, text_anchor="end")
+    stride = _step(axes.last - axes.first, 20)
+    for value in range(stride * math.ceil(axes.first / stride), axes.last + 1, stride):
+        yield tag("text", "muted", value, x=axes.x(value), y=_BOTTOM + 22, text_anchor="middle")
+    yield tag("text", "", name, x=(_LEFT + _RIGHT) / 2, y=_HEIGHT - 6, text_anchor="middle")
+    yield tag("text", "", "cost", x=_LEFT - 10, y=11, text_anchor="end")
+
+
+def _line(frontier: Frontier, axes: _Axes) -> Iterator[Markup]:
+    solved = [(axes.x(v), axes.y(r.cost)) for v, r in frontier.points.items() if r.cost is not None]
+    if solved:
+        path = "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in solved)
+        yield tag("path", "area", d=f"{path}V{_BOTTOM}H{solved[0][0]:.1f}z")
+        yield tag("path", "curve", d=path)
+
+
+def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup:
+    x, low = axes.x(value), axes.y(result.lower_bound)
+    tip = f"{words.amount(frontier, value)}: {words.point_status(result)}, lower bound {result.lower_bound:,}"
+    parts = [tag("title", "", tip)]
+    if result.status != Status.OPTIMAL:
+        high = _TOP if result.cost is None else axes.y(result.cost)
+        dashes = "2 5" if result.cost is None else "none"
+        parts.append(tag("path", "range", d=f"M{x - 6:.1f} {low:.1f}h12"))
+        parts.append(tag("path", "range", d=f"M{x:.1f} {low:.1f}V{high:.1f}", stroke_dasharray=dashes))
+    if result.cost is not None:
+        y, chosen = axes.y(result.cost), value == frontier.fewest
+        kind = "exact" if result.status == Status.OPTIMAL else "unproven"
+        parts.append(tag("circle", f"point {kind}", cx=x, cy=y, r=5.5 if len(frontier.points) < 60 else 4))
+        if chosen:
+            parts.append(tag("circle", "ring", cx=x, cy=y, r=9.5))
+        if chosen or axes.last - axes.first <= _MAX_LABELS:
+            parts.append(tag("text", "strong" * chosen, result.cost, x=x + 4, y=y - 13))
+    return tag("g", "", parts)
+
+
+def _points(frontier: Frontier, legend: Legend) -> Markup:
+    every = math.ceil(len(frontier.points) / _MAX_ROWS)
+    drops = frontier.over == "outliers" or bool(frontier.problem.outliers)
+    rows = []
+    for value, result in list(frontier.points.items())[::every]:
+        outliers = result.solution.outliers if result.solution else ()
+        names = legend.outlier_names(frontier.problem, outliers[:_MAX_NAMES])
+        status = tag(
+            "span", "good" if result.status == Status.OPTIMAL else "open", words.point_status(result)
+        )
+        chips = html.chips([words.shortened(name, 60) for name in names], len(outliers))
+        rows.append([value, result.cost, result.lower_bound, status, chips])
+    header = [frontier.over, "Cost", "Lower bound", "Status", words.outlier_heading(frontier.problem) * drops]
+    caption = f"Shown: one in {every}." if every > 1 else ""
+    return html.section("The points", caption, html.table(header, rows, ">>><<"))

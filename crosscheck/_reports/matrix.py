@@ -1,0 +1,154 @@
+"""The picture of a solved table: rows ordered by cluster, with mismatches and outliers marked.
+
+A large table is drawn by an even sample of each cluster's rows, so that the page stays small.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscheck._reports import words
+from crosscheck._reports.answer import Answer, Array
+from crosscheck._reports.html import Markup, figure, key, section, tag
+
+_MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS, _MAX_BLOCKS = 450, 150, 30_000, 16
+_WIDTH, _GUTTER, _GAP = 994, 150, 8
+_SHADES = 6
+_MISMATCH, _BLANK = 2 * _SHADES, -1
+_PAINTS = [f"{kind} s{shade}" for kind in ("kept", "dropped") for shade in range(_SHADES)] + ["miss"]
+
+
+@dataclass(frozen=True)
+class _Block:
+    """`size` rows that belong together, of which `rows` are drawn."""
+
+    label: str
+    size: int
+    rows: Array
+
+
+def matrix_section(answer: Answer) -> Markup:
+    columns = _choose_columns(answer)
+    blocks = _choose_rows(answer, min(_MAX_ROWS, _MAX_CELLS // len(columns)))
+    rows = np.concatenate([block.rows for block in blocks])
+    paints, shades = _paint(answer, rows, columns)
+    total_rows, total_columns = answer.problem.data.shape
+    caption = "Rows by cluster, the best fitting first. Each mismatch costs 1."
+    if len(rows) < total_rows:
+        caption += f" Shown: {len(rows):,} of {total_rows:,} rows, spread evenly over each cluster."
+    if len(columns) < total_columns:
+        caption += f" Shown: {len(columns):,} of {total_columns:,} columns, the dropped and the costliest."
+    entries = [*shades, ("miss", "mismatch")]
+    entries += [("dropped s3", "dropped")] * bool(answer.solution.outliers)
+    entries += [("blank", "missing")] * bool((paints == _BLANK).any())
+    return section("The table", caption, key(entries), _draw(answer, blocks, columns, paints))
+
+
+def _choose_columns(answer: Answer) -> Array:
+    """The kept columns and then the dropped ones, each in the order of the file."""
+    kept, dropped = np.flatnonzero(~answer.dropped_columns), np.flatnonzero(answer.dropped_columns)
+    dropped = dropped[: max(_MAX_COLUMNS // 3, _MAX_COLUMNS - len(kept))]
+    costliest = np.argsort(-answer.column_costs[kept], kind="stable")[: _MAX_COLUMNS - len(dropped)]
+    return np.concatenate([np.sort(kept[costliest]), dropped])
+
+
+def _choose_rows(answer: Answer, most: int) -> list[_Block]:
+    count = len(answer.sizes)
+    named = count if count <= _MAX_BLOCKS else _MAX_BLOCKS - 1
+    groups = {f"Cluster {cluster + 1}": answer.clusters == cluster for cluster in range(named)}
+    groups |= {f"{count - named:,} others": answer.clusters >= named, "Outliers": answer.dropped_rows}
+    blocks = []
+    for label, members in groups.items():
+        rows = np.flatnonzero(members)
+        if len(rows):
+            share = min(len(rows), max(10, most * len(rows) // len(members)))
+            ordered = rows[np.lexsort((answer.row_costs[rows], answer.clusters[rows]))]
+            drawn = ordered[((np.arange(share) + 0.5) * len(rows) / share).astype(np.int64)]
+            patterns = ~answer.mismatches[drawn, :_MAX_COLUMNS].T[::-1]
+            order = np.lexsort((*patterns, answer.row_costs[drawn], answer.clusters[drawn]))
+            blocks.append(_Block(label, len(rows), drawn[order]))
+    return blocks
+
+
+def _paint(answer: Answer, rows: Array, columns: Array) -> tuple[Array, list[tuple[str, str]]]:
+    """The index into `_PAINTS` of each cell, and the key to the shades."""
+    data = answer.problem.data[np.ix_(rows, columns)]
+    values = [
+        {symbol: answer.legend.value(j, symbol) or "" for symbol in np.unique(column[column >= 0]).tolist()}
+        for j, column in zip(columns.tolist(), data.T, strict=True)
+    ]
+    common = list(
+        dict.fromkeys(v for column in sorted(values, key=len, reverse=True) for v in column.values())
+    )
+    shared = len(common) <= _SHADES  # Then a value has one shade in every column.
+    paints = np.full(data.shape, _BLANK)
+    for x, column in enumerate(values):
+        scale = common if shared else list(column.values())
+        for symbol, value in column.items():
+            paints[data[:, x] == symbol, x] = _shade(scale.index(value), len(scale))
+    dropped = answer.dropped_rows[rows, None] | answer.dropped_columns[columns]
+    paints[dropped & (data >= 0)] += _SHADES
+    paints[answer.mismatches[np.ix_(rows, columns)]] = _MISMATCH
+    if not shared:
+        return paints, [("ramp", "the values of each column")]
+    return paints, [(_PAINTS[_shade(i, len(common))], words.shortened(v, 40)) for i, v in enumerate(common)]
+
+
+def _shade(index: int, count: int) -> int:
+    return index % _SHADES if count > _SHADES else round(index * (_SHADES - 1) / max(1, count - 1))
+
+
+def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -> Markup:
+    dropped = answer.dropped_columns[columns]
+    cell = min(72.0, (_WIDTH - _GUTTER - 70) / len(columns))
+    centers = np.arange(len(columns)) + 0.5 + dropped * 2 * _GAP / cell  # In units of a cell's width.
+    height = min(20.0, max(1.3, 440 / len(paints)))
+    names = [words.shortened(answer.legend.columns[j], 28) for j in columns]
+    top = 18 + 4.6 * max(map(len, names))
+    parts = list(_column_names(names, (_GUTTER + cell * centers).tolist(), dropped.tolist(), top - 7))
+    start = 0
+    for block in blocks:
+        cells = _cells(paints[start : start + len(block.rows)], centers)
+        placed = f"translate({_GUTTER} {top:.1f}) scale({cell:.3f} {height:.3f})"
+        size = tag("tspan", "muted", words.counted(block.size, "row"), dx=6)
+        parts += [
+            tag("text", "strong", block.label, x=0, y=top + 11),
+            tag("text", "", size, x=_GUTTER - 8, y=top + 11, text_anchor="end")
+            if block.size < 1000 or height * len(block.rows) < 28
+            else tag("text", "", size, x=-6, y=top + 27),
+            tag("g", "cells", cells, transform=placed, stroke_width=1 - min(0.1, 2 / cell)),
+            *_row_tips(answer, block.rows, top, height, cell * (centers[-1] + 0.5)),
+        ]
+        start, top = start + len(block.rows), top + max(12, height * len(block.rows)) + _GAP
+    return figure(_WIDTH, top, "The table, ordered by cluster", parts)
+
+
+def _column_names(names: list[str], xs: list[float], dropped: list[bool], y: float) -> Iterator[Markup]:
+    last = -np.inf
+    for name, x, is_dropped in zip(names, xs, dropped, strict=True):
+        if x - last >= 17:  # Closer than this, slanted names overlap.
+            last = x
+            yield tag("text", "muted" * is_dropped, name, transform=f"translate({x:.1f} {y:.1f}) rotate(-45)")
+
+
+def _cells(paints: Array, centers: Array) -> list[Markup]:
+    """One path for each paint, with a vertical stroke for each run of it down a column."""
+    strokes = defaultdict(list)
+    for center, column in zip(centers.tolist(), paints.T, strict=True):
+        starts = np.flatnonzero(np.diff(column, prepend=_BLANK - 1))
+        for start, length in zip(starts.tolist(), np.diff(starts, append=len(column)).tolist(), strict=True):
+            strokes[int(column[start])].append(f"M{round(center, 2):g} {start}v{length}")
+    return [
+        tag("path", _PAINTS[paint], d="".join(path)) for paint, path in strokes.items() if paint != _BLANK
+    ]
+
+
+def _row_tips(answer: Answer, rows: Array, top: float, height: float, width: float) -> Iterator[Markup]:
+    for i, row in enumerate(rows.tolist()):
+        fit = "outlier" if answer.dropped_rows[row] else f"cost {answer.row_costs[row]:,}"
+        tip = f"{words.shortened(answer.legend.row(row), 80)}: {fit}"
+        yield tag(
+            "rect", "hover", tag("title", "", tip), x=_GUTTER, y=top + i * height, width=width, height=height
+        )

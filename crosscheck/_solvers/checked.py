@@ -1,0 +1,22 @@
+"""Solving for a person: no answer is passed on before the verifier has recounted it."""
+
+from typing import Any
+
+from crosscheck._referee.verifier import verify
+from crosscheck._solvers.registry import solve
+from fptsolve import Problem, Result
+
+GUIDED_SOLVERS = ("auto", "search")
+"""Those that take the options `progress`, `start` and `known_bound`."""
+
+
+class WrongAnswerError(RuntimeError):
+    """A solver's answer is false: a fault in the solver, not in the input."""
+
+
+def checked_solve(problem: Problem, solver: str, time_limit: float | None, **options: Any) -> Result:
+    result = solve(problem, solver, time_limit, **options)
+    verdict = verify(problem, result)
+    if not verdict.ok:
+        raise WrongAnswerError(f"the answer of {result.solver} failed verification: {verdict.errors[0]}")
+    return result

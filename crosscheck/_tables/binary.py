@@ -1,0 +1,118 @@
+"""Excel workbooks and NumPy arrays."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from crosscheck._tables.sheet import MAX_BYTES, MAX_CELLS, MAX_ROWS, Batch, Origin, Sheet, check_size, collect
+from fptsolve import InputError
+from fptsolve._validate import show
+
+
+def read_array(content: bytes) -> Sheet:
+    try:
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    except Exception as error:  # A damaged header raises whatever its parser met.
+        raise InputError(f"cannot read it as .npy ({error}); save an array of numbers or strings") from error
+    if array.ndim != 2 or array.dtype.kind not in "biufUS":
+        raise InputError(
+            f"expected an array of numbers or strings with rows and columns, got shape {array.shape} "
+            f"of {array.dtype}; reshape or convert it"
+        )
+    rows, columns = array.shape
+    check_size(rows, MAX_ROWS, "rows")
+    check_size(array.size, MAX_CELLS, "cells")
+    values = np.unique(array)
+    cells = np.searchsorted(values, array.ravel()).astype(np.int32) + 1
+    spellings = ["", *map(_spell, values.tolist())]
+    return Sheet(cells, np.full(rows, columns), np.arange(1, rows + 1), spellings, Origin("NumPy array"))
+
+
+def read_workbook(content: bytes, sheet: str | None) -> Sheet:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_size(sum(entry.file_size for entry in archive.infolist()), MAX_BYTES, "bytes, unpacked")
+        with warnings.catch_warnings(action="ignore"), closing(_open(content, computed=False)) as workbook:
+            title, notes = _choose(workbook, sheet)
+            origin = Origin(f"xlsx, sheet {show(title)}", notes=notes)
+            return collect(_rows(content, workbook[title]), origin)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever the zip and XML parsers met.
+        raise InputError(f"cannot read it as xlsx ({error}); save it again as xlsx or CSV") from error
+
+
+def _open(content: bytes, computed: bool) -> Any:
+    import openpyxl
+
+    workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+    for worksheet in workbook.worksheets:
+        worksheet.reset_dimensions()  # Some programs state them wrongly, which would cut the table short.
+    return workbook
+
+
+def _choose(workbook: Any, wanted: str | None) -> tuple[str, tuple[str, ...]]:
+    titles = [worksheet.title for worksheet in workbook.worksheets]
+    if wanted is not None:
+        if wanted not in titles:
+            raise InputError(f"--sheet: no sheet {show(wanted)}; the sheets are {_listed(titles)}")
+        return wanted, ()
+    filled = [
+        worksheet.title
+        for worksheet in workbook.worksheets
+        if worksheet.sheet_state == "visible"
+        and any(value is not None for row in worksheet.values for value in row)
+    ]
+    if len(filled) > 1:
+        return filled[0], (
+            f"only the sheet {show(filled[0])} was read; --sheet chooses {_listed(filled[1:])}",
+        )
+    return (filled or titles)[0], ()
+
+
+def _listed(titles: list[str]) -> str:
+    return ", ".join(map(repr, titles))
+
+
+def _rows(content: bytes, worksheet: Any) -> Iterator[Batch]:
+    @cache
+    def computed_rows() -> Iterator[tuple[int, Any]]:
+        """The results of formulas, which take a second pass that most workbooks never need."""
+        return enumerate(_open(content, computed=True)[worksheet.title].rows, 1)
+
+    for line, row in enumerate(worksheet.rows, 1):
+        values = [cell.value for cell in row]
+        formulas = [j for j, cell in enumerate(row) if cell.data_type == "f"]
+        if formulas:
+            computed = next(cells for number, cells in computed_rows() if number == line)
+            for j in formulas:
+                if computed[j].value is None and computed[j].data_type == "n":
+                    raise InputError(
+                        f"row {line}, column {j + 1}: a formula that was never computed; "
+                        "open and save the workbook in a spreadsheet program"
+                    )
+                values[j] = computed[j].value
+        while values and values[-1] is None:
+            values.pop()
+        if values:
+            yield [list(map(_spell, values))], [line]
+
+
+def _spell(value: object) -> str:
+    """A typed cell as a CSV file would hold it."""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return "" if value is None else str(value)

@@ -1,0 +1,128 @@
+"""Whether a table's first row names its columns.
+
+Categories repeat, and names do not: a first row whose cells come back below is data, and one whose cells
+never do, in columns that otherwise repeat themselves, is a header. Mixed or thin evidence gives no verdict.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from crosscheck._tables import cells
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """What one column says about its first cell.
+
+    Attributes:
+        recurs: the cell comes back below, or is a missing mark or yes/no among their like.
+        clashes: it is of another kind than all below it, as a word above numbers is.
+        chance: how likely a row of data is to hold a value that no other row has (Good and Turing).
+        blends: it is as long as all below it, as a letter above letters is.
+    """
+
+    kind: str
+    recurs: bool
+    clashes: bool
+    chance: float
+    blends: bool
+
+    @property
+    def stands_out(self) -> bool:
+        return self.clashes or (not self.recurs and self.chance <= 0.5)
+
+
+def has_header(rows: Sequence[Sequence[str]]) -> bool | None:
+    """The verdict on `rows[0]`, given a sample of tidy rows of one width. None where it cannot be told."""
+    first, *body = rows
+    names = [name for name in first if name]
+    repetitive = 2 * len(set(names)) <= len(names)
+    if not body:
+        return False if repetitive or all(_kind(name) != "word" for name in names) else None
+    below = list(zip(*body, strict=True))
+    if not first[0] and all(first[1:]) and _counts_up(below[0]) and not repetitive:
+        return True  # The unnamed index column of pandas and R.
+    columns = [_weigh(name, column) for name, column in zip(first, below, strict=True) if name]
+    if not columns or list(first) in map(list, body):
+        return None if any(column.clashes for column in columns) else False
+    if len(names) >= 3 and (_counts_up(names) or (columns[0].clashes and _counts_up(names[1:]))):
+        return _judge_count(columns)
+    if all(column.kind != "word" for column in columns):
+        return _judge_numbers(columns, repetitive)
+    return _judge_words(columns, repetitive)
+
+
+def _judge_count(columns: list[_Evidence]) -> bool | None:
+    """A row like 0, 1, 2, 3 or a, b, c, d, whose first few cells may well recur by accident."""
+    standing_out = sum(column.stands_out for column in columns)
+    if standing_out >= 2 or (columns[0].clashes and len(columns) >= 4):
+        return True
+    rare_by_accident = len(columns) >= 4 and all(column.chance <= 0.5 for column in columns)
+    return None if standing_out or rare_by_accident else False
+
+
+def _judge_numbers(columns: list[_Evidence], repetitive: bool) -> bool | None:
+    """A row without words is data, unless it is unlike everything below."""
+    if repetitive or any(column.recurs for column in columns):
+        return False
+    if all(column.clashes for column in columns):
+        return True
+    return None if any(column.clashes for column in columns) or _chance(columns) <= 0.02 else False
+
+
+def _judge_words(columns: list[_Evidence], repetitive: bool) -> bool | None:
+    recurring = sum(column.recurs for column in columns)
+    standing_out = sum(column.stands_out for column in columns)
+    blends = all(column.blends for column in columns)
+    if any(column.clashes for column in columns):
+        return True if standing_out >= 2 * recurring else None
+    if recurring:
+        if blends or repetitive or standing_out <= recurring:
+            return False
+        return True if standing_out >= 4 * recurring else None
+    if repetitive:
+        return False if blends else None
+    return True if _chance(columns) <= (0.001 if blends else 0.25) else None
+
+
+def _chance(columns: list[_Evidence]) -> float:
+    return math.prod(column.chance for column in columns)
+
+
+def _weigh(name: str, column: Sequence[str]) -> _Evidence:
+    counts = Counter(column)
+    known = [text for text in counts if not cells.is_missing(text)]
+    kind, kinds = _kind(name), set(map(_kind, known))
+    same = {cells.meaning(text, case_sensitive=len(name) == 1) for text in known}  # Column A may hold an a.
+    recurs = (
+        kind == "missing"
+        or cells.meaning(name, case_sensitive=len(name) == 1) in same
+        or (kind == "truth" and kinds == {"truth"} and len(name) in map(len, known) and len(same) < 2)
+    )
+    if kind == "year":
+        clashes = bool(kinds) and all(abs(cells.number(text) or 0) < 1000 for text in known)
+    else:
+        clashes = bool(kinds) and kind in ("word", "truth") and kinds <= {"number", "year"}
+        clashes |= kind == "word" and kinds == {"truth"} and max(len(name), *map(len, known)) > 1
+    singles = sum(count == 1 for count in counts.values())
+    chance = (singles + 1) / (len(column) + 1)
+    return _Evidence(kind, recurs, clashes, chance, all(len(text) == len(name) for text in known))
+
+
+def _kind(text: str) -> str:
+    if cells.is_missing(text):
+        return "missing"
+    if cells.number(text) is not None:
+        return "year" if 1800 <= (cells.whole_number(text) or 0) <= 2200 else "number"
+    return "word" if cells.truth(text) is None else "truth"
+
+
+def _counts_up(texts: Sequence[str]) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ... or letters in a row."""
+    if all(len(text) == 1 and text.isalpha() for text in texts):
+        return len(texts) > 1 and all(ord(b) == ord(a) + 1 for a, b in pairwise(texts))
+    start = cells.whole_number(texts[0])
+    return start in (0, 1) and all(cells.whole_number(t) == i for i, t in enumerate(texts[:50], start or 0))

@@ -1,0 +1,224 @@
+"""Finding the table in a sheet: empty rows and columns, a title, ragged rows, the header."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscheck._tables import cells
+from crosscheck._tables.header import has_header
+from crosscheck._tables.sheet import MAX_CELLS, Origin, Sheet, check_size
+from fptsolve import InputError
+from fptsolve._validate import show
+
+_MAX_TITLE_ROWS = 20
+_SAMPLE_CELLS = 50_000
+
+Rows = NDArray[np.int64]
+"""Indices of rows of the sheet."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A rectangle of cells, as indices into `spellings` (as in the file) and `texts` (tidied).
+
+    Attributes:
+        lines: where each row starts in the file.
+        header: the cells of the header as in the file, if there is one.
+    """
+
+    cells: NDArray[np.int32]
+    lines: NDArray[np.int64]
+    spellings: list[str]
+    texts: list[str]
+    header: tuple[str, ...] | None
+    origin: Origin
+    notes: tuple[str, ...]
+
+    def place(self, row: int) -> str:
+        return f"{self.origin.unit} {self.lines[row]}"
+
+
+def arrange(sheet: Sheet, header: bool | None, skip: int) -> Grid:
+    return _Layout(sheet).arrange(header, skip)
+
+
+class _Layout:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.texts = list(map(cells.tidy, sheet.spellings))
+        self.has_text = np.fromiter(map(bool, self.texts), bool, len(self.texts))
+        self.starts = np.cumsum(sheet.widths) - sheet.widths
+        running = np.zeros(len(sheet.cells) + 1, np.int32)
+        np.cumsum(self.has_text[sheet.cells], out=running[1:])
+        self.filled = running[self.starts + sheet.widths] - running[self.starts]
+        self.notes = list(sheet.origin.notes)
+
+    def arrange(self, header: bool | None, skip: int) -> Grid:
+        rows = np.flatnonzero((self.filled > 0) & (self.sheet.lines > skip))
+        if not len(rows):
+            raise InputError("empty; expected a table with at least one row")
+        titles = self._count_titles(rows, header)
+        self.notes += [
+            f"{self._place(row)} was skipped as a title: {self._quote(row)}" for row in rows[:titles]
+        ]
+        rows = rows[titles:]
+        self._note_empty_rows(rows)
+        matrix = self._rectangle(rows)
+        if header is None:
+            header = self._detect_header(rows, matrix)
+        names = tuple(self.sheet.spellings[cell] for cell in matrix[0]) if header else None
+        if header:
+            self._check_below_header(rows, matrix)
+            rows, matrix = rows[1:], matrix[1:]
+        self._note_footer(rows, matrix)
+        lines, notes = self.sheet.lines[rows], tuple(self.notes)
+        return Grid(matrix, lines, self.sheet.spellings, self.texts, names, self.sheet.origin, notes)
+
+    def _place(self, row: int) -> str:
+        return f"{self.sheet.origin.unit} {self.sheet.lines[row]}"
+
+    def _row(self, row: int) -> list[str]:
+        start = self.starts[row]
+        return [
+            self.texts[cell] for cell in self.sheet.cells[start : start + self.sheet.widths[row]].tolist()
+        ]
+
+    def _quote(self, row: int) -> str:
+        text = (" " if self.sheet.origin.separator == " " else ", ").join(filter(None, self._row(row)))
+        return repr(text if len(text) <= 80 else f"{text[:77]}...")
+
+    def _usual_width(self, rows: Rows) -> int:
+        """The commonest width, or the first of several; in a workbook, where rows end early, the greatest."""
+        widths = self.sheet.widths[rows]
+        if self.sheet.origin.separator is None:
+            return int(widths.max())
+        return int(widths[np.argmax(np.bincount(widths)[widths])])
+
+    def _padded(self, rows: Rows, width: int) -> NDArray[np.int32]:
+        check_size(len(rows) * width, MAX_CELLS, "cells")
+        widths, start = self.sheet.widths[rows], self.starts[rows[0]]
+        if (widths == width).all() and self.starts[rows[-1]] - start == (len(rows) - 1) * width:
+            return self.sheet.cells[start : start + len(rows) * width].reshape(-1, width)
+        matrix = np.zeros((len(rows), width), np.int32)
+        for j in range(width):
+            reaching = np.flatnonzero(widths > j)
+            matrix[reaching, j] = self.sheet.cells[self.starts[rows[reaching]] + j]
+        return matrix
+
+    def _sample(self, matrix: NDArray[np.int32]) -> list[list[str]]:
+        """The first rows and an even spread of the others, as text, without empty columns."""
+        size = max(50, _SAMPLE_CELLS // matrix.shape[1])
+        spread = np.linspace(0, len(matrix) - 1, size).astype(np.int64)
+        sample = matrix[np.union1d(np.arange(min(size, len(matrix))), spread)]
+        sample = sample[:, self.has_text[sample].any(axis=0)][:, :1000]
+        return [[self.texts[cell] for cell in row] for row in sample.tolist()]
+
+    def _count_titles(self, rows: Rows, header: bool | None) -> int:
+        """How many rows above the table are a title: sparse, in words, and no part of what follows."""
+        rows = rows[:1000]
+        width = self._usual_width(rows[1:]) if len(rows) > 1 else 0
+        full = int(np.median(self.filled[rows[-max(1, len(rows) // 2) :]]))
+        count = 0
+        while count < min(_MAX_TITLE_ROWS, len(rows) - 1) and self._is_sparse(rows[count], width, full):
+            count += 1
+        if not count:
+            return 0
+        below = self._sample(self._padded(rows[count:], max(width, self.sheet.widths[rows[count]])))
+        verdict = has_header(below)
+        if verdict and header is not False:
+            return count
+        # With no sure header below, only a lone phrase is a title, and only where it cannot be a row.
+        first_column = {row[0] for row in below}
+        numeric = all(cells.number(text) is not None or cells.is_missing(text) for text in first_column)
+        for index, row in enumerate(rows[:count]):
+            phrase = next(filter(None, self._row(row)))
+            lone = self.filled[row] == 1 or phrase.startswith("#") or self._is_sentence(row)
+            short = self.sheet.origin.separator is not None and self.sheet.widths[row] != width
+            named = header or (header is None and verdict is None)
+            if not lone or phrase in first_column or not (short or numeric or named):
+                return index
+        return count
+
+    def _is_sentence(self, row: int) -> bool:
+        """Whether a row of a whitespace-separated file is set off from the rest by an empty line."""
+        return self.sheet.origin.separator == " " and not self.filled[row + 1]
+
+    def _is_sparse(self, row: int, width: int, full: int) -> bool:
+        texts = self._row(row)
+        phrase = next(filter(None, texts))
+        if cells.number(phrase) is not None or cells.is_missing(phrase):
+            return False
+        if self.sheet.origin.separator is not None and len(texts) != width:
+            if any(texts[width:]):
+                return phrase.startswith("#") or self.sheet.origin.separator == " " or self.filled[row] < full
+            if len(texts) < width and self.filled[row] < full:
+                return True
+        return bool(2 * self.filled[row] <= full and (texts[0] or full > 2))
+
+    def _note_empty_rows(self, rows: Rows) -> None:
+        empty = rows[-1] - rows[0] + 1 - len(rows)
+        if empty:
+            first = rows[np.argmax(np.diff(rows) > 1)] + 1
+            self.notes.append(f"empty rows were skipped ({empty:,}, the first at {self._place(first)})")
+
+    def _rectangle(self, rows: Rows) -> NDArray[np.int32]:
+        """The rows as a matrix. Separators after the last filled column count for nothing."""
+        width = self._usual_width(rows)
+        matrix = self._padded(rows, width)
+        has_text = self.has_text[matrix]
+        used = np.flatnonzero(has_text.any(axis=0))
+        ragged = has_text.sum(axis=1) < self.filled[rows]
+        if self.sheet.origin.separator is not None and len(used):
+            ragged |= self.sheet.widths[rows] <= used[-1]
+        if ragged.any():
+            usual = rows[np.argmax(self.sheet.widths[rows] == width)]
+            raise self._ragged(rows[np.argmax(ragged)], usual, is_first=bool(ragged[0]))
+        left = used[0] if self.sheet.origin.separator is None else 0  # A table may start anywhere on a sheet.
+        return matrix[:, left : used[-1] + 1]
+
+    def _ragged(self, row: int, usual: int, is_first: bool) -> InputError:
+        found, expected = self.sheet.widths[row], self.sheet.widths[usual]
+        way_out = (
+            "add the missing cells (? for unknown)"
+            if found < expected
+            else "quote cells that hold the separator"
+        )
+        other = f"pass over a title with --skip {self.sheet.lines[row]}" if is_first else "delete the line"
+        return InputError(
+            f"{self._place(row)}, column {min(found, expected) + 1}: ragged; this row has {found} "
+            f"{'cell' if found == 1 else 'cells'} and {self._place(usual)} has {expected} "
+            f"({self.sheet.origin.description}); {way_out}, {other}, or set --separator"
+        )
+
+    def _detect_header(self, rows: Rows, matrix: NDArray[np.int32]) -> bool:
+        verdict = has_header(self._sample(matrix))
+        if verdict is None:
+            raise InputError(
+                f"{self._place(rows[0])}: cannot tell whether {self._quote(rows[0])} names the columns; "
+                "say --header if it does, and --no-header if it is data"
+            )
+        return verdict
+
+    def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
+        if len(rows) == 1:
+            raise InputError(
+                f"{self._place(rows[0])}: a header with no rows below; if it is data, say --no-header"
+            )
+        if len(rows) > 10 and matrix.shape[1] > 1 and has_header(self._sample(matrix[1:])):
+            self.notes.append(
+                f"{self._place(rows[1])} looks like a second header but was read as data; "
+                f"--skip {self.sheet.lines[rows[0]]} makes it the header"
+            )
+        repeats = np.flatnonzero((matrix[1:] == matrix[0]).all(axis=1))
+        if len(repeats):
+            self.notes.append(f"{self._place(rows[repeats[0] + 1])} repeats the header but was read as data")
+
+    def _note_footer(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
+        phrase = next(filter(None, self._row(rows[-1])))
+        lone = self.filled[rows[-1]] == 1 and matrix.shape[1] > 2 and cells.number(phrase) is None
+        if lone or phrase.casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):
+            self.notes.append(
+                f"{self._place(rows[-1])} starts with {show(phrase)} and was read as data; "
+                "delete it if it is a footer"
+            )

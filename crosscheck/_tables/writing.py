@@ -1,0 +1,106 @@
+"""Writing a table back with columns added, so that no spreadsheet program runs any of its text."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crosscheck._files import replacing
+from crosscheck._tables import cells
+from crosscheck._tables.table import Table
+from crosscheck._text import printable
+from fptsolve import InputError
+
+_XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 1_048_576, 16_384, 32_767
+_BLOCK_ROWS = 10_000
+
+Added = Mapping[str, Sequence[int | None]]
+"""New columns by name. None is an empty cell."""
+
+
+def check_format(path: Path, table: Table) -> None:
+    """Refuse a format that cannot hold the table."""
+    suffix = path.suffix.lower()
+    if suffix in (".xls", ".xlsm", ".ods", ".npy", ".json", ".html", ".parquet", ".gz", ".zip"):
+        raise InputError(f"--output {path}: cannot write {suffix}; end the name in .csv, .tsv or .xlsx")
+    rows, columns = table.grid.cells.shape
+    if suffix == ".xlsx" and (
+        rows >= _XLSX_ROWS
+        or columns + 2 > _XLSX_COLUMNS
+        or max(map(len, table.grid.spellings)) > _XLSX_CHARACTERS
+    ):
+        raise InputError(
+            f"--output {path}: too many rows, columns or characters in a cell for xlsx; use .csv"
+        )
+
+
+def write_table(path: Path, table: Table, added: Added) -> None:
+    header = list(table.grid.header or table.names)
+    for name in added:
+        header.append(_unused(name, header))
+    with replacing(path) as temporary:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(temporary, header, _rows(table, table.grid.spellings, added))
+        else:
+            rows = _rows(table, list(map(_inert, table.grid.spellings)), added)
+            origin = table.grid.origin
+            separator = "\t" if path.suffix.lower() == ".tsv" else ";" if origin.separator == ";" else ","
+            # Excel takes UTF-8 only with a mark; a file that had none gets none.
+            encoding = "utf-8" if origin.encoding == "utf-8" else "utf-8-sig"
+            with temporary.open("w", encoding=encoding, newline="") as file:
+                writer = csv.writer(file, delimiter=separator)
+                writer.writerow(map(_inert, header))
+                writer.writerows(rows)
+
+
+def _unused(name: str, taken: Sequence[str]) -> str:
+    folded = {cells.tidy(text).casefold() for text in taken}
+    return name if name not in folded else next(new for n in count(2) if (new := f"{name}_{n}") not in folded)
+
+
+def _rows(table: Table, spellings: list[str], added: Added) -> Iterator[list[Any]]:
+    texts = np.array(spellings, dtype=object)
+    extras = zip(*added.values(), strict=True)
+    for start in range(0, len(table.grid.cells), _BLOCK_ROWS):
+        for row in texts[table.grid.cells[start : start + _BLOCK_ROWS]].tolist():
+            yield [*row, *next(extras)]
+
+
+def _inert(text: str) -> str:
+    """`text` for a CSV file, after an apostrophe if it would open as a formula."""
+    start = text.lstrip()
+    harmless = not start.startswith(("=", "+", "-", "@")) or not start.strip("+-")
+    return text if harmless or cells.number(cells.tidy(text)) is not None else f"'{text}"
+
+
+def _write_workbook(path: Path, header: list[str], rows: Iterator[list[Any]]) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    workbook = openpyxl.Workbook(write_only=True)
+    worksheet = workbook.create_sheet("table")
+    worksheet.freeze_panes = "A2"
+
+    def text_cell(text: str) -> Any:
+        legal = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: printable(found[0]), text)
+        cell = WriteOnlyCell(worksheet, legal)
+        cell.data_type = "s"  # openpyxl would make a formula of text that starts with =.
+        return cell
+
+    def typed(value: str | int | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", value):
+            return int(value)
+        if re.fullmatch(r"-?[0-9]+\.[0-9]*[1-9]", value) and repr(float(value)) == value and len(value) <= 16:
+            return float(value)
+        return text_cell(value) if value else None
+
+    worksheet.append(list(map(text_cell, header)))
+    for row in rows:
+        worksheet.append(list(map(typed, row)))
+    workbook.save(path)

@@ -1,0 +1,47 @@
+"""A lane: the process that carries out orders one at a time, and is the parent of their solvers.
+
+It generates, judges and shrinks, so the harness's own work spreads over the cores too. No solver's code
+runs in it.
+"""
+
+import os
+import queue
+import threading
+import traceback
+from contextlib import suppress
+
+from crosscheck._campaign.tasks import Order
+from crosscheck._isolation.channel import Parent
+from crosscheck._isolation.process import adopt_orphans, kill_strays
+from crosscheck._judging.panel import Panel
+from fptsolve import InputError
+
+
+def main() -> None:
+    parent, panel = Parent(), Panel()
+    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
+    adopt_orphans()
+    threading.Thread(target=_work, args=(parent, panel, orders), daemon=True).start()
+    try:
+        while order := parent.receive():
+            orders.put(order)
+    except Exception:
+        traceback.print_exc()
+    # The parent has gone, by choice or by `kill -9`, perhaps in the middle of an order.
+    kill_strays()
+    os._exit(0)
+
+
+def _work(parent: Parent, panel: Panel, orders: "queue.SimpleQueue[Order]") -> None:
+    while True:
+        order = orders.get()
+        try:
+            outcome = order.perform(panel)
+            if any(solver.runs_users_code for solver in panel.solvers):
+                kill_strays(spared=panel.processes)
+        except InputError as error:
+            outcome = error
+        except Exception:
+            outcome = RuntimeError(f"a bug in crosscheck itself:\n{traceback.format_exc()}")
+        with suppress(BrokenPipeError):
+            parent.send([outcome])

@@ -1,0 +1,116 @@
+"""Running a campaign: keep a back end's slots busy, and book what comes back."""
+
+import math
+import signal
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from crosscheck._campaign.ledger import Ledger
+from crosscheck._campaign.plan import Plan
+from crosscheck._campaign.schedule import Schedule
+from crosscheck._campaign.store import Store
+from crosscheck._campaign.summary import summarise
+from crosscheck._campaign.tally import MICROSECONDS
+from crosscheck._campaign.tasks import Order, Prepare, Task
+
+_POLL = 0.2
+_SAVE_EVERY = 1.0
+_LATENESS = 2.0
+"""Tasks keep their own deadlines. One that is this many seconds late is abandoned."""
+
+
+class Backend(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many orders to keep under way."""
+
+    def prepare(self, order: Order) -> None:
+        """Carry out `order` wherever orders run, so that a solver that cannot load fails now."""
+
+    def submit(self, order: Order) -> Future[Any]: ...
+
+
+def run_campaign(
+    plan: Plan | Ledger,
+    backend: Backend,
+    *,
+    seconds: float | None = None,
+    overtime: float = 0.0,
+    stop_at_first: bool = False,
+    store: Store | None = None,
+    progress: Callable[[Ledger], None] = lambda _: None,
+) -> dict[str, Any]:
+    """Run a plan, or carry on from a ledger, and return the summary that `crosscheck run --json` prints.
+
+    Args:
+        seconds: for cases and shrinking together, counted from when the solvers are loaded.
+        overtime: further seconds in which findings may still shrink.
+        stop_at_first: run no case after the first that shows a fault.
+        store: where findings and the state are saved as they come.
+    """
+    ledger = plan if isinstance(plan, Ledger) else Ledger(plan)
+    run_id = uuid.uuid4().hex
+    backend.prepare(Order(run_id, ledger.plan, Prepare(), math.inf))
+    schedule = Schedule(
+        ledger,
+        store.saved if store else (),
+        store.expected if store else (),
+        seconds=math.inf if seconds is None else seconds,
+        overtime=overtime,
+        stop_at_first=stop_at_first,
+    )
+    books = _Books(ledger, store)
+    running: dict[Future[Any], Task] = {}
+    with _interruption() as interrupted:
+        while not interrupted and time.monotonic() < schedule.end + _LATENESS:
+            while len(running) < backend.slots and (
+                work := schedule.next_task(running.values(), backend.slots)
+            ):
+                running[backend.submit(Order(run_id, ledger.plan, *work))] = work[0]
+            if not running:
+                break
+            books.update()
+            progress(ledger)
+            for future in wait(running, _POLL, FIRST_COMPLETED).done:
+                schedule.finish(running.pop(future), future.result())
+        books.update(final=True)
+    progress(ledger)
+    return summarise(ledger, store, interrupted=bool(interrupted))
+
+
+class _Books:
+    """Keeps the ledger's clocks, and saves it every second and whenever a finding changes."""
+
+    def __init__(self, ledger: Ledger, store: Store | None) -> None:
+        self._ledger, self._store = ledger, store
+        self._clock, self._cpu = time.monotonic(), time.process_time()
+        self._saved_at = -math.inf
+        self._saved: list[object] = []
+
+    def update(self, *, final: bool = False) -> None:
+        clock, cpu = time.monotonic(), time.process_time()
+        self._ledger.seconds += clock - self._clock
+        self._ledger.tally.sums["harness",] += round((cpu - self._cpu) * MICROSECONDS)
+        self._clock, self._cpu = clock, cpu
+        findings: list[object] = [group.latest for group in self._ledger.groups.values()]
+        if self._store and (final or findings != self._saved or clock > self._saved_at + _SAVE_EVERY):
+            self._store.save(self._ledger)
+            self._saved, self._saved_at = findings, clock
+
+
+@contextmanager
+def _interruption() -> Iterator[list[int]]:
+    """The signals to stop that have come. An exception instead could leave a batch half booked."""
+    received: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

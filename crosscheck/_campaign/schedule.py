@@ -1,0 +1,88 @@
+"""Which task comes next: saved findings, then investigations, then new cases, each while there is time."""
+
+import math
+import time
+from collections.abc import Collection, Sequence
+
+from crosscheck._campaign.ledger import Group, Ledger
+from crosscheck._campaign.tasks import Batch, Harvest, Investigate, Replay, Task
+from crosscheck._findings.finding import Finding, Key, Stage
+from crosscheck._findings.saved import Saved
+
+_MAX_INVESTIGATION = 120.0
+_RESERVE = 0.1
+_MAX_RESERVE = 20.0
+
+
+class Schedule:
+    """Attributes:
+    end: the `time.monotonic()` by which everything must be over.
+    """
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        saved: Sequence[Saved],
+        expected: Collection[Key],
+        *,
+        seconds: float,
+        overtime: float,
+        stop_at_first: bool,
+    ) -> None:
+        """New cases stop a little before `seconds` are up, unless findings have `overtime` to shrink."""
+        start = time.monotonic()
+        self.end = start + seconds + overtime
+        self._cases_end = start + seconds - (0 if overtime else min(_RESERVE * seconds, _MAX_RESERVE))
+        self._ledger, self._expected, self._stop_at_first = ledger, expected, stop_at_first
+        relevant = [item for item in saved if item.problem.name in ledger.plan.problems]
+        self._saved = relevant if ledger.replayed is None else []
+        self._to_replay = list(self._saved)
+        self._replayed = 0
+        self._investigated: set[Key] = set()
+
+    def next_task(self, running: Collection[Task], slots: int) -> tuple[Task, float] | None:
+        """A task to start now and the seconds that it may take, or None if none can start yet."""
+        now = time.monotonic()
+        in_time = now < self._cases_end
+        if in_time and self._to_replay:
+            return Replay(self._to_replay.pop(0)), self._cases_end - now
+        if any(isinstance(task, Replay) for task in running) or now >= self.end:
+            return None
+        if self._ledger.replayed is None and self._replayed == len(self._saved):
+            self._ledger.replayed = self._replayed
+        batches = [task.positions for task in running if isinstance(task, Batch)]
+        if ripe := self._ripe(is_over=not in_time and not batches):
+            self._investigated.add(ripe[0].first.key)
+            share = (self.end - now) / math.ceil(len(ripe) / slots)
+            return Investigate(ripe[0].first), min(share, _MAX_INVESTIGATION)
+        positions = self._ledger.take(batches) if in_time else None
+        if positions is None or self._ledger.plan.index(positions.start) > self._last_wanted():
+            return None
+        return Batch(positions, self._stop_at_first), self._cases_end - now
+
+    def finish(self, task: Task, outcome: Harvest | Finding) -> None:
+        if isinstance(outcome, Finding):
+            assert isinstance(task, Investigate)
+            self._ledger.groups[task.finding.key].latest = outcome
+        elif isinstance(task, Batch):
+            self._ledger.finish(task.positions, outcome)
+        elif isinstance(task, Replay):
+            self._replayed += outcome.done
+            for finding in outcome.findings.values():
+                self._ledger.enter(finding, self._saved.index(task.saved) - len(self._saved), count=0)
+
+    def _ripe(self, is_over: bool) -> list[Group]:
+        """The groups to investigate. Each waits until no earlier case can join it, whatever the workers."""
+        return [
+            group
+            for group in self._ledger.ranked()
+            if (is_over or group.rank < self._ledger.frontier)
+            and group.rank <= self._last_wanted()
+            and group.latest.stage != Stage.SHRUNK
+            and group.first.key not in self._investigated
+            and group.first.key not in self._expected
+        ]
+
+    def _last_wanted(self) -> float:
+        ranks = [group.rank for group in self._ledger.groups.values()]
+        return min(ranks) if ranks and self._stop_at_first else math.inf

@@ -1,0 +1,72 @@
+"""What a run covered and what each solver did. Its size does not grow with the number of cases."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from crosscheck._findings.finding import typed
+from crosscheck._judging.trial import Trial
+from fptsolve import InputError
+from fptsolve import _validate as validate
+
+MICROSECONDS = 1_000_000
+
+Counts = Counter[tuple[str, ...]]
+
+
+@dataclass
+class Tally:
+    """Numbers under keys such as ("answered", problem, solver). Tallies merge in any order.
+
+    Attributes:
+        sums: counts, and times in microseconds.
+        peaks: the largest values seen.
+    """
+
+    sums: Counts = field(default_factory=Counter)
+    peaks: Counts = field(default_factory=Counter)
+
+    def add(self, trial: Trial) -> None:
+        name, best, sums = trial.docket.problem.name, trial.docket.best, self.sums
+        answers = 0
+        for solver, exchanges in trial.record.items():
+            outcome = trial.outcome(solver)
+            answers += outcome in ("answered", "unproven")
+            time = round(MICROSECONDS * sum(exchange.reply.seconds for exchange in exchanges))
+            sums[outcome, name, solver.name] += 1
+            sums["time", name, solver.name] += time
+            sums["questions", name] += len(exchanges)
+            if time > self.peaks["time", name, solver.name]:
+                self.peaks["time", name, solver.name] = time
+        sums["cases", name] += 1
+        sums["compared", name] += answers >= 2
+        sums["positive", name] += bool(best and best.cost)
+        for relation in set(trial.relations):
+            sums["relations", relation] += 1
+
+    def merge(self, other: "Tally") -> None:
+        self.sums.update(other.sums)
+        self.peaks |= other.peaks
+
+    def total(self, what: str) -> int:
+        return sum(value for key, value in self.sums.items() if key[0] == what)
+
+    def breakdown(self, what: str) -> dict[str, int]:
+        return {key[-1]: value for key, value in sorted(self.sums.items()) if key[0] == what}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: [[*key, n] for key, n in sorted(counts.items())] for name, counts in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, document: object) -> Self:
+        parts = validate.keys("tally", document, ("sums", "peaks"), ("sums", "peaks"))
+        return cls(**{name: _counts(f"tally.{name}", rows) for name, rows in parts.items()})
+
+
+def _counts(place: str, rows: object) -> Counts:
+    counts: Counts = Counter()
+    for row in typed(place, rows, list):
+        if len(typed(place, row, list)) < 2:
+            raise InputError(f"{place}: expected a key and a number, got {validate.show(row)}")
+        counts[tuple(typed(place, word, str) for word in row[:-1])] = validate.integer(place, row[-1], 0)
+    return counts

@@ -1,0 +1,188 @@
+"""The units of work. Each travels to a lane, runs there on its panel of solvers, and returns plain values."""
+
+import random
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, NamedTuple, Protocol
+
+from crosscheck._campaign.plan import Plan
+from crosscheck._campaign.tally import MICROSECONDS, Tally
+from crosscheck._cases import Case, exhaustive_cases, make_case
+from crosscheck._findings.finding import Finding, Key, Origin, answer_to_dict
+from crosscheck._findings.inquiry import investigate
+from crosscheck._findings.saved import Saved
+from crosscheck._isolation.watch import OutOfTime
+from crosscheck._judging.docket import Evidence, Kind
+from crosscheck._judging.panel import Panel, limits_for
+from crosscheck._judging.trial import Subject, Trial
+
+_BATCH_SECONDS = 1.0
+"""A batch hands back its remaining cases after this long, so that slow ones spread over the lanes."""
+_FLAKY_REPLAYS = 100
+_FLAKY_SECONDS = 10.0
+_CLOSING_SECONDS = 1.0
+
+
+class Task(Protocol):
+    def perform(self, panel: Panel, plan: Plan) -> Any: ...
+
+
+class Order(NamedTuple):
+    """A task of the run `run_id`, to be done within `seconds`."""
+
+    run_id: str
+    plan: Plan
+    task: Task
+    seconds: float
+
+    def perform(self, panel: Panel) -> Any:
+        panel.deadline = time.monotonic() + self.seconds
+        panel.seat(self.run_id, self.plan.solvers, limits_for(self.plan.time_limit, self.plan.memory_limit))
+        return self.task.perform(panel, self.plan)
+
+
+@dataclass
+class Harvest:
+    """What some cases gave.
+
+    Attributes:
+        done: how many cases were finished.
+        is_last: there are no cases after those.
+        findings: the first of each key.
+    """
+
+    done: int = 0
+    is_last: bool = False
+    tally: Tally = field(default_factory=Tally)
+    findings: dict[Key, Finding] = field(default_factory=dict)
+    counts: Counter[Key] = field(default_factory=Counter)
+
+    def add(self, trial: Trial, origin: Origin, plan: Plan) -> None:
+        self.done += 1
+        self.tally.add(trial)
+        for solver, fault, (docket, question, _) in trial.charges():
+            answers = {
+                other.name: answer_to_dict(other.name, exchange.reply.answer)
+                for other, exchanges in trial.record.items()
+                for exchange in exchanges
+                if exchange.question.problem is question.problem
+            }
+            finding = Finding(
+                solver,
+                fault,
+                question.problem,
+                origin,
+                plan.time_limit,
+                dict(question.options),
+                docket.best,
+                answers,
+            )
+            self.findings.setdefault(finding.key, finding)
+            self.counts[finding.key] += 1
+
+
+class Prepare:
+    """Only load the solvers, as every order does first."""
+
+    def perform(self, panel: Panel, plan: Plan) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Batch:
+    positions: range
+    stop_at_first: bool
+
+    def perform(self, panel: Panel, plan: Plan) -> Harvest:
+        harvest = Harvest()
+        started, spent = time.monotonic(), time.process_time() + panel.overhead
+        with suppress(OutOfTime):
+            for index in map(plan.index, self.positions):
+                case = (
+                    _SWEEP.case(plan, index)
+                    if plan.exhaustive
+                    else make_case(plan.seed, index, plan.problems)
+                )
+                if case is None:
+                    harvest.is_last = True
+                    break
+                _try_case(panel, plan, index, case, harvest)
+                if time.monotonic() > started + _BATCH_SECONDS or (self.stop_at_first and harvest.findings):
+                    break
+        spent = time.process_time() + panel.overhead - spent
+        harvest.tally.sums["harness",] += round(spent * MICROSECONDS)
+        return harvest
+
+
+def _try_case(panel: Panel, plan: Plan, index: int, case: Case, harvest: Harvest) -> None:
+    evidence = None
+    if case.witness is not None and case.optimum is not None:
+        evidence = Evidence(case.optimum, "the generator", case.witness)
+    seed = random.Random(f"trial {plan.seed} {index}").getrandbits(32)
+    trial = Trial(panel, Subject(case.problem, seed, evidence, plan.problems)).hold()
+    if evidence and (best := trial.docket.best) and best.cost < evidence.cost:
+        raise AssertionError(
+            f"case {index} of seed {plan.seed} ({case.family}) should have the optimum {evidence.cost}, "
+            f"but {best.source} has a solution of cost {best.cost}"
+        )
+    harvest.add(trial, Origin(plan.seed, index, case.family, case.problem.data.size), plan)
+    harvest.tally.sums["families", case.family] += 1
+    harvest.tally.sums.update(("tags", tag) for tag in case.tags)
+
+
+class _Sweep:
+    """The exhaustive cases by index. A lane's batches mostly ascend, so it keeps its place and no list."""
+
+    def __init__(self) -> None:
+        self._plan: Plan | None = None
+        self._cases: Iterator[Case] = iter(())
+        self._index = 0
+
+    def case(self, plan: Plan, index: int) -> Case | None:
+        assert plan.exhaustive
+        if plan != self._plan or index < self._index:
+            self._plan, self._cases, self._index = plan, exhaustive_cases(plan.exhaustive, plan.problems), 0
+        skipped, self._index = index - self._index, index + 1
+        return next(islice(self._cases, skipped, None), None)
+
+
+_SWEEP = _Sweep()
+
+
+@dataclass(frozen=True)
+class Replay:
+    saved: Saved
+
+    def perform(self, panel: Panel, plan: Plan) -> Harvest:
+        problem, old = self.saved.problem, self.saved.finding
+        subject = Subject(problem, is_replay=True)
+        origin = Origin(None, None, "replayed", problem.data.size)
+        if old:
+            subject = Subject(
+                problem, 0, old.evidence, is_replay=True, options={old.solver.name: old.options}
+            )
+            origin = old.origin
+        is_flaky = old and old.fault.kind == Kind.FLAKY and old.solver in panel.solvers
+        patience = time.monotonic() + _FLAKY_SECONDS
+        harvest = Harvest()
+        with suppress(OutOfTime):
+            for _ in range(_FLAKY_REPLAYS if is_flaky else 1):
+                trial = Trial(panel, subject).hold()
+                if any(trial.charges()) or time.monotonic() > patience:
+                    break
+            harvest.add(trial, origin, plan)
+        return harvest
+
+
+@dataclass(frozen=True)
+class Investigate:
+    finding: Finding
+
+    def perform(self, panel: Panel, plan: Plan) -> Finding:
+        closing_time = panel.deadline
+        panel.deadline -= min(_CLOSING_SECONDS, (closing_time - time.monotonic()) / 4)
+        return investigate(panel, self.finding, closing_time)

@@ -1,0 +1,186 @@
+"""A campaign's summary as plain text."""
+
+import json
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from crosscheck._text import printable
+
+Document = Mapping[str, Any]
+
+_WIDTH = 110
+_MAX_ROWS, _MAX_COLUMNS = 16, 40
+
+
+def render(summary: Document) -> str:
+    sections = [
+        _coverage(summary),
+        _outcomes(summary),
+        *map(finding_lines, summary["findings"]),
+        [f"expected: {headline(finding)}" for finding in summary["expected"]],
+        _conclusion(summary),
+    ]
+    return "\n\n".join(text for text in map(join, sections) if text)
+
+
+def join(lines: Iterator[str] | Sequence[str]) -> str:
+    return "\n".join(map(printable, lines))
+
+
+def headline(finding: Document) -> str:
+    return (
+        f"{finding['solver']}: {finding['kind']} ({finding['cause']}), in {counted(finding['count'], 'case')}"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def finding_lines(finding: Document) -> Iterator[str]:
+    yield f"FINDING {headline(finding)}"
+    message = finding["message"] if finding["kind"] == "flaky" else f"it {finding['message']}"
+    lines = [
+        *(message[0].upper() + message[1:]).splitlines(),
+        *_instance(finding["instance"]),
+        *_table([[name, _answer(answer)] for name, answer in finding["answers"].items()], str.ljust),
+        _provenance(finding),
+    ]
+    if finding["options"]:
+        lines.append(f"options: {_pairs(finding['options'])}")
+    if finding["replay"]:
+        lines.append(f"replay: {finding['replay']}")
+    elif finding["path"]:
+        lines.append(f"saved: {finding['path']}")
+    yield from (f"  {line}" for line in lines)
+
+
+def _instance(instance: Document) -> Iterator[str]:
+    data = instance["data"]
+    keys = {k: v for k, v in instance.items() if k not in ("format", "problem", "data", "relations")}
+    yield f"{instance['problem']}, {len(data)} × {len(data[0])}, {_pairs(keys)}"
+    rows = [
+        ["?" if value is None else str(value) for value in row[:_MAX_COLUMNS]] for row in data[:_MAX_ROWS]
+    ]
+    width = max(len(value) for row in rows for value in row)
+    more = " ..." if len(data[0]) > _MAX_COLUMNS else ""
+    yield from ("    " + " ".join(value.rjust(width) for value in row) + more for row in rows)
+    if len(data) > _MAX_ROWS:
+        yield f"    ... and {counted(len(data) - _MAX_ROWS, 'more row')}"
+    if "relations" in instance:
+        yield f"relations: {_shorten(instance['relations'])}"
+
+
+def _answer(answer: Document) -> str:
+    status = answer["status"]
+    if answer.get("solution"):
+        return f"{status}, cost {answer['cost']}: {_shorten(_pairs(answer['solution']))}"
+    if answer.get("reason"):
+        return f"{status}: {_shorten(answer['reason'].splitlines()[0])}"
+    return f"{status}, lower bound {answer['lower_bound']}" if answer.get("lower_bound") else str(status)
+
+
+def _provenance(finding: Document) -> str:
+    origin = finding["origin"]
+    source = (
+        "a replayed instance"
+        if origin["index"] is None
+        else f"case {origin['index']} of seed {origin['seed']}"
+    )
+    stage = {"shrunk": "shrunk from", "confirmed": "partly shrunk from", "seen": "first seen in"}[
+        finding["stage"]
+    ]
+    return f"{stage} {source} ({origin['family']}, {origin['entries']:,} entries)"
+
+
+def _outcomes(summary: Document) -> Iterator[str]:
+    totals = summary["solvers"]
+    rows = [["answered", "cases", "optimum>0", *totals]]
+    for name, problem in summary["problems"].items():
+        answered = (solver["answered"] for solver in problem["solvers"].values())
+        rows.append([name, *(f"{n:,}" for n in (problem["cases"], problem["positive"], *answered))])
+    positive = sum(problem["positive"] for problem in summary["problems"].values())
+    rows.append(
+        ["all", *(f"{n:,}" for n in (summary["cases"], positive, *(s["answered"] for s in totals.values())))]
+    )
+    others = {
+        "  of those, unproven": [s["unproven"] for s in totals.values()],
+        "unknown": [s["unknown"] - s["skipped"] for s in totals.values()],
+        "not asked": [s["skipped"] for s in totals.values()],
+        "unsupported": [s["unsupported"] for s in totals.values()],
+        "failed": [s["failed"] for s in totals.values()],
+    }
+    rows += [[label, "", "", *(f"{n:,}" for n in counts)] for label, counts in others.items() if any(counts)]
+    rows.append(["CPU seconds", "", "", *(f"{solver['seconds']:.1f}" for solver in totals.values())])
+    return _table(rows, str.rjust)
+
+
+def _coverage(summary: Document) -> Iterator[str]:
+    coverage = defaultdict(dict, summary["coverage"])
+    groups: dict[str, dict[str, int]] = defaultdict(dict, families=coverage["families"])
+    for tag, count in coverage["tags"].items():
+        group, _, value = tag.partition(": ")
+        groups[group][value] = count
+    groups["metamorphic"] = coverage["relations"]
+    groups = {group: counts for group, counts in groups.items() if counts}
+    if not groups:
+        return
+    yield "covered (cases with each)"
+    indent = max(map(len, groups)) + 4
+    for group, counts in groups.items():
+        # No-break spaces keep each item on one line.
+        items = ", ".join(
+            f"{value} ({count:,})".replace(" ", "\xa0")
+            for value, count in sorted(counts.items(), key=_natural)
+        )
+        lines = textwrap.wrap(
+            items,
+            _WIDTH,
+            initial_indent=f"  {group}".ljust(indent),
+            subsequent_indent=" " * indent,
+            break_on_hyphens=False,
+        )
+        yield from (line.replace("\xa0", " ") for line in lines)
+
+
+def _natural(item: tuple[str, int]) -> tuple[int, str]:
+    number = re.match(r"\d*", item[0])
+    return int(number[0] or 0) if number else 0, item[0]
+
+
+def _conclusion(summary: Document) -> Iterator[str]:
+    cases = summary["cases"]
+    for name, solver in summary["solvers"].items():
+        if cases and not solver["answered"]:
+            yield f"{name} answered no case, so this run says nothing of its answers"
+    replayed = f", after {counted(summary['replayed'], 'saved file')}" if summary["replayed"] else ""
+    yield (
+        f"seed {summary['seed']}: {counted(cases, 'case')} ({summary['compared']:,} compared, "
+        f"{counted(summary['questions'], 'question')}) in {summary['seconds']:.1f} s{replayed}"
+    )
+    found = counted(len(summary["findings"]), "finding")
+    yield {
+        "clean": "no new findings" if summary["expected"] else "no findings",
+        "findings": found,
+        "inconclusive": "inconclusive: no case had answers from two solvers",
+        "interrupted": f"interrupted with {found}; --resume carries on",
+    }[summary["verdict"]]
+
+
+def _table(rows: Sequence[Sequence[str]], justify: Callable[[str, int], str]) -> Iterator[str]:
+    rows = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, *cells in rows:
+        yield "  ".join([label.ljust(widths[0]), *map(justify, cells, widths[1:])]).rstrip()
+
+
+def _pairs(values: Document) -> str:
+    return " ".join(f"{key}={json.dumps(value, separators=(',', ':'))}" for key, value in values.items())
+
+
+def _shorten(value: object) -> str:
+    text = str(value)
+    return text if len(text) <= 2 * _WIDTH else text[: 2 * _WIDTH] + "..."

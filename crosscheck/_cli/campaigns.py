@@ -1,0 +1,56 @@
+"""What `run` and `replay` share: the flags that name solvers, and the exit code of a verdict."""
+
+import argparse
+from typing import Any
+
+from crosscheck._cli.common import Exit, add_json_flag, at_least, seconds
+
+EXITS = {
+    "clean": Exit.FINE,
+    "findings": Exit.FINDING,
+    "inconclusive": Exit.INCONCLUSIVE,
+    "interrupted": Exit.INTERRUPTED,
+}
+
+
+def names(text: str) -> tuple[str, ...]:
+    """The argument type of a list with commas."""
+    items = tuple(item.strip() for item in text.split(","))
+    if not all(items):
+        raise argparse.ArgumentTypeError(f"expected names with commas between them, got {text!r}")
+    return items
+
+
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--solvers",
+        type=names,
+        metavar="NAME,...",
+        help="yours as module:function; ours, the default: fpt,fpt-color-coding,search,cpsat,maxsat,brute",
+    )
+    parser.add_argument(
+        "--command",
+        dest="commands",
+        action="append",
+        default=[],
+        metavar="NAME=COMMAND",
+        help="add a program that reads an instance on standard input and prints a result; may be repeated",
+    )
+    parser.add_argument(
+        "--maxsat-command", metavar="COMMAND", help="a MaxSAT solver for maxsat, in place of RC2"
+    )
+    parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="for one solve (default: 1)")
+    parser.add_argument(
+        "--memory-limit", type=at_least(1), metavar="MB", help="for one solver (default: 2048)"
+    )
+    add_json_flag(parser)
+
+
+def chosen(arguments: argparse.Namespace, *more: str) -> dict[str, Any]:
+    """The fields of a plan that the user has given."""
+    from crosscheck._solvers.entrants import entrants
+
+    values = {key: getattr(arguments, key) for key in ("time_limit", "memory_limit", *more)}
+    if arguments.solvers or arguments.commands or arguments.maxsat_command is not None:
+        values["solvers"] = entrants(arguments.solvers, arguments.commands, arguments.maxsat_command)
+    return {key: value for key, value in values.items() if value is not None}

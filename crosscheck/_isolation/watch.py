@@ -1,0 +1,79 @@
+"""Deciding that a solver has overrun its time or memory, whatever the load on the machine."""
+
+import time
+from contextlib import suppress
+
+import psutil
+
+from crosscheck._isolation.messages import Busy, Failure, Limits
+
+TICK = 0.1
+"""Seconds between looks at a solver. A quicker answer costs no look at all."""
+
+LOADING_SECONDS = 180
+"""How long imports and compilation may take, outside the time limit."""
+
+_STARVED = (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
+_MAX_SLOWDOWN = 50
+
+
+class OutOfTime(Exception):
+    """The run's own time is up. Nobody is to blame."""
+
+
+class Watch:
+    """A clock for one question that counts time spent computing or sleeping, but not waiting for a core."""
+
+    def __init__(self, pid: int, limits: Limits, deadline: float) -> None:
+        self._pid, self._limits, self._deadline = pid, limits, deadline
+        self._looked = time.monotonic()
+        self._cpu: float | None = None
+        self._spent = self._total = 0.0
+        self._place = ""
+
+    def hear(self, busy: Busy) -> None:
+        self._place = f"; it was at {busy.place}"
+        if busy.loading and self._total < LOADING_SECONDS:
+            self._spent = 0.0
+
+    def check(self) -> Failure | None:
+        """Why the solver must be killed, if it must. Raises `OutOfTime` after the deadline."""
+        now = time.monotonic()
+        if now > self._deadline:
+            raise OutOfTime
+        if now - self._looked < TICK:
+            return None
+        # A long gap means that we were suspended too.
+        passed, self._looked = min(now - self._looked, 3 * TICK), now
+        cpu, megabytes, runnable = usage(self._pid)
+        computed = 0.0 if self._cpu is None else cpu - self._cpu
+        self._cpu = cpu
+        charge = min(passed, max(computed, passed / _MAX_SLOWDOWN)) if runnable else passed
+        self._spent += charge
+        self._total += charge
+        limits = self._limits
+        if megabytes > limits.megabytes:
+            return Failure("crash", "memory", f"took more than {limits.megabytes} MB of memory")
+        if self._spent > limits.seconds + limits.grace:
+            message = f"gave no answer {limits.grace:g} s after its time limit of {limits.seconds:g} s"
+            return Failure("hang", "time limit", message + self._place)
+        return None
+
+
+def usage(pid: int, *, descendants: bool = True) -> tuple[float, float, bool]:
+    """Of a process and its descendants: CPU seconds, megabytes, and whether any thread wants to run."""
+    cpu, megabytes, runnable = 0.0, 0.0, False
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in (root, *(root.children(recursive=True) if descendants else ())):
+            with suppress(psutil.Error):
+                cpu += sum(process.cpu_times()[:4])
+                megabytes += process.memory_info().rss / 2**20
+                runnable = runnable or _is_runnable(process)
+    return cpu, megabytes, runnable
+
+
+def _is_runnable(process: psutil.Process) -> bool:
+    if not psutil.LINUX:  # Only Linux gives the state of each thread.
+        return process.status() in _STARVED
+    return any(psutil.Process(thread.id).status() in _STARVED for thread in process.threads())

@@ -1,0 +1,116 @@
+"""The solvers of a run as one worker holds them: warm, isolated, and at hand for any question."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from crosscheck._isolation.messages import Failure, Limits, Question, Reply
+from crosscheck._isolation.runners import Runner, runner_for
+from crosscheck._judging.docket import Docket
+from crosscheck._judging.policy import options_for
+from crosscheck._solvers.entrants import Entrant
+from fptsolve import Problem, Result, Status
+
+_REFEREE_SECONDS = 2.0
+_RESTS = (0, 16, 128, 1024)
+"""The cases that a solver sits out after its first hang, its second, and so on."""
+_FORGIVE_AFTER = 100
+
+
+def limits_for(time_limit: float, megabytes: int) -> Limits:
+    """The grace covers a program's start and a clock that is read only now and then."""
+    return Limits(time_limit, max(1.5, time_limit / 2), megabytes)
+
+
+@dataclass
+class _Conduct:
+    hangs: int = 0
+    cases_since: int = 0
+
+
+class Panel:
+    """Attributes:
+    deadline: the `time.monotonic()` after which a question raises `OutOfTime`.
+    overhead: the CPU seconds that the hosts have spent outside their solvers.
+    """
+
+    def __init__(self) -> None:
+        self.solvers: Sequence[Entrant] = ()
+        self.limits = limits_for(1, 0)
+        self.deadline = math.inf
+        self.overhead = 0.0
+        self._run_id = ""
+        self._runners: dict[Entrant, Runner] = {}
+        self._conduct: dict[Entrant, _Conduct] = {}
+
+    @property
+    def processes(self) -> set[int]:
+        return {pid for runner in self._runners.values() for pid in runner.family}
+
+    def seat(self, run_id: str, solvers: Sequence[Entrant], limits: Limits) -> None:
+        """Make these the solvers, and start them side by side. Ours stay warm from one run to the next."""
+        self.limits = limits
+        if (run_id, solvers) == (self._run_id, self.solvers):
+            return
+        for gone in [s for s in self._runners if s.runs_users_code]:
+            self._runners.pop(gone).stop()
+        for solver in solvers:
+            solver.require_program()
+            self._runner(solver).start()
+        for solver in solvers:
+            self._runner(solver).wait_ready(limits.megabytes, math.inf)
+        self._run_id, self.solvers = run_id, solvers
+        self._conduct = {solver: _Conduct() for solver in solvers}
+
+    def ask(
+        self, solver: Entrant, questions: Sequence[Question], limits: Limits | None = None
+    ) -> list[Reply]:
+        replies = self._runner(solver).ask(questions, limits or self.limits, self.deadline)
+        self.overhead += sum(reply.overhead for reply in replies)
+        return replies
+
+    def restart(self, solver: Entrant) -> None:
+        self._runner(solver).stop()
+
+    def is_warm(self, solver: Entrant) -> bool:
+        return bool(self._runner(solver).family)
+
+    def has_hung(self, solver: Entrant) -> bool:
+        return self._conduct[solver].hangs > 0
+
+    def referee(self, problem: Problem, besides: Entrant) -> Docket:
+        """The evidence on `problem` from the first of our solvers to prove its optimum, in the run or not."""
+        docket = Docket(problem.replace(budget=None))
+        # `search` may have to be compiled first, which only a run that uses it has allowed for.
+        strongest = ["search"] if any(solver.compiles for solver in self.solvers) else []
+        for referee in map(Entrant, ("brute", *strongest, "fpt", "cpsat")):
+            if referee == besides:
+                continue
+            question = Question(docket.problem, options_for(referee.name, 0, stretch=True))
+            answer = self.ask(referee, [question], limits_for(_REFEREE_SECONDS, self.limits.megabytes))[
+                0
+            ].answer
+            docket.hear(referee.name, answer)
+            if isinstance(answer, Result) and answer.status == Status.OPTIMAL:
+                break
+        return docket
+
+    def is_resting(self, solver: Entrant) -> bool:
+        """Count one more case, and say whether the solver sits it out: hangs must not eat the run."""
+        conduct = self._conduct[solver]
+        if not conduct.hangs:
+            return False
+        conduct.cases_since += 1
+        rest = _RESTS[min(conduct.hangs, len(_RESTS)) - 1]
+        if conduct.cases_since > rest + _FORGIVE_AFTER:
+            conduct.hangs = 0
+        return conduct.cases_since <= rest
+
+    def note_failure(self, solver: Entrant, failure: Failure) -> None:
+        if failure.is_slow:
+            self._conduct[solver] = _Conduct(self._conduct[solver].hangs + 1)
+
+    def _runner(self, solver: Entrant) -> Runner:
+        if solver not in self._runners:
+            self._runners[solver] = runner_for(solver)
+        return self._runners[solver]

@@ -1,0 +1,101 @@
+"""What counting alone says about every clustering within the budget.
+
+At most k distinct rows are centers, and every other inlier copy costs at least 1. So the cost is at least
+the *deficit*: the inliers needed, less the weight of the k heaviest rows. The rest of the budget is *slack*.
+It pays for each center that is lighter than those rows, and for each unit of distance beyond the first.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsolve._results import Solution
+from fptsolve.fpt._greedy import kept_copies
+from fptsolve.fpt._initial_clusters import InitialClusters
+from fptsolve.fpt._run import Array, Run
+
+
+@dataclass(frozen=True)
+class Center:
+    """A possible center of a composite cluster, that is, of one with several distinct rows.
+
+    Attributes:
+        seed: the row that it comes from.
+        edits: the (position, symbol) at which it differs from the seed.
+        reach: the distance to each row that may be a member.
+        price: no cluster that needs this center costs less.
+    """
+
+    seed: int
+    edits: tuple[tuple[int, int], ...]
+    reach: dict[int, int]
+    price: int
+
+
+class Kernel:
+    """Attributes:
+    slack: the budget less the deficit.
+    threshold: the weight of the k-th heaviest row.
+    anchors: this many of the heaviest rows are centers, since the next best row is more than `slack` lighter.
+    eligible: only this many of the heaviest rows can be centers, by the same count.
+    radius: no member is farther from its center, or from the member nearest to that center.
+    """
+
+    def __init__(self, initial: InitialClusters, k: int, outliers: int, run: Run) -> None:
+        self.initial = initial
+        self.weights = weights = initial.weights
+        self.k = k
+        self.outliers = outliers
+        self.run = run
+        self.budget = run.budget
+        self.inliers = len(initial.index) - outliers
+        self.slack = self.budget - deficit(initial, k, outliers)
+        self.threshold = int(weights[k - 1])
+        self.anchors = int(np.count_nonzero(weights[:k] > weights[k] + self.slack))
+        self.eligible = int(np.count_nonzero(weights >= self.threshold - self.slack))
+        self.radius = min(self.budget, self.slack + 1, initial.rows.shape[1])
+
+    def offer(self, centers: list[Center], singles: list[int]) -> None:
+        """Greedy assignment to these centers and to rows that are clusters of their own."""
+        self.run.spend(30, 50 * len(self.weights))
+        distances = np.full(len(self.weights), self.budget + 1)
+        labels = np.zeros(len(self.weights), np.intp)
+        for label, center in enumerate(centers):
+            self.run.spend(1 + len(center.reach) // 4)
+            for row, distance in center.reach.items():
+                if distance < distances[row]:
+                    distances[row], labels[row] = distance, label
+        distances[singles], labels[singles] = 0, len(centers) + np.arange(len(singles))
+        vectors = self.initial.rows[[center.seed for center in centers] + singles]
+        for vector, center in zip(vectors, centers, strict=False):
+            for position, symbol in center.edits:
+                vector[position] = symbol
+        offer_assignment(self.initial, self.outliers, vectors, labels, distances, self.run, self.budget)
+
+
+def deficit(initial: InitialClusters, k: int, outliers: int) -> int:
+    return int(initial.weights[k:].sum()) - outliers
+
+
+def offer_assignment(
+    initial: InitialClusters,
+    outliers: int,
+    centers: Array,
+    labels: Array,
+    distances: Array,
+    run: Run,
+    limit: float,
+) -> None:
+    """Drop the farthest copies, and offer the solution unless it costs more than `limit`."""
+    kept = kept_copies(distances, initial.weights, outliers)
+
+    def build() -> Solution:
+        dropped = initial.outliers(kept)
+        return Solution(
+            outliers=dropped.nonzero()[0].tolist(),
+            labels=np.where(dropped, -1, labels[initial.index]).tolist(),
+            centers=centers.tolist(),
+        )
+
+    if (cost := int(kept @ distances)) <= limit:
+        run.offer(cost, build)

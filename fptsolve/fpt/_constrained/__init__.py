@@ -1,0 +1,1 @@
+"""Constrained Clustering with Outliers: seed tuples, refinement, edits and greedy assignment."""

@@ -1,0 +1,95 @@
+"""From the paper's decision algorithms to an optimum: raise the budget until the answer is yes."""
+
+import math
+import time
+
+from fptsolve import _validate as validate
+from fptsolve._problems import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    ProjectiveClustering,
+)
+from fptsolve._results import Result, Status
+from fptsolve.fpt._clustering import algorithm as clustering
+from fptsolve.fpt._constrained import relations
+from fptsolve.fpt._reductions import boolean_rank, feature_selection, subspaces
+from fptsolve.fpt._run import Round, Run, Solved, Stopped
+
+
+def solve(
+    problem: Problem,
+    time_limit: float | None = None,
+    *,
+    max_steps: int | None = None,
+    color_coding: bool = False,
+    seed: int = 0,
+    max_cover: int = 2,
+) -> Result:
+    """Both public solvers. A `max_cover` below 2 makes them wrong: 0 switches the hypergraph stage off."""
+    start = time.perf_counter()
+    name = "fpt-color-coding" if color_coding else "fpt"
+    seed = validate.integer("seed", seed)
+    steps = math.inf if max_steps is None else validate.integer("max_steps", max_steps, least=0)
+    if color_coding and not isinstance(problem, Clustering):
+        return Result(Status.UNSUPPORTED, solver=name, reason="color coding solves only clustering")
+    if problem.has_unknowns:
+        return Result(Status.UNSUPPORTED, solver=name, reason="the FPT algorithms take no unknown entries")
+
+    run = Run(math.inf if time_limit is None else start + time_limit, steps, max_cover)
+    limit = math.inf if problem.budget is None else problem.budget
+    reason = None
+    try:
+        _raise_budget(run, _prepare(problem, run, seed if color_coding else None), limit)
+    except Solved:
+        pass
+    except Stopped as stop:
+        reason = str(stop)
+    except RecursionError:
+        reason = "recursion limit"
+    except KeyboardInterrupt:
+        reason = "interrupted"
+
+    cost = solution = None
+    if run.best and run.cost <= limit:
+        cost, solution = run.best[0], run.best[1]().padded(problem)
+        status = Status.OPTIMAL if cost <= run.lower_bound else Status.FEASIBLE
+    else:
+        status = Status.INFEASIBLE if run.lower_bound > limit else Status.UNKNOWN
+    return Result(
+        status,
+        solver=name,
+        cost=cost,
+        lower_bound=int(min(run.lower_bound, run.cost)),
+        seconds=time.perf_counter() - start,
+        solution=solution,
+        reason=reason,
+        error_bound=run.error if color_coding else None,
+        details={"steps": run.steps},
+    )
+
+
+def _prepare(problem: Problem, run: Run, coloring_seed: int | None) -> Round:
+    match problem:
+        case Clustering() | FeatureSelection(outliers=0):  # With no column to drop, the two are one problem.
+            return clustering.prepare(problem.data, problem.k, problem.outliers, run, coloring_seed)
+        case FeatureSelection():
+            return feature_selection.prepare(problem, run)
+        case ConstrainedClustering():
+            return relations.prepare(problem, run)
+        case LowRank() | ProjectiveClustering():
+            return subspaces.prepare(problem, run)
+        case BooleanRank():
+            return boolean_rank.prepare(problem, run)
+    raise TypeError(f"not one of the six problems: {type(problem).__name__}")
+
+
+def _raise_budget(run: Run, search: Round, limit: float) -> None:
+    """Each round that ends proves a lower bound. No budget passes twice the optimum."""
+    while run.lower_bound <= limit and run.lower_bound < run.cost:
+        run.budget = int(min(run.lower_bound + run.lower_bound // 8, limit, run.cost - 1))
+        search()
+        run.lower_bound = run.budget + 1

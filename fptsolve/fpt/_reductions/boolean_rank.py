@@ -1,0 +1,79 @@
+"""Boolean rank r as constrained clustering.
+
+There is a cluster for each subset of the basis, and a tuple for each column of a basis. Both are bit masks,
+and the tuple has a 1 for the cluster if they meet.
+"""
+
+from collections.abc import Iterable
+from itertools import accumulate, product
+
+import numpy as np
+
+from fptsolve._problems import BooleanRank
+from fptsolve._results import Solution
+from fptsolve.fpt._constrained.relations import Listed, Relations
+from fptsolve.fpt._constrained.seeds import SeedSearch
+from fptsolve.fpt._initial_clusters import InitialClusters, merge_equal_rows
+from fptsolve.fpt._run import Array, Round, Run
+
+
+def prepare(problem: BooleanRank, run: Run) -> Round:
+    initial = merge_equal_rows(problem.data, run)
+    _try_plain_bases(problem, initial, run)
+    return SeedSearch(initial, problem.outliers, Listed(_Unions(problem.rank, run), run), run)
+
+
+def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -> None:
+    """A rank as large as the data costs nothing, and is too large to tabulate."""
+    nonzero = initial.rows.any(axis=1).nonzero()[0]
+    basis, rest = nonzero[: min(problem.rank, len(nonzero))], nonzero[min(problem.rank, len(nonzero)) :]
+    if initial.weights[rest].sum() <= problem.outliers:  # The heaviest rows are a basis.
+        run.spend(0, 20 * len(initial.index) * len(basis))
+        coefficients = initial.index[:, None] == basis
+        run.offer(0, lambda: _solution(initial.rows[basis], coefficients, np.isin(initial.index, rest)))
+    columns = merge_equal_rows(initial.rows.T, run)
+    used = columns.rows.any(axis=1).nonzero()[0]
+    if len(used) <= problem.rank:  # Each class of equal columns is a basis vector.
+        run.spend(0, 20 * len(initial.index) * len(used))
+        coefficients = columns.rows[used].T[initial.index]
+        run.offer(
+            0,
+            lambda: _solution(
+                used[:, None] == columns.index, coefficients, np.zeros(len(coefficients), bool)
+            ),
+        )
+
+
+def _solution(basis: Array, coefficients: Array, dropped: Array) -> Solution:
+    return Solution(
+        outliers=dropped.nonzero()[0].tolist(),
+        basis=basis.astype(int).tolist(),
+        coefficients=np.where(dropped[:, None], 0, coefficients).tolist(),
+    )
+
+
+class _Unions(Relations):
+    def __init__(self, rank: int, run: Run) -> None:
+        run.spend(10, 8 * 4 ** min(rank, 32))
+        self._rank = rank
+        masks = np.arange(2**rank)
+        self.tuples = (masks[:, None] & masks != 0).view(np.int8)[None]
+        self.index = np.zeros(1, np.intp)
+
+    def next_clusters(self, seeded: list[int]) -> Iterable[int]:
+        """Basis vectors that lie in the same seeded clusters can swap places: only their number matters."""
+        alike: dict[tuple[int, ...], list[int]] = {}
+        for vector in range(self._rank):
+            alike.setdefault(tuple(cluster >> vector & 1 for cluster in seeded), []).append(1 << vector)
+        return map(sum, product(*(accumulate(vectors, initial=0) for vectors in alike.values())))
+
+    def complete(self, determined: int) -> bool:
+        """At most r nonzero centers might as well be the basis, and that determines every cluster.
+
+        With fewer than r, a row that costs something could join the basis.
+        """
+        return determined > self._rank + 1 or determined == 2**self._rank
+
+    def lift(self, tuples: Array, clusters: Array, dropped: Array) -> Solution:
+        bits = np.arange(self._rank)
+        return _solution(tuples >> bits[:, None] & 1, clusters[:, None] >> bits & 1, dropped)

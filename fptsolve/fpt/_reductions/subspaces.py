@@ -1,0 +1,127 @@
+"""Low rank over GF(p) and projective clustering as constrained clustering: one subspace, or k of them.
+
+There is a cluster for each subspace and vector λ of coefficients, and a tuple for each column x of the
+bases, with the symbol λ·x for that cluster. A change of basis is a symmetry of the relation, so a seed that
+is not determined can be taken as the next basis vector of its subspace. Projected onto d seeds, the relation
+is all of GF(p)^d, and the determined clusters are the combinations of the seeds of one subspace.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsolve._problems import LowRank, ProjectiveClustering
+from fptsolve._results import Solution
+from fptsolve.fpt._constrained.projection import Tabulated
+from fptsolve.fpt._constrained.seeds import SeedSearch
+from fptsolve.fpt._initial_clusters import InitialClusters, merge_equal_rows, narrow_type
+from fptsolve.fpt._run import Array, Round, Run
+
+_FEW_TUPLES = 64
+
+
+@dataclass(frozen=True)
+class _Shape:
+    field: int
+    k: int
+    rank: int
+    projective: bool
+
+    def solution(self, bases: list[Array], labels: Array, coefficients: Array, dropped: Array) -> Solution:
+        outliers = dropped.nonzero()[0].tolist()
+        factors = np.where(dropped[:, None], 0, coefficients).tolist()
+        if not self.projective:
+            return Solution(outliers=outliers, basis=bases[0].tolist(), coefficients=factors)
+        rank = coefficients.shape[1]
+        vectors = [basis.tolist() + [[0] * basis.shape[1]] * (rank - len(basis)) for basis in bases]
+        return Solution(
+            outliers=outliers,
+            labels=np.where(dropped, -1, labels).tolist(),
+            bases=vectors,
+            coefficients=factors,
+        )
+
+
+def prepare(problem: LowRank | ProjectiveClustering, run: Run) -> Round:
+    projective = isinstance(problem, ProjectiveClustering)
+    shape = _Shape(problem.alphabet, getattr(problem, "k", 1), problem.rank, projective)
+    initial = merge_equal_rows(problem.data, run)
+    if shape.field ** min(shape.k * shape.rank, _FEW_TUPLES) > _FEW_TUPLES:
+        _try_elimination(shape, initial, problem.outliers, run)
+    return SeedSearch(initial, problem.outliers, _Spans(shape, (), run), run)
+
+
+def _try_elimination(shape: _Shape, initial: InitialClusters, outliers: int, run: Run) -> None:
+    """Fill one subspace after another with the heaviest rows left, in case that costs nothing.
+
+    It does when k or the rank is as large as the data, and then the relation is too large to tabulate.
+    """
+    count, width = initial.rows.shape
+    rank = min(shape.rank, count, width)
+    run.spend(10, max(count * width, len(initial.index) * rank))
+    labels, coefficients = np.zeros(count, np.intp), np.zeros((count, rank), np.int64)
+    bases: list[Array] = []
+    left = np.arange(count)
+    while len(bases) < shape.k and (not bases or initial.weights[left].sum() > outliers):
+        residues, basis = initial.rows[left].astype(np.int64), np.zeros((rank, width), np.int64)
+        labels[left], coefficients[left] = len(bases), 0
+        for i in range(rank):
+            row, pivot = divmod(int((residues != 0).argmax()), width)
+            if not residues[row, pivot]:
+                break
+            basis[i] = residues[row] * pow(int(residues[row, pivot]), -1, shape.field) % shape.field
+            coefficients[left, i] = residues[:, pivot]
+            for chunk in run.chunks(len(left), 10 * width):
+                residues[chunk] = (residues[chunk] - residues[chunk, pivot, None] * basis[i]) % shape.field
+        bases.append(basis)
+        left = left[residues.any(axis=1)]
+    if initial.weights[left].sum() <= outliers:
+        index = initial.index
+        run.offer(0, lambda: shape.solution(bases, labels[index], coefficients[index], np.isin(index, left)))
+
+
+class _Spans(Tabulated):
+    """The projection onto seeds that are basis vectors, the i-th of them of subspace `owners[i]`."""
+
+    def __init__(self, shape: _Shape, owners: tuple[int, ...], run: Run) -> None:
+        self.run = run
+        self._shape = shape
+        self._owners = owners
+        field, seeds = shape.field, len(owners)
+        self._bases = [
+            [i for i in range(seeds) if owners[i] == owner] for owner in range(max(owners, default=0) + 1)
+        ]
+        run.spend(50, 10 * field**seeds * (seeds + sum(field ** len(basis) for basis in self._bases)))
+        # Tuples and clusters are numbers in base p, with a digit for each seed.
+        powers = field ** np.arange(seeds)
+        self._digits = np.arange(field**seeds)[:, None] // powers % field
+        clusters, self._labels, depths = [0], [0], [0]
+        for owner, basis in enumerate(self._bases):
+            span = [0]
+            for seed in basis:
+                new = [old + factor * field**seed for factor in range(1, field) for old in span]
+                span += new
+                clusters += new
+                self._labels += [owner] * len(new)
+                depths += [seed + 1] * len(new)
+        self._clusters = self._digits[clusters]
+        self.table = (self._digits @ self._clusters.T % field).astype(narrow_type(field))[None]
+        self.depths = np.array(depths)
+        self.seeded = [clusters.index(field**seed) for seed in range(seeds)]
+        # While a basis has room, a row that costs something could join it.
+        self.complete = seeds == shape.k * shape.rank
+
+    def _extend(self) -> Iterator[Tabulated]:
+        # Subspaces without a seed are interchangeable: only the first is tried.
+        for owner in range(min(max(self._owners, default=-1) + 2, self._shape.k)):
+            if self._owners.count(owner) < self._shape.rank:
+                yield _Spans(self._shape, (*self._owners, owner), self.run)
+
+    def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
+        vectors = self._digits[choice].T
+        coefficients = np.zeros((len(self._clusters), max(map(len, self._bases))), np.int64)
+        for basis in self._bases:
+            coefficients[:, : len(basis)] += self._clusters[:, basis]
+        bases = [vectors[basis] for basis in self._bases]
+        return self._shape.solution(bases, np.array(self._labels)[clusters], coefficients[clusters], dropped)

@@ -1,0 +1,76 @@
+"""The state of one call: its limits, the budget being tried, and the best solution and bound so far."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from numpy.typing import NDArray
+
+from fptsolve._results import Solution
+
+Array = NDArray[Any]
+
+Round = Callable[[], None]
+"""Offers the run an optimal solution, if there is one within the run's budget."""
+
+ENTRIES_PER_STEP = 500
+MAX_ENTRIES = 50_000_000
+_CHUNK_ENTRIES = 2_000_000
+
+
+class Stopped(Exception):
+    """A limit was reached; the message names it."""
+
+
+class Solved(Exception):
+    """A solution meets the lower bound."""
+
+
+class Run:
+    """Attributes:
+    budget: the paper's B for this round. It falls as solutions are found, to one less than the best.
+    lower_bound: no solution costs less.
+    best: the cost of the best solution, and a function that builds it.
+    error: the probability that a random coloring has made `lower_bound` false.
+    max_cover: the largest fractional edge cover number of a set of positions that may be edited.
+    """
+
+    def __init__(self, deadline: float, max_steps: float, max_cover: int) -> None:
+        self.deadline = deadline
+        self.max_steps = max_steps
+        self.max_cover = max_cover
+        self.steps = 0
+        self.budget = 0
+        self.lower_bound = 0
+        self.best: tuple[int, Callable[[], Solution]] | None = None
+        self.error = 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.best[0] if self.best else math.inf
+
+    def offer(self, cost: int, build: Callable[[], Solution]) -> None:
+        if cost < self.cost:
+            self.best = cost, build
+            self.budget = min(self.budget, cost - 1)
+            if cost <= self.lower_bound:
+                raise Solved
+
+    def spend(self, steps: int, entries: int = 0) -> None:
+        """Account for interpreted steps and for a pass over an array, before either is done."""
+        if entries > MAX_ENTRIES:
+            raise Stopped(f"memory limit: the next step needs a table of over {MAX_ENTRIES:,} entries")
+        self.steps += steps + entries // ENTRIES_PER_STEP
+        if self.steps > self.max_steps:
+            raise Stopped("step limit")
+        if time.perf_counter() > self.deadline:
+            raise Stopped("time limit")
+
+    def chunks(self, count: int, width: int) -> Iterator[slice]:
+        """Slices of `count` items of `width` entries each, small enough to keep the limits between them."""
+        size = max(1, _CHUNK_ENTRIES // max(1, width))
+        for start in range(0, count, size):
+            stop = min(count, start + size)
+            self.spend(5, (stop - start) * width)
+            yield slice(start, stop)

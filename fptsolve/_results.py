@@ -7,6 +7,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._problems import FeatureSelection, Problem
@@ -173,6 +175,8 @@ def _number(place: str, value: object) -> float:
 
 
 def _nested(place: str, value: object, depth: int, nullable: bool) -> tuple[Any, ...]:
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iu" and value.ndim == depth <= 2 and value.size:
+        return tuple(value.tolist() if depth == 1 else zip(*value.T.tolist(), strict=True))
     items = validate.sequence(place, value, "numbers" if depth == 1 else "lists")
     if depth > 1:
         return tuple(_nested(f"{place}[{i}]", item, depth - 1, nullable) for i, item in enumerate(items))

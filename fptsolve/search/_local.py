@@ -1,0 +1,140 @@
+"""The local search that finds the solutions for the tree to prove or beat."""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+
+from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
+from fptsolve.search._codebook import MAX_MEMBERS, Codebook, codebook
+from fptsolve.search._crew import Crew
+from fptsolve.search._fit import Fit, combine, score
+from fptsolve.search._kernels.descent import FROM_COLUMNS, FROM_NOTHING, FROM_ROWS, wander
+from fptsolve.search._task import Family, Task
+
+_MAX_BYTES = 2**29
+"""For one assignment's tables."""
+
+HEAT = 0.05
+
+
+class LocalSearch:
+    """For a task with a codebook."""
+
+    def __init__(self, book: Codebook, crew: Crew) -> None:
+        task = book.task
+        self.book, self.crew = book, crew
+        self.table = Table(
+            columns=np.array(task.data.T, order="C"),
+            row_weights=task.row_weights,
+            column_weights=task.column_weights,
+            tuples=np.array(book.tuples.T, order="C"),
+            first=book.first,
+            count=book.count,
+            offsets=book.count.cumsum() - book.count,
+            known=np.einsum("i,ij->j", task.row_weights, task.data >= 0),
+            pivots=book.pivots,
+            unconstrained=task.family is Family.CENTERS,
+            row_outliers=task.row_outliers,
+            column_outliers=task.column_outliers,
+        )
+        self.descent_work = 2 * task.data.size * (4 + book.groups * book.members + int(book.count.max()))
+
+    def improve(self, fit: Fit, effort: int, enough: int, seed: int) -> list[Fit]:
+        """What some searches find in about `effort` work: one from `fit`, the others from scratch."""
+        chains = 1 if effort < 20 * self.descent_work else 2 if effort < 2000 * self.descent_work else 4
+        choices = self.book.choices_of(fit)
+        jobs = [
+            partial(
+                self._wander, origin, choices, fit.kept_columns, effort // chains, enough, 4 * seed + chain
+            )
+            for chain, origin in enumerate([FROM_COLUMNS, *[FROM_NOTHING] * (chains - 1)])
+        ]
+        found = self.crew.run(jobs, effort + self.descent_work)
+        # A cost reported after a stop may be stale, so those are all recounted.
+        least = NONE - 1 if self.crew.stop[0] else min(fit.cost - 1, *(cost for cost, _, _ in found))
+        return [self.book.to_fit(labels, choices) for cost, labels, choices in found if cost <= least]
+
+    def complete(self, by_rows: bool, types: Ints, kept: Ints) -> Fit:
+        """The best fit in which one side's lines, with these weights, have these types, or a better one."""
+        origin = FROM_ROWS if by_rows else FROM_COLUMNS
+        _, labels, choices = self._wander(origin, types, kept, 0, NONE, 0, np.zeros(1, np.int64))
+        return self.book.to_fit(labels, choices)
+
+    def _wander(
+        self,
+        origin: int,
+        types: Ints,
+        kept: Ints,
+        effort: int,
+        enough: int,
+        seed: int,
+        stop: Ints | None = None,
+    ) -> tuple[int, Ints, Ints]:
+        now = self._blank()
+        labels = types.copy() if origin == FROM_ROWS else now.labels.copy()
+        choices = now.choices.copy() if origin == FROM_ROWS else types.copy()
+        longest = max(self.book.task.data.shape)
+        scratch = Scratch(
+            *np.empty((2, len(labels)), np.int32),
+            *np.empty((2, longest), np.int64),
+            np.array([seed << 40]),
+            np.zeros(1, np.int64),
+            self.crew.stop if stop is None else stop,
+        )
+        cost = wander(
+            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, HEAT
+        )
+        return cost, labels, choices
+
+    def _blank(self) -> Assignment:
+        book, (rows, width) = self.book, self.book.task.data.shape
+        return Assignment(
+            labels=np.zeros(rows, np.int64),
+            choices=np.zeros((book.groups, width), np.int64),
+            kept_rows=np.zeros(rows, np.int64),
+            kept_columns=np.zeros(width, np.int64),
+            distances=np.zeros((book.groups * book.members, rows), np.int32),
+            gains=np.zeros((book.groups, int(book.count.sum())), np.int64),
+        )
+
+
+def local_search(task: Task, crew: Crew) -> LocalSearch | None:
+    """None if its tables would not fit."""
+    book = codebook(task)
+    if (
+        book is None
+        or book.groups * (4 * book.members * len(task.data) + 8 * int(book.count.sum())) > _MAX_BYTES
+    ):
+        return None
+    return LocalSearch(book, crew)
+
+
+def improve_blocks(task: Task, crew: Crew, fit: Fit, effort: int, seed: int) -> Fit:
+    """For a rank too large to list: search again a few factors at a time, with the others fixed."""
+    if not task.has_factors or task.field > MAX_MEMBERS:
+        return fit
+    size = min(task.rank, max(1, int(np.log(17) / np.log(task.field))))
+    generator = np.random.default_rng(seed)
+    blocks = np.array_split(generator.permutation(task.rank), -(-task.rank // size))
+    for block in blocks:
+        coefficients, vectors = fit.coefficients * (fit.labels == 0)[:, None], fit.vectors.copy()
+        own = coefficients[:, block]
+        coefficients[:, block] = 0
+        rest = combine(task, coefficients, vectors[0])
+        if task.family is Family.BOOLEAN:  # Where the other factors give a 1, these change nothing.
+            data = np.where(rest > 0, -1, task.data)
+        else:
+            data = np.where(task.data < 0, -1, (task.data - rest) % task.field)
+        part = dataclasses.replace(task, data=data, k=1, rank=len(block))
+        search = local_search(part, crew)
+        if search is None or crew.stop[0]:
+            break
+        labels = np.zeros_like(fit.labels)
+        start = score(part, labels, own, vectors[:1, block])
+        for found in search.improve(start, effort // len(blocks), 0, int(generator.integers(2**20))):
+            coefficients[:, block], vectors[0, block] = found.coefficients, found.vectors[0]
+            fit = min(
+                fit, score(task, labels, coefficients.copy(), vectors.copy()), key=lambda each: each.cost
+            )
+    return fit

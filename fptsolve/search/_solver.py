@@ -1,0 +1,116 @@
+"""From a problem to a result."""
+
+import math
+import time
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fptsolve import _validate as validate
+from fptsolve._errors import InputError
+from fptsolve._problems import Problem
+from fptsolve._results import Result, Solution, Status
+from fptsolve.search._arrays import Ints
+from fptsolve.search._compile import prepare
+from fptsolve.search._crew import Crew, Stopped, default_threads
+from fptsolve.search._first import first_bound, first_fit
+from fptsolve.search._fit import from_solution, to_solution
+from fptsolve.search._record import Progress, Record
+from fptsolve.search._task import merge
+
+_MAX_ENTRIES = 2**50
+"""Counting every copy. Costs below this are exact in floating point too."""
+
+
+def solve(
+    problem: Problem,
+    time_limit: float | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    start: Solution | None = None,
+    known_bound: int = 0,
+    weights: ArrayLike | None = None,
+    audit: int | None = None,
+) -> Result:
+    """Solve any of the six problems by branch and bound.
+
+    At the time limit or Ctrl-C it returns its best solution and a proven lower bound. A finished run returns
+    the same solution every time, whatever the threads.
+
+    Args:
+        threads: by default the environment variable FPTSOLVE_THREADS, or else all cores.
+        progress: called with the best cost and the lower bound whenever either improves.
+        start: a solution of the same data to start from; its k, rank or outliers may be smaller.
+        known_bound: a lower bound that the caller has proven. It is taken on trust.
+        weights: the number of copies of each row. `outliers` and the cost then count copies, and the
+            solution's outliers are the rows of which no copy is kept.
+        audit: a seed. A second, randomly planned search must then find the optimum again, or it raises
+            AssertionError. Campaigns use it to test the pruning rules.
+
+    >>> from fptsolve import BooleanRank
+    >>> solve(BooleanRank([[1, 1, 0], [1, 1, 1], [0, 1, 1]], rank=1)).cost
+    2
+    """
+    began = time.perf_counter()
+    threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
+    known_bound = validate.integer("known_bound", known_bound, least=0)
+    try:
+        task, merging = merge(problem, _weights(problem, weights))
+        first = first_fit(task)
+    except KeyboardInterrupt:
+        return Result(
+            Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason="interrupted"
+        )
+    record = Record(first, max(known_bound, first_bound(task, first)), problem.budget, progress)
+    reason, details = None, {}
+    try:
+        record.report()
+        record.offer(start and from_solution(task, merging, start))
+        if not record.settled:
+            from_compiling = time.perf_counter()
+            # Writing the answer down takes about as long as reading the problem did.
+            left = math.inf if time_limit is None else time_limit - 2 * (from_compiling - began)
+            prepare()
+            from fptsolve.search import _audit, _rounds
+
+            began += time.perf_counter() - from_compiling
+            with Crew(threads, time.perf_counter() + left) as crew:
+                _rounds.close_gap(task, record, crew)
+                if audit is not None and record.lower_bound >= record.fit.cost:
+                    details["audited"] = _audit.audit(task, record.fit.cost, audit, crew)
+    except Stopped as stop:
+        reason = str(stop)
+    except KeyboardInterrupt:
+        reason = "interrupted"
+    found = problem.budget is None or record.fit.cost <= problem.budget
+    if record.settled:
+        status = Status.OPTIMAL if found else Status.INFEASIBLE
+    else:
+        status = Status.FEASIBLE if found else Status.UNKNOWN
+    return Result(
+        status,
+        solver="search",
+        cost=record.fit.cost if found else None,
+        lower_bound=min(record.lower_bound, record.fit.cost),
+        solution=to_solution(problem, task, merging, record.fit).padded(problem) if found else None,
+        seconds=time.perf_counter() - began,
+        reason=reason,
+        details={"nodes": record.nodes, **details},
+    )
+
+
+def _weights(problem: Problem, weights: ArrayLike | None) -> Ints:
+    rows, columns = problem.data.shape
+    if weights is None:
+        return np.ones(rows, np.int64)
+    given = np.asarray(weights)
+    if (
+        given.shape != (rows,)
+        or given.dtype.kind not in "iuf"
+        or not ((given >= 1) & (given == np.floor(given))).all()
+    ):
+        raise InputError(f"weights: expected a whole number of at least 1 for each of the {rows} rows")
+    if given.sum(dtype=float) * columns > _MAX_ENTRIES:
+        raise InputError("weights: too large; the table they describe has more than 2^50 entries")
+    return given.astype(np.int64)

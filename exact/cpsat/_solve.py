@@ -1,0 +1,130 @@
+"""The solver: run the stages, keep the best solution and bound, and claim no more than they show."""
+
+import math
+import time
+from dataclasses import dataclass
+from numbers import Integral
+
+from exact.cpsat._fits import Fit, expand, recount
+from exact.cpsat._limits import TooLargeError, check_clock
+from exact.cpsat._merging import Merged, merge
+from exact.cpsat._models import Model, by_entry, most_cost, suits_columns
+from exact.cpsat._perfect import perfect_fit
+from exact.cpsat._running import Outcome, run
+from exact.cpsat._stages import stages, worker_count
+from fptsolve import Problem, Result, Status
+
+_SECONDS_TO_WRITE_A_ROW = 3e-6
+
+
+@dataclass
+class _Progress:
+    """The optimum is at least `lower`, and only solutions that cost at most `wanted` are still of use."""
+
+    wanted: int
+    lower: int = 0
+    best: tuple[int, Merged, Fit, list[int]] | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.lower > self.wanted
+
+    def offer(self, problem: Problem, merged: Merged, fit: Fit, dropped: list[int]) -> None:
+        cost = recount(problem, merged, fit, dropped)
+        if not self.lower <= cost <= self.wanted:
+            raise RuntimeError(f"CP-SAT's solution costs {cost}, outside {self.lower}..{self.wanted}")
+        self.best, self.wanted = (cost, merged, fit, dropped), cost - 1
+
+    def learn(self, problem: Problem, merged: Merged, model: Model, outcome: Outcome) -> None:
+        if outcome.assignment:
+            fit = model.definition.read(outcome.assignment, model.parts(outcome.assignment))
+            self.offer(problem, merged, fit, model.outliers.dropped(outcome.assignment))
+            if outcome.bound > self.wanted + 1:
+                raise RuntimeError(f"CP-SAT's bound of {outcome.bound} is above the cost of its own solution")
+        self.lower = (
+            self.wanted + 1 if outcome.closed else max(self.lower, min(outcome.bound, self.wanted + 1))
+        )
+
+
+def solve(
+    problem: Problem,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    presolve: bool = True,
+    workers: int | None = None,
+) -> Result:
+    """Solve `problem` with OR-Tools' CP-SAT.
+
+    Args:
+        time_limit: in seconds, building the models included.
+        seed: CP-SAT's random seed.
+        presolve: whether CP-SAT simplifies a model first. Either way the answer must be the same.
+        workers: the most threads to use; by default one a core. At most 8, and at most FPTSOLVE_THREADS.
+
+    >>> from fptsolve import Clustering
+    >>> solve(Clustering([[0, 0], [0, 1], [1, 1]], k=2)).cost
+    1
+    """
+    started = time.monotonic()
+    if not isinstance(seed, Integral):
+        raise ValueError(f"seed: expected a whole number, got {seed!r}")
+    if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
+        raise ValueError(f"workers: expected a whole number of at least 1, got {workers!r}")
+    seconds = math.inf if time_limit is None else time_limit
+    deadline = started + seconds - _SECONDS_TO_WRITE_A_ROW * len(problem.data)
+    progress = _Progress(wanted=most_cost(problem))
+    settings = f"random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
+    status, reason = Status.UNKNOWN, None
+    try:
+        _close(problem, progress, settings, worker_count(workers), deadline)
+    except TimeoutError:
+        reason = "time limit"
+    except KeyboardInterrupt:
+        reason = "interrupted"
+    except TooLargeError as error:
+        status, reason = Status.UNSUPPORTED, str(error)
+    cost = solution = None
+    if progress.best:
+        cost, solution = progress.best[0], expand(problem, *progress.best[1:])
+        status = Status.OPTIMAL if progress.closed else Status.FEASIBLE
+    elif progress.closed:
+        if progress.wanted != problem.budget:
+            raise RuntimeError("CP-SAT found no solution to a problem that always has one")
+        status = Status.INFEASIBLE
+    return Result(
+        status,
+        solver="cpsat",
+        cost=cost,
+        lower_bound=progress.lower,
+        seconds=time.monotonic() - started,
+        solution=solution,
+        reason=reason,
+        details={"seed": int(seed), "presolve": bool(presolve)},
+    )
+
+
+def _close(problem: Problem, progress: _Progress, settings: str, workers: int, deadline: float) -> None:
+    """Close the gap, or raise the reason why it stays open."""
+    merged = merge(problem, deadline)
+    if perfect := perfect_fit(problem, merged):
+        progress.offer(problem, merged, *perfect)
+        return
+    models = {by_entry: by_entry(problem, merged, deadline)}
+    for stage in stages(suits_columns(models[by_entry].definition, merged), workers):
+        if stage.build not in models:
+            models[stage.build] = stage.build(problem, merged, deadline)
+        model = models[stage.build]
+        model.confine(progress.lower, progress.wanted)
+        now = time.monotonic()
+        limits = f"max_deterministic_time:{stage.work}"
+        outcome = run(
+            model.proto, f"{stage.settings} {settings} {limits}", now + stage.share * (deadline - now)
+        )
+        progress.learn(problem, merged, model, outcome)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if progress.closed:
+            return
+        check_clock(deadline)
+    raise TimeoutError  # CP-SAT stops a little early when it expects its next step to overrun.

@@ -1,6 +1,7 @@
 """The three rank problems: a row is reconstructed as its coefficients times a basis."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class BooleanFactors:
         terms = [(a[1], b[1]) for a, b in zip(self.rows[row], part, strict=True)]
         if symbol == 0:
             return [(~a, ~b) for a, b in terms]
-        covers = [self._formula.implying_both(a, b) for a, b in terms[1:]]
+        covers = [self._formula.implying_all(term) for term in terms[1:]]
         return [(factor, *covers) for factor in terms[0]]
 
     def read(self, assignment: Assignment, parts: Parts) -> Factors:
@@ -73,47 +74,48 @@ class LinearFactors:
         self.rows: Sequence[Sequence[Choice]] = [
             [label, *row] for label, row in zip(self._labels, self._coefficients, strict=True)
         ]
-        self._products: dict[tuple[int, Part, int], list[Clause]] = {}
+        self._sums: dict[tuple[int, Part], dict[int, int]] = {}
 
     def shape(self, column: int) -> list[int]:
         return [self._field] * self._rank
 
     def matching(self, row: int, column: int, symbol: int, index: int, part: Part) -> list[Clause]:
-        label, key = self._labels[row], (row, part, symbol)
+        label, last = self._labels[row], len(self._coefficients[row]) - 1
         if index >= len(label):
             return []
-        if key not in self._products:
-            self._products[key] = _inner_product(self._formula, self._coefficients[row], part, symbol)
-        return [(~label[index], *clause) for clause in self._products[key]]
+        a, b, field = self._coefficients[row][last], part[last], self._field
+        sums = self._sum(row, part[:last])
+        # The last term makes up the rest: a · b = v needs b ≠ 0 unless v = 0, and then a = v / b.
+        clauses: list[Clause] = [(~label[index], ~s, ~b[0]) for value, s in sums.items() if value != symbol]
+        for w in _nonzero(b):
+            inverse = pow(w, -1, field)
+            clauses += [
+                (~label[index], ~s, ~b[w], a[(symbol - value) * inverse % field]) for value, s in sums.items()
+            ]
+        return clauses
+
+    def _sum(self, row: int, prefix: Part) -> dict[int, int]:
+        """For each value, a literal that must hold if the first terms of the inner product add up to it."""
+        if not prefix:
+            return {0: TRUE}
+        if (row, prefix) not in self._sums:
+            formula, a, b = self._formula, self._coefficients[row][len(prefix) - 1], prefix[-1]
+            after = {value: formula.variable() for value in range(self._field)}
+            for value, before in self._sum(row, prefix[:-1]).items():
+                formula.clause(~before, ~a[0], after[value])
+                formula.clause(~before, ~b[0], after[value])
+                for u, w in product(_nonzero(a), _nonzero(b)):
+                    formula.clause(~before, ~a[u], ~b[w], after[(value + u * w) % self._field])
+            self._sums[row, prefix] = after
+        return self._sums[row, prefix]
 
     def read(self, assignment: Assignment, parts: Parts) -> Factors:
         return _read(assignment, self._labels, self._coefficients, parts)
 
 
-def _inner_product(formula: Formula, left: Sequence[Choice], right: Part, total: int) -> list[Clause]:
-    """Clauses that say that the sum of left[t] · right[t] is `total` in GF(p).
-
-    `owed[v]` is forced to hold when the terms still to come must add up to v.
-    """
-    field = len(left[0])
-    *terms, (a, b) = zip(left, right, strict=False)
-    owed = {total: TRUE}
-    for x, y in terms:
-        after = {value: formula.variable() for value in range(field)}
-        factors = [w for w in range(1, field) if y[w] != FALSE]
-        for value, owing in owed.items():
-            formula.clause(~owing, ~x[0], after[value])
-            formula.clause(~owing, ~y[0], after[value])
-            for u in range(1, field):
-                for w in factors:
-                    formula.clause(~owing, ~x[u], ~y[w], after[(value - u * w) % field])
-        owed = after
-    # The last term must be what is owed: a · b = v needs a ≠ 0 unless v = 0, and then b = v / a.
-    clauses: list[Clause] = [(~owing, ~a[0]) for value, owing in owed.items() if value]
-    for u in range(1, field):
-        inverse = pow(u, -1, field)
-        clauses += [(~owing, ~a[u], b[value * inverse % field]) for value, owing in owed.items()]
-    return clauses
+def _nonzero(choice: Choice) -> list[int]:
+    """The values other than 0 that a choice can take."""
+    return [value for value in range(1, len(choice)) if choice[value] != FALSE]
 
 
 def _read(

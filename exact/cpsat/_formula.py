@@ -67,15 +67,16 @@ class Formula:
         """A literal that must hold if all of these do."""
         return ~self.implying_any([~literal for literal in literals])
 
-    def implying_both(self, first: int, second: int) -> int:
-        """A literal that can hold only if both of these do."""
-        if first == TRUE or second == FALSE:
-            return second
-        if second == TRUE or first == FALSE:
-            return first
+    def implying_all(self, literals: Sequence[int]) -> int:
+        """A literal that can hold only if all of these do."""
+        needed = [literal for literal in literals if literal != TRUE]
+        if FALSE in needed:
+            return FALSE
+        if len(needed) <= 1:
+            return needed[0] if needed else TRUE
         result = self.variable()
-        self.clause(~result, first)
-        self.clause(~result, second)
+        for literal in needed:
+            self.clause(~result, literal)
         return result
 
     def at_most(self, terms: Sum, bound: int, unless: int = FALSE) -> None:

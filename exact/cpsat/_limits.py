@@ -19,4 +19,4 @@ def check_size(size: int) -> None:
 def check_clock(deadline: float) -> None:
     """`deadline` is a reading of `time.monotonic`, or infinity."""
     if time.monotonic() >= deadline:
-        raise TimeoutError
+        raise TimeoutError("time limit")

@@ -1,6 +1,7 @@
 """Which rows or columns are left out. A group of equal ones may be split between outliers and inliers."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from exact.cpsat._formula import FALSE, Assignment, Clause, Formula, Sum
 
@@ -18,12 +19,26 @@ class Outliers:
 
     def __init__(self, formula: Formula, sizes: list[int], limit: int) -> None:
         self._formula = formula
-        self.bundles = [self._split(size, limit) for size in sizes]
+        self.bundles = [self._bundle(size, limit) for size in sizes]
         droppable = {b.dropped: b.copies for group in self.bundles for b in group if b.dropped != FALSE}
         if sum(droppable.values()) > limit:
             formula.at_most(droppable, limit)
+        self._split_one_group(droppable, limit)
 
-    def _split(self, copies: int, limit: int) -> list[Bundle]:
+    def _split_one_group(self, droppable: Sum, limit: int) -> None:
+        """Drop the dearest first: that splits at most one group, and only when the limit is reached."""
+        formula, splits = self._formula, []
+        for group in self.bundles:
+            if len(group) > 1:
+                splits.append(formula.variable())
+                for one, following in pairwise([*group, group[0]]):
+                    formula.clause(splits[-1], ~one.dropped, following.dropped)
+        if splits:
+            formula.at_most(dict.fromkeys(splits, 1), 1)
+            whole = formula.implying_all([~split for split in splits])
+            formula.at_most({dropped: -copies for dropped, copies in droppable.items()}, -limit, unless=whole)
+
+    def _bundle(self, copies: int, limit: int) -> list[Bundle]:
         """Bundles of 1, 2, 4, ... copies and a remainder, so that any number up to `limit` can go."""
         bundles: list[Bundle] = []
         left = min(copies, limit)

@@ -11,7 +11,7 @@ from fptsolve import Clustering, ConstrainedClustering, FeatureSelection, Proble
 
 
 def perfect_fit(problem: Problem, merged: Merged) -> tuple[Fit, list[int]] | None:
-    """A fit and the outliers of each group, if there is room to give every row or column a place of its own."""
+    """A fit and the outliers of each group, if every row or column can have a place of its own."""
     data = np.maximum(merged.data, 0)
     rows, columns = data.shape
     sizes = merged.droppable.sizes

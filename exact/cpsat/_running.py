@@ -1,15 +1,24 @@
-"""One call of CP-SAT, which can be stopped by the clock or by Ctrl-C."""
+"""One call of CP-SAT, which the clock or Ctrl-C can stop."""
 
 import threading
 import time
+from concurrent.futures import Future
 from dataclasses import dataclass
 
-from ortools.sat.python.cp_model_helper import CpModelProto, CpSolverStatus, SatParameters, SolveWrapper
+from ortools.sat.python.cp_model_helper import (
+    CpModelProto,
+    CpSolverResponse,
+    CpSolverStatus,
+    SatParameters,
+    SolveWrapper,
+)
 
 from exact.cpsat._formula import Assignment
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
+_BRIEF_WORK = 0.1
+_BRIEF_CONSTRAINTS = 5_000
 
 
 @dataclass(frozen=True)
@@ -21,25 +30,34 @@ class Outcome:
     interrupted: bool = False
 
 
-def run(proto: CpModelProto, settings: str, deadline: float) -> Outcome:
-    """Solve on a thread of its own, since Python delivers Ctrl-C only to a thread that is running Python."""
+def run(proto: CpModelProto, settings: str, work: float, share: float, deadline: float) -> Outcome:
+    """Solve for at most `work` of deterministic time, and at most `share` of the time until `deadline`."""
     parameters = SatParameters()
     if not parameters.parse_text_format(settings):
         raise RuntimeError(f"CP-SAT does not accept the settings {settings}")
     # CP-SAT's own handler would swallow Ctrl-C, stay reset afterwards, and abort off the main thread.
     parameters.catch_sigint_signal = False
     # A negative limit would make the model invalid.
-    parameters.max_time_in_seconds = max(0.0, deadline - time.monotonic())
+    parameters.max_time_in_seconds = max(0.0, share * (deadline - time.monotonic()))
+    parameters.max_deterministic_time = work
     solver = SolveWrapper()
     solver.set_parameters(parameters)
-    responses = []
+    # Ctrl-C can wait for a brief solve to end, and a thread would add a third to the cost of a tiny one.
+    if work <= _BRIEF_WORK and len(proto.constraints) <= _BRIEF_CONSTRAINTS:
+        return _outcome(solver.solve(proto), interrupted=False)  # type: ignore[no-untyped-call]
+    return _watched(solver, proto, deadline)
+
+
+def _watched(solver: SolveWrapper, proto: CpModelProto, deadline: float) -> Outcome:
+    """Solve on another thread, since Python delivers Ctrl-C only while the main thread runs Python."""
+    response: Future[CpSolverResponse] = Future()
     finished = threading.Event()
 
     def work() -> None:
         try:
-            responses.append(solver.solve(proto))
+            response.set_result(solver.solve(proto))  # type: ignore[no-untyped-call]
         except Exception as error:
-            responses.append(error)
+            response.set_exception(error)
         finished.set()
 
     interrupted = False
@@ -51,17 +69,20 @@ def run(proto: CpModelProto, settings: str, deadline: float) -> Outcome:
         interrupted = True
     finally:
         solver.stop_search()
-    # While it loads a large model CP-SAT does not look at the clock. It is then left to wind down alone.
-    if not finished.wait(_GRACE_SECONDS):
-        return Outcome(interrupted=interrupted)
-    if isinstance(response := responses[0], Exception):
-        raise response
-    if response.status == CpSolverStatus.MODEL_INVALID:
+    if finished.wait(_GRACE_SECONDS):
+        return _outcome(response.result(), interrupted)
+    # While it loads a large model CP-SAT does not look at the clock. It is left to wind down alone.
+    return Outcome(interrupted=interrupted)
+
+
+def _outcome(response: CpSolverResponse, interrupted: bool) -> Outcome:
+    status = response.status
+    if status == CpSolverStatus.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejected its model: {response.solution_info}")
     # Without a solution, the values and the objective are meaningless.
-    solved = response.status in (CpSolverStatus.OPTIMAL, CpSolverStatus.FEASIBLE)
+    solved = status in (CpSolverStatus.OPTIMAL, CpSolverStatus.FEASIBLE)
     return Outcome(
-        closed=response.status in (CpSolverStatus.OPTIMAL, CpSolverStatus.INFEASIBLE),
+        closed=status in (CpSolverStatus.OPTIMAL, CpSolverStatus.INFEASIBLE),
         assignment=Assignment(response.solution) if solved else None,
         bound=round(response.best_objective_bound),
         interrupted=interrupted,

@@ -15,6 +15,7 @@ from exact.cpsat._stages import stages, worker_count
 from fptsolve import Problem, Result, Status
 
 _SECONDS_TO_WRITE_A_ROW = 3e-6
+_STEPS_A_UNIT = 1e6
 
 
 @dataclass
@@ -53,6 +54,7 @@ def solve(
     seed: int = 0,
     presolve: bool = True,
     workers: int | None = None,
+    max_steps: int | None = None,
 ) -> Result:
     """Solve `problem` with OR-Tools' CP-SAT.
 
@@ -61,6 +63,7 @@ def solve(
         seed: CP-SAT's random seed.
         presolve: whether CP-SAT simplifies a model first. Either way the answer must be the same.
         workers: the most threads to use; by default one a core. At most 8, and at most FPTSOLVE_THREADS.
+        max_steps: a limit on CP-SAT's work that does not depend on the clock; about a million a second.
 
     >>> from fptsolve import Clustering
     >>> solve(Clustering([[0, 0], [0, 1], [1, 1]], k=2)).cost
@@ -69,17 +72,19 @@ def solve(
     started = time.monotonic()
     if not isinstance(seed, Integral):
         raise ValueError(f"seed: expected a whole number, got {seed!r}")
-    if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
-        raise ValueError(f"workers: expected a whole number of at least 1, got {workers!r}")
+    for name, count in (("workers", workers), ("max_steps", max_steps)):
+        if count is not None and not (isinstance(count, Integral) and count >= 1):
+            raise ValueError(f"{name}: expected a whole number of at least 1, got {count!r}")
+    work = math.inf if max_steps is None else max_steps / _STEPS_A_UNIT
     seconds = math.inf if time_limit is None else time_limit
     deadline = started + seconds - _SECONDS_TO_WRITE_A_ROW * len(problem.data)
     progress = _Progress(wanted=most_cost(problem))
     settings = f"random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
     status, reason = Status.UNKNOWN, None
     try:
-        _close(problem, progress, settings, worker_count(workers), deadline)
-    except TimeoutError:
-        reason = "time limit"
+        _close(problem, progress, settings, worker_count(workers), work, deadline)
+    except TimeoutError as error:
+        reason = str(error)
     except KeyboardInterrupt:
         reason = "interrupted"
     except TooLargeError as error:
@@ -104,22 +109,22 @@ def solve(
     )
 
 
-def _close(problem: Problem, progress: _Progress, settings: str, workers: int, deadline: float) -> None:
+def _close(
+    problem: Problem, progress: _Progress, settings: str, workers: int, work: float, deadline: float
+) -> None:
     """Close the gap, or raise the reason why it stays open."""
     merged = merge(problem, deadline)
     if perfect := perfect_fit(problem, merged):
         progress.offer(problem, merged, *perfect)
         return
-    models = {by_entry: by_entry(problem, merged, deadline)}
+    models: dict[object, Model] = {by_entry: by_entry(problem, merged, deadline)}
     for stage in stages(suits_columns(models[by_entry].definition, merged), workers):
         if stage.build not in models:
             models[stage.build] = stage.build(problem, merged, deadline)
         model = models[stage.build]
         model.confine(progress.lower, progress.wanted)
-        now = time.monotonic()
-        limits = f"max_deterministic_time:{stage.work}"
         outcome = run(
-            model.proto, f"{stage.settings} {settings} {limits}", now + stage.share * (deadline - now)
+            model.proto, f"{stage.settings} {settings}", min(stage.work, work), stage.share, deadline
         )
         progress.learn(problem, merged, model, outcome)
         if outcome.interrupted:
@@ -127,4 +132,7 @@ def _close(problem: Problem, progress: _Progress, settings: str, workers: int, d
         if progress.closed:
             return
         check_clock(deadline)
-    raise TimeoutError  # CP-SAT stops a little early when it expects its next step to overrun.
+        if work <= stage.work and math.isfinite(work):
+            raise TimeoutError("work limit")
+        work -= stage.work
+    raise TimeoutError("time limit")  # CP-SAT stops early when it expects its next step to overrun.

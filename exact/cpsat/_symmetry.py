@@ -32,7 +32,7 @@ def open_in_order(formula: Formula, labels: Sequence[Choice], idle: Sequence[int
         if cluster + 1 < len(label):
             formula.clause(~label[cluster + 1], opened)
         if cluster < len(label) and opened != TRUE:
-            joins = label[cluster] if cluster else formula.implying_both(label[0], ~is_idle)
+            joins = label[cluster] if cluster else formula.implying_all([label[0], ~is_idle])
             opened = formula.implying_any([opened, joins])
 
 
@@ -65,4 +65,4 @@ def echelon_form(formula: Formula, coefficients: Sequence[Sequence[Choice]], mem
             for earlier in row[:t]:
                 formula.clause(*not_first, earlier[0])
         for t, coefficient in enumerate(row):
-            used[t] = formula.implying_any([used[t], formula.implying_both(member, ~coefficient[0])])
+            used[t] = formula.implying_any([used[t], formula.implying_all([member, ~coefficient[0]])])

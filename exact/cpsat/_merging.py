@@ -71,7 +71,7 @@ def _groups(lines: Integers, deadline: float) -> Groups:
         keys = block.view(f"V{block[0].nbytes}").ravel().tolist()
         group[start : start + step] = [numbers.setdefault(key, len(numbers)) for key in keys]
         check_clock(deadline)
-        check_size(len(numbers) * 4)
+        check_size(len(numbers))
     sizes = np.bincount(group)
     order = np.argsort(-sizes, kind="stable")
     # Groups are numbered as they appear, so the running maximum first reaches g at the first member of g.

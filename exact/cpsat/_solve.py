@@ -14,7 +14,6 @@ from exact.cpsat._running import Outcome, run
 from exact.cpsat._stages import stages, worker_count
 from fptsolve import Problem, Result, Status
 
-_SECONDS_TO_WRITE_A_ROW = 3e-6
 _STEPS_A_UNIT = 1e6
 
 
@@ -77,7 +76,7 @@ def solve(
             raise ValueError(f"{name}: expected a whole number of at least 1, got {count!r}")
     work = math.inf if max_steps is None else max_steps / _STEPS_A_UNIT
     seconds = math.inf if time_limit is None else time_limit
-    deadline = started + seconds - _SECONDS_TO_WRITE_A_ROW * len(problem.data)
+    deadline = started + seconds - _seconds_to_write(problem)
     progress = _Progress(wanted=most_cost(problem))
     settings = f"random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
     status, reason = Status.UNKNOWN, None
@@ -107,6 +106,13 @@ def solve(
         reason=reason,
         details={"seed": int(seed), "presolve": bool(presolve)},
     )
+
+
+def _seconds_to_write(problem: Problem) -> float:
+    """About how long it takes to spell out a solution, which counts on data with millions of rows."""
+    rows, columns = problem.data.shape
+    rank = min(getattr(problem, "rank", 0), 10 * columns)
+    return float(rows * (2e-6 + 1e-7 * rank if rank else 2e-7))
 
 
 def _close(

@@ -23,7 +23,7 @@ _LEAN = (
 # With its default search, one worker proves almost no lower bound.
 _CORES = f"{_LEAN} num_workers:1 optimize_with_core:true core_minimization_level:1"
 _ROW_BY_ROW = f"{_LEAN} num_workers:1 search_branching:FIXED_SEARCH"
-_NEIGHBOURHOODS = f"{_LEAN} num_workers:1 interleave_search:true use_lns_only:true"
+_LOCAL_SEARCH = f"{_LEAN} num_workers:1 use_ls_only:true"
 
 _MAX_WORKERS = 8
 
@@ -51,7 +51,7 @@ def stages(columns_suit: bool, workers: int) -> Iterator[Stage]:
         yield Stage(by_entry, f"{_LEAN} num_workers:{workers} subsolvers:{provers}")
     else:
         # Cores give no solution before they give the optimum, so look for a good one in between.
-        yield Stage(by_entry, _NEIGHBOURHOODS, 1.0, share=1 / 2)
+        yield Stage(by_entry, _LOCAL_SEARCH, 1.0, share=1 / 2)
         yield Stage(by_entry, _CORES)
 
 

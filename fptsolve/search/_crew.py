@@ -1,5 +1,6 @@
 """Threads, the time limit and Ctrl-C. What a batch of jobs returns does not depend on the threads."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -25,7 +26,8 @@ def default_threads() -> int:
 
 
 class Crew:
-    def __init__(self, threads: int, deadline: float) -> None:
+    def __init__(self, threads: int, deadline: float, most_work: float = math.inf) -> None:
+        self._work_left = most_work
         self.deadline = deadline
         self.stop = np.zeros(1, np.int64)
         """The flag that kernels watch."""
@@ -42,6 +44,12 @@ class Crew:
     def check(self) -> None:
         if self.stop[0] or time.perf_counter() >= self.deadline:
             raise Stopped(self._reason)
+
+    def afford(self, work: int) -> None:
+        """Count work about to be done against the caller's step limit."""
+        self._work_left -= work
+        if self._work_left < 0:
+            raise Stopped("step limit")
 
     def run(self, jobs: Sequence[Callable[[], T]], work: float) -> list[T]:
         """The jobs' results, in order. After a stop they are cut short: keep what they found, then `check`."""

@@ -1,21 +1,21 @@
 """The local search that finds the solutions for the tree to prove or beat."""
 
-import dataclasses
 from functools import partial
 
 import numpy as np
 
 from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
-from fptsolve.search._codebook import MAX_MEMBERS, Codebook, codebook
+from fptsolve.search._codebook import Codebook, codebook
 from fptsolve.search._crew import Crew
-from fptsolve.search._fit import Fit, combine, score
+from fptsolve.search._fit import Fit
 from fptsolve.search._kernels.descent import FROM_COLUMNS, FROM_NOTHING, FROM_ROWS, wander
 from fptsolve.search._task import Family, Task
 
 _MAX_BYTES = 2**29
 """For one assignment's tables."""
 
-HEAT = 0.05
+_HEAT = 0.1
+"""The first temperature, over the square root of the cost."""
 
 
 class LocalSearch:
@@ -55,6 +55,12 @@ class LocalSearch:
         least = NONE - 1 if self.crew.stop[0] else min(fit.cost - 1, *(cost for cost, _, _ in found))
         return [self.book.to_fit(labels, choices) for cost, labels, choices in found if cost <= least]
 
+    def resume(self, fit: Fit, effort: int, seed: int) -> Fit:
+        """One search from `fit`, on the caller's thread."""
+        start = self.book.choices_of(fit)
+        cost, labels, choices = self._wander(FROM_COLUMNS, start, fit.kept_columns, effort, 0, seed)
+        return fit if cost > fit.cost else self.book.to_fit(labels, choices)
+
     def complete(self, by_rows: bool, types: Ints, kept: Ints) -> Fit:
         """The best fit in which one side's lines, with these weights, have these types, or a better one."""
         origin = FROM_ROWS if by_rows else FROM_COLUMNS
@@ -83,7 +89,7 @@ class LocalSearch:
             self.crew.stop if stop is None else stop,
         )
         cost = wander(
-            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, HEAT
+            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, _HEAT
         )
         return cost, labels, choices
 
@@ -108,33 +114,3 @@ def local_search(task: Task, crew: Crew) -> LocalSearch | None:
     ):
         return None
     return LocalSearch(book, crew)
-
-
-def improve_blocks(task: Task, crew: Crew, fit: Fit, effort: int, seed: int) -> Fit:
-    """For a rank too large to list: search again a few factors at a time, with the others fixed."""
-    if not task.has_factors or task.field > MAX_MEMBERS:
-        return fit
-    size = min(task.rank, max(1, int(np.log(17) / np.log(task.field))))
-    generator = np.random.default_rng(seed)
-    blocks = np.array_split(generator.permutation(task.rank), -(-task.rank // size))
-    for block in blocks:
-        coefficients, vectors = fit.coefficients * (fit.labels == 0)[:, None], fit.vectors.copy()
-        own = coefficients[:, block]
-        coefficients[:, block] = 0
-        rest = combine(task, coefficients, vectors[0])
-        if task.family is Family.BOOLEAN:  # Where the other factors give a 1, these change nothing.
-            data = np.where(rest > 0, -1, task.data)
-        else:
-            data = np.where(task.data < 0, -1, (task.data - rest) % task.field)
-        part = dataclasses.replace(task, data=data, k=1, rank=len(block))
-        search = local_search(part, crew)
-        if search is None or crew.stop[0]:
-            break
-        labels = np.zeros_like(fit.labels)
-        start = score(part, labels, own, vectors[:1, block])
-        for found in search.improve(start, effort // len(blocks), 0, int(generator.integers(2**20))):
-            coefficients[:, block], vectors[0, block] = found.coefficients, found.vectors[0]
-            fit = min(
-                fit, score(task, labels, coefficients.copy(), vectors.copy()), key=lambda each: each.cost
-            )
-    return fit

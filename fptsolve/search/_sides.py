@@ -1,6 +1,5 @@
 """The two trees of a task: one branches on its columns and the other on its rows."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -91,9 +90,14 @@ class Side:
 
 def leaves(book: Codebook, by_rows: bool) -> float:
     """The logarithm of a tree's size without any pruning."""
-    if by_rows:
-        return len(book.task.data) * math.log(book.groups * book.members + bool(book.task.row_outliers))
-    return float(np.log(book.count + bool(book.task.column_outliers)).sum()) * book.groups
+    task = book.task
+    weights, outliers = (
+        (task.row_weights, task.row_outliers) if by_rows else (task.column_weights, task.column_outliers)
+    )
+    choices = np.log(book.groups * book.members) if by_rows else np.log(book.count) * book.groups
+    if outliers:  # See `_split_lines`.
+        choices = np.logaddexp(choices, 0) * (1 + np.log2(np.minimum(weights, 2 * outliers)))
+    return float(np.broadcast_to(choices, len(weights)).sum())
 
 
 def build_side(book: Codebook, by_rows: bool, crew: Crew) -> Side | None:

@@ -18,6 +18,9 @@ from fptsolve.search._fit import from_solution, to_solution
 from fptsolve.search._record import Progress, Record
 from fptsolve.search._task import merge
 
+_STEP = 700
+"""Units of work to a step."""
+
 _MAX_ENTRIES = 2**50
 """Counting every copy. Costs below this are exact in floating point too."""
 
@@ -27,6 +30,7 @@ def solve(
     time_limit: float | None = None,
     *,
     threads: int | None = None,
+    max_steps: int | None = None,
     progress: Progress | None = None,
     start: Solution | None = None,
     known_bound: int = 0,
@@ -40,6 +44,8 @@ def solve(
 
     Args:
         threads: by default the environment variable FPTSOLVE_THREADS, or else all cores.
+        max_steps: a limit that does not depend on the clock, at roughly a million steps a second. The first
+            local search and a short try at the proof are always made, unless it is 0.
         progress: called with the best cost and the lower bound whenever either improves.
         start: a solution of the same data to start from; its k, rank or outliers may be smaller.
         known_bound: a lower bound that the caller has proven. It is taken on trust.
@@ -54,6 +60,7 @@ def solve(
     """
     began = time.perf_counter()
     threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
+    most_work = math.inf if max_steps is None else _STEP * validate.integer("max_steps", max_steps, least=0)
     known_bound = validate.integer("known_bound", known_bound, least=0)
     try:
         task, merging = merge(problem, _weights(problem, weights))
@@ -71,11 +78,13 @@ def solve(
             from_compiling = time.perf_counter()
             # Writing the answer down takes about as long as reading the problem did.
             left = math.inf if time_limit is None else time_limit - 2 * (from_compiling - began)
+            if left <= 0 or not most_work:
+                raise Stopped("time limit" if most_work else "step limit")
             prepare()
             from fptsolve.search import _audit, _rounds
 
             began += time.perf_counter() - from_compiling
-            with Crew(threads, time.perf_counter() + left) as crew:
+            with Crew(threads, time.perf_counter() + left, most_work) as crew:
                 _rounds.close_gap(task, record, crew)
                 if audit is not None and record.lower_bound >= record.fit.cost:
                     details["audited"] = _audit.audit(task, record.fit.cost, audit, crew)

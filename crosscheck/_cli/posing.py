@@ -88,7 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="comma, semicolon, tab, pipe, space or one character (default: detect)",
     )
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252 (default: detect)")
-    add("--sheet", metavar="NAME", help="of a workbook (default: the first with data)")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first with a table)")
     add("--skip", type=at_least(0), metavar="N", help="pass over the first N lines")
 
 

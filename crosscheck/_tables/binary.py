@@ -7,11 +7,20 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from crosscheck._tables.sheet import MAX_BYTES, MAX_CELLS, MAX_ROWS, Batch, Origin, Sheet, check_size, collect
+from crosscheck._tables.sheet import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_DISTINCT,
+    Origin,
+    Sheet,
+    SheetBuilder,
+    check_size,
+)
 from fptsolve import InputError
 from fptsolve._validate import show
 
@@ -26,13 +35,12 @@ def read_array(content: bytes) -> Sheet:
             f"expected an array of numbers or strings with rows and columns, got shape {array.shape} "
             f"of {array.dtype}; reshape or convert it"
         )
-    rows, columns = array.shape
-    check_size(rows, MAX_ROWS, "rows")
     check_size(array.size, MAX_CELLS, "cells")
     values = np.unique(array)
-    cells = np.searchsorted(values, array.ravel()).astype(np.int32) + 1
-    spellings = ["", *map(_spell, values.tolist())]
-    return Sheet(cells, np.full(rows, columns), np.arange(1, rows + 1), spellings, Origin("NumPy array"))
+    check_size(len(values), MAX_DISTINCT, "distinct values")
+    builder = SheetBuilder()
+    builder.add_matrix(builder.indices(map(_spell, values.tolist()))[np.searchsorted(values, array)], 1)
+    return builder.build(Origin("NumPy array"))
 
 
 def read_workbook(content: bytes, sheet: str | None) -> Sheet:
@@ -41,8 +49,10 @@ def read_workbook(content: bytes, sheet: str | None) -> Sheet:
             check_size(sum(entry.file_size for entry in archive.infolist()), MAX_BYTES, "bytes, unpacked")
         with warnings.catch_warnings(action="ignore"), closing(_open(content, computed=False)) as workbook:
             title, notes = _choose(workbook, sheet)
-            origin = Origin(f"xlsx, sheet {show(title)}", notes=notes)
-            return collect(_rows(content, workbook[title]), origin)
+            builder = SheetBuilder()
+            for line, row in _rows(content, workbook[title]):
+                builder.add_rows([row], [line])
+            return builder.build(Origin(f"xlsx, sheet {show(title)}", notes=notes))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever the zip and XML parsers met.
@@ -64,24 +74,24 @@ def _choose(workbook: Any, wanted: str | None) -> tuple[str, tuple[str, ...]]:
         if wanted not in titles:
             raise InputError(f"--sheet: no sheet {show(wanted)}; the sheets are {_listed(titles)}")
         return wanted, ()
-    filled = [
-        worksheet.title
-        for worksheet in workbook.worksheets
-        if worksheet.sheet_state == "visible"
-        and any(value is not None for row in worksheet.values for value in row)
-    ]
-    if len(filled) > 1:
-        return filled[0], (
-            f"only the sheet {show(filled[0])} was read; --sheet chooses {_listed(filled[1:])}",
-        )
-    return (filled or titles)[0], ()
+    ranks = {sheet.title: _rank(sheet) for sheet in workbook.worksheets if sheet.sheet_state == "visible"}
+    title = max(ranks, key=ranks.__getitem__, default=titles[0])
+    others = [other for other, rank in ranks.items() if rank and other != title]
+    note = f"only the sheet {show(title)} was read; --sheet chooses {_listed(others)}"
+    return title, (note,) if others else ()
+
+
+def _rank(worksheet: Any) -> int:
+    """2 for a sheet with a table, 1 for a cover or a single column, 0 for an empty one."""
+    counts = [sum(value is not None for value in row) for row in islice(worksheet.values, 100)]
+    return 2 if sum(count > 1 for count in counts) > 1 else int(any(counts))
 
 
 def _listed(titles: list[str]) -> str:
     return ", ".join(map(repr, titles))
 
 
-def _rows(content: bytes, worksheet: Any) -> Iterator[Batch]:
+def _rows(content: bytes, worksheet: Any) -> Iterator[tuple[int, list[str]]]:
     @cache
     def computed_rows() -> Iterator[tuple[int, Any]]:
         """The results of formulas, which take a second pass that most workbooks never need."""
@@ -102,7 +112,7 @@ def _rows(content: bytes, worksheet: Any) -> Iterator[Batch]:
         while values and values[-1] is None:
             values.pop()
         if values:
-            yield [list(map(_spell, values))], [line]
+            yield line, list(map(_spell, values))
 
 
 def _spell(value: object) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,42 +50,54 @@ def categorise(
     case_sensitive: bool,
 ) -> Column:
     """The column whose cells are `texts[indices]`."""
-    present, inverse, counts = _distinct(indices)
-    order = np.argsort(-counts, kind="stable")
-    spelled = [texts[index] for index in present[order].tolist()]
-    meanings = [cells.meaning(text, case_sensitive) for text in spelled]
-    labels = dict(zip(reversed(meanings), reversed(spelled), strict=True))  # The commonest is written last.
-    labels.pop(None, None)
-    pairs = ((labels.get(key, text), text) for key, text in zip(meanings, spelled, strict=True))
-    merged = next((pair for pair in pairs if pair[0] != pair[1]), None)
-    symbol_of = _number(list(reversed(labels)))
-    named = {symbol: labels[key] for key, symbol in symbol_of.items()}
-    symbols = np.empty(len(present), np.int32)
-    symbols[order] = [symbol_of.get(key, UNKNOWN) for key in meanings]
-    missing = int(counts[symbols == UNKNOWN].sum())
-    if missing and keep_missing:
-        symbols[symbols == UNKNOWN] = symbol = max(named, default=-1) + 1
-        named[symbol] = MISSING_LABEL
-    return Column(name, position, symbols[inverse], named, missing, merged)
+    if len(texts) > 4 * len(indices):  # A wide table of many distinct values, few of them in this column.
+        own, inverse = np.unique(indices, return_inverse=True)
+        indices, texts = inverse.astype(np.int32), [texts[index] for index in own.tolist()]
+    counts = np.bincount(indices)
+    present = np.flatnonzero(counts)
+    present = present[np.argsort(-counts[present], kind="stable")]
+    spelled = list(map(texts.__getitem__, present.tolist()))
+    categories, meanings, labels, merged = _merge(spelled, case_sensitive)
+    numbers = _number(meanings)
+    named = dict(zip(numbers, labels, strict=True))
+    missing = int(counts[present[categories < 0]].sum())
+    missing_symbol = max(numbers, default=-1) + 1 if missing and keep_missing else UNKNOWN
+    if missing_symbol != UNKNOWN:
+        named[missing_symbol] = MISSING_LABEL
+    symbols = np.empty(len(counts), np.int32)
+    symbols[present] = np.array([*numbers, missing_symbol])[categories]
+    return Column(name, position, symbols[indices], named, missing, merged)
 
 
-def _distinct(indices: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.int64]]:
-    present, counts = np.unique(indices, return_counts=True)
-    return present, np.searchsorted(present, indices), counts
+def _merge(
+    spelled: list[str], case_sensitive: bool
+) -> tuple[NDArray[np.int64], list[str | Decimal], list[str], tuple[str, str] | None]:
+    """Each spelling's category (-1 if missing); each category's meaning and first spelling; one merger."""
+    category_of: dict[str | Decimal, int] = {}
+    categories: list[int] = []
+    labels: list[str] = []
+    merged = None
+    for text in spelled:
+        meaning = cells.meaning(text, case_sensitive)
+        category = -1 if meaning is None else category_of.setdefault(meaning, len(labels))
+        categories.append(category)
+        if category == len(labels):
+            labels.append(text)
+        elif category >= 0 and not merged and labels[category] != text:
+            merged = labels[category], text
+    return np.array(categories), list(category_of), labels, merged
 
 
-def _number(keys: Sequence[str | int | Decimal | None]) -> dict[str | int | Decimal | None, int]:
+def _number(meanings: list[str | Decimal]) -> Sequence[int]:
     """Small whole numbers are their own symbols; other values are numbered, in sorted order if few."""
-    if all(isinstance(key, int | Decimal) and 0 <= key < _OWN_SYMBOLS and key == int(key) for key in keys):
-        return {key: int(key or 0) for key in keys}
-    if len(keys) <= _MAX_SORTED:
-        keys = sorted(keys, key=lambda key: (isinstance(key, str), key))
-    return {key: symbol for symbol, key in enumerate(keys)}
-
-
-def looks_like_id(name: str, distinct: int, rows: int) -> bool:
-    named_so = re.search(r"(?i)(^|[^a-z])(id|index|name|respondent)$", name)
-    return distinct >= 0.9 * rows and rows >= (3 if named_so else 6)
+    if len(meanings) > _MAX_SORTED:
+        return range(len(meanings))
+    if all(isinstance(key, Decimal) and 0 <= key < _OWN_SYMBOLS and key == int(key) for key in meanings):
+        return list(map(int, meanings))
+    ranks = {
+        key: rank for rank, key in enumerate(sorted(meanings, key=lambda key: (isinstance(key, str), key)))
+    }
+    return [ranks[key] for key in meanings]
 
 
 def warnings(columns: Sequence[Column]) -> Iterator[str]:
@@ -121,21 +134,47 @@ def _spelling_notes(columns: Sequence[Column]) -> Iterator[str]:
         if group:
             column, (kept, other) = group[0]
             yield f"{rule}: {show(other)} is {show(kept)} in {column.name}"
-    for column in columns:
-        labels = column.labels.values() if len(column.labels) <= _MAX_SORTED else ()
-        mark = next((label for label in labels if label.casefold() in _SEEMS_MISSING), None)
-        if mark is not None:
-            yield f"{show(mark)} in {column.name} counts as a value; if it means missing, write ? or nothing"
-            return
+    for suspect in (_seems_missing, _stray_text, _near_twins):
+        found = (suspect(column) for column in columns if len(column.labels) <= _MAX_SORTED)
+        yield from islice(filter(None, found), 3)
+
+
+def _seems_missing(column: Column) -> str | None:
+    mark = next((label for label in column.labels.values() if label.casefold() in _SEEMS_MISSING), None)
+    return (
+        mark and f"{show(mark)} in {column.name} counts as a value; if it means missing, write ? or nothing"
+    )
+
+
+def _stray_text(column: Column) -> str | None:
+    words = {symbol: label for symbol, label in column.labels.items() if cells.number(label) is None}
+    if len(words) != 1 or len(column.labels) < 3 or _seems_missing(column):
+        return None
+    ((symbol, word),) = words.items()
+    if word == MISSING_LABEL or np.count_nonzero(column.symbols == symbol) > 1:
+        return None
+    return f"{show(word)} is the only cell of {column.name} that is no number, and counts as a value"
+
+
+def _near_twins(column: Column) -> str | None:
+    seen: dict[str, str] = {}
+    for label in column.labels.values():
+        bare = label.rstrip(".,;:!").casefold()
+        twin = seen.setdefault(bare, label)
+        if bare and twin.casefold() != label.casefold():
+            return f"{show(twin)} and {show(label)} in {column.name} count as different values"
+    return None
 
 
 def _has_only_ids(column: Column) -> bool:
-    return looks_like_id(column.name, len(column.labels), len(column.symbols))
+    named_so = re.search(r"(?i)(^|[^a-z])(id|index|name|respondent)$", column.name)
+    rows = len(column.symbols)
+    return len(column.labels) >= 0.9 * rows and rows >= (3 if named_so else 6)
 
 
 def _numbers(column: Column) -> list[Decimal]:
     """Some of the column's values if they are numbers, else nothing."""
-    labels = [label for label, _ in zip(column.labels.values(), range(200), strict=False)]
+    labels = islice(column.labels.values(), 200)
     values = [cells.number(label) for label in labels if label != MISSING_LABEL]
     return [] if None in values else [value for value in values if value is not None]
 

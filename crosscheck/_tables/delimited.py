@@ -1,31 +1,27 @@
-"""Text files: which separator parts the cells, and the rows that the `csv` module then finds."""
+"""The rows of a text file.
+
+The `csv` module tells the width and the line of every row, so it is the reader of record. The parser of
+pandas is several times faster but pads short rows in silence; it takes the blocks of a large file that are
+provably regular.
+"""
 
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice
 
-from crosscheck._tables import cells
-from crosscheck._tables.decoding import decode
-from crosscheck._tables.sheet import (
-    BATCH_ROWS,
-    MAX_CELLS,
-    MAX_ROWS,
-    Batch,
-    Origin,
-    Sheet,
-    check_size,
-    collect,
-)
-from fptsolve import InputError
-from fptsolve._validate import show
+import numpy as np
+from numpy.typing import NDArray
 
-SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
-_NAMES = {separator: name for name, separator in SEPARATORS.items()}
-_SAMPLE_LINES = 200
-_SAMPLE_CHARACTERS = 200_000
+from crosscheck._tables import separators
+from crosscheck._tables.decoding import to_utf8
+from crosscheck._tables.sheet import MAX_CELLS, MAX_ROWS, Origin, Sheet, SheetBuilder, check_size
+from fptsolve import InputError
+
+_SAMPLE_BYTES = 200_000
+_BLOCK_BYTES = 4_000_000
+_BATCH_ROWS = 500
 
 
 class _QuoteError(InputError):
@@ -33,137 +29,120 @@ class _QuoteError(InputError):
 
 
 def read(content: bytes, suffix: str, separator: str | None, encoding: str | None) -> Sheet:
-    text, encoding, notes = decode(content, encoding)
-    check_size(max(text.count("\n"), text.count("\r")) - 1, MAX_ROWS, "rows")
-    declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text)  # Excel's first line.
+    content, encoding, notes = to_utf8(content, encoding)
+    declared = re.match(rb'"?sep=([^"\r\n\x80-\xff])"?(?=[\r\n])', content)  # Excel's first line.
     if declared:
-        text = text[declared.end() :]
-    separator = _checked(separator or (declared[1] if declared else _sniff(_sample(text), suffix)))
-    check_size(_cells_at_a_glance(text, separator), MAX_CELLS, "cells")
-    origin = Origin(f"{_NAMES.get(separator, separator)}-separated, {encoding}", separator, encoding, notes)
-    try:
-        return collect(_batches(text, separator), origin)
-    except _QuoteError:  # Strict reading also refuses spaces after a closing quote, which are harmless.
-        text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
-        return collect(_batches(text, separator), origin)
-
-
-def _cells_at_a_glance(text: str, separator: str) -> int:
-    """About how many cells there are, so that a refusal need not wait for the parser."""
-    if separator != " ":
-        return text.count(separator) + text.count("\n")
-    start = text[:_SAMPLE_CHARACTERS]
-    return len(start.split()) * len(text) // max(1, len(start))
-
-
-def _checked(separator: str) -> str:
-    separator = {**SEPARATORS, "\\t": "\t"}.get(separator, separator)
-    if len(separator) != 1 or separator in '"\r\n':
-        raise InputError(
-            f"--separator: expected one character or one of {', '.join(SEPARATORS)}, got {show(separator)}"
-        )
-    return separator
-
-
-def _lines(text: str) -> Iterator[str]:
-    # Through UTF-8, because a StringIO would hold four bytes for every character.
-    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8", newline="")
-
-
-def _prepared(lines: Iterable[str], separator: str) -> Iterable[str]:
-    if separator != " ":
-        return lines
-    return (line.replace("\t", " ").replace("\xa0", " ").strip() + "\n" for line in lines)
-
-
-def _batches(text: str, separator: str) -> Iterator[Batch]:
+        content, separator = content[declared.end() :], separator or declared[1].decode()
     csv.field_size_limit(max(csv.field_size_limit(), 2**24))
-    lines = _prepared(_lines(text), separator)
+    start = _start(content)
+    separator = separators.checked(separator or separators.sniff(start.decode(), suffix))
+    _refuse_if_large(content, start, separator)
+    name = separators.NAMES.get(separator, separator)
+    origin = Origin(f"{name}-separated, {encoding}", separator, encoding, notes)
+    try:
+        return _parse(_blocks(content), separator).build(origin)
+    except _QuoteError:  # Perhaps for a block that ends inside a cell, or for spaces after a closing quote.
+        content = re.sub(rb'" +(?=[%s\r\n]|$)' % re.escape(separator.encode()), b'"', content)
+        builder = SheetBuilder()
+        _add_exactly(builder, content, separator, 1)
+        return builder.build(origin)
+
+
+def _start(content: bytes) -> bytes:
+    """The first lines, at least three however long they are."""
+    found = re.compile(rb"(?:[^\r\n]*[\r\n]+){0,3}").match(content, _SAMPLE_BYTES)
+    return content[: found.end()] if found and found[0] else content
+
+
+def _refuse_if_large(content: bytes, start: bytes, separator: str) -> None:
+    """Count roughly, so that a refusal need not wait for the parser."""
+    if len(content) > MAX_ROWS:
+        lines = _count(content, "\n" if b"\n" in start else "\r")
+        check_size(lines, MAX_ROWS, "rows")
+        if separator == " ":
+            check_size(len(start.split()) * len(content) // len(start), MAX_CELLS, "cells")
+        elif len(content) > MAX_CELLS:
+            check_size(lines + _count(content, separator), MAX_CELLS, "cells")
+
+
+def _count(content: bytes, character: str) -> int:
+    """Like `bytes.count`, but several times faster for a frequent character."""
+    array = np.frombuffer(content, np.uint8)
+    pieces = (array[start : start + 2**18] for start in range(0, len(array), 2**18))
+    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def _blocks(content: bytes) -> Iterator[bytes]:
+    """Whole lines, cut where the quotes so far pair up."""
+    start = 0
+    while start < len(content):
+        end, counted, quotes = start + _BLOCK_BYTES, start, 0
+        while True:
+            end = content.find(b"\n", end) + 1 or len(content)
+            quotes, counted = quotes + content.count(b'"', counted, end), end
+            if quotes % 2 == 0 or end == len(content):
+                break
+        yield content[start:end]
+        start = end
+
+
+def _parse(blocks: Iterable[bytes], separator: str) -> SheetBuilder:
+    builder, line = SheetBuilder(), 1
+    for block in blocks:
+        cells = _regular(builder, block, separator) if line > 1 else None  # Small files never load pandas.
+        if cells is None:
+            line = _add_exactly(builder, block, separator, line)
+        else:
+            builder.add_matrix(cells, line)
+            line += len(cells)
+    return builder
+
+
+def _regular(builder: SheetBuilder, block: bytes, separator: str) -> NDArray[np.int32] | None:
+    """The cells of a block in which each line is one row and all rows are equally wide; else None."""
+    import pandas as pd
+
+    lines = _count(block, "\n")
+    if separator == " " or lines < 100 or block.startswith(b"\xef\xbb\xbf"):
+        return None
+    options = {"header": None, "dtype": "category", "na_filter": False, "low_memory": False}
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(block), sep=separator, skipinitialspace=True, skip_blank_lines=False, **options
+        )
+    except ValueError:  # A row longer than the first, or an open quote.
+        return None
+    if len(frame) != lines or re.search(rb"\r(?!\n)", block):
+        return None
+    columns = [(column.array.categories.tolist(), column.array.codes) for _, column in frame.items()]
+    # No row is too long, so none is too short if every separator is accounted for, between cells or in one.
+    spare = _count(block, separator) - lines * (len(columns) - 1)
+    for spellings, codes in columns:
+        if separator in "".join(spellings):
+            spare -= int(np.array([text.count(separator) for text in spellings])[codes].sum())
+    return None if spare else np.stack([builder.indices(texts)[codes] for texts, codes in columns], axis=1)
+
+
+def _add_exactly(builder: SheetBuilder, block: bytes, separator: str, line: int) -> int:
+    """Add the rows of a block that starts on `line`, and give the line after it."""
+    lines = separators.prepared(io.TextIOWrapper(io.BytesIO(block), encoding="utf-8", newline=""), separator)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     while True:
-        first = reader.line_num + 1
+        first = line + reader.line_num
         rows: list[list[str]] = []
         try:
-            rows.extend(islice(reader, BATCH_ROWS))
+            rows.extend(islice(reader, _BATCH_ROWS))
         except csv.Error as error:
             raise _QuoteError(
                 f"line {_starts(rows, first)[-1]}: a quoted cell does not end at a separator; "
                 'close the quote, and write a quote inside a cell as ""'
             ) from error
         if not rows:
-            return
-        one_line_each = reader.line_num + 1 - first == len(rows)
-        yield rows, range(first, first + len(rows)) if one_line_each else _starts(rows, first)[:-1]
+            return first
+        one_line_each = line + reader.line_num - first == len(rows)
+        builder.add_rows(rows, first + np.arange(len(rows)) if one_line_each else _starts(rows, first)[:-1])
 
 
 def _starts(rows: list[list[str]], first: int) -> list[int]:
     """The line of each row and of the next, where quoted cells may span lines."""
     return list(accumulate((1 + len(re.findall(r"\r\n?|\n", ",".join(row))) for row in rows), initial=first))
-
-
-def _sample(text: str) -> list[str]:
-    sample: list[str] = []
-    size = 0
-    for line in re.finditer(r"[^\r\n]+", text):
-        if len(sample) == _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(sample) >= 5):
-            break
-        if line[0].strip():
-            sample.append(line[0])
-            size += len(line[0])
-    return sample
-
-
-def _sniff(sample: list[str], suffix: str) -> str:
-    """The separator that gives the most rows one width. `csv.Sniffer` picks letters in a table of letters."""
-    splits = {separator: _split(sample, separator) for separator in SEPARATORS.values()}
-    words = splits.pop(" ")
-    scores = {separator: _score(rows) for separator, rows in splits.items() if _is_parted(rows)}
-    if not scores:
-        one_column = suffix in (".csv", ".tsv") and not _is_matrix(words)
-        return " " if _is_parted(words) and not one_column else "\t" if suffix == ".tsv" else ","
-    if len(scores) > 1 and not re.search(r"(?<![0-9]),|,(?![0-9])", "\n".join(sample[1:] or sample)):
-        scores.pop(",", None)  # Decimal commas, if the other separator accounts for the rows as well.
-        if _score(splits[","])[0] > max(scores.values())[0]:
-            return ","
-    best, *others = sorted(scores, key=scores.__getitem__, reverse=True)
-    if others and scores[best] == scores[others[0]]:
-        if suffix == ".tsv" and "\t" in (best, others[0]):
-            return "\t"
-        raise InputError(
-            f"line 1: the separator could be a {_NAMES[best]} or a {_NAMES[others[0]]}; "
-            f"say which, as in --separator {_NAMES[best]}"
-        )
-    if best == "\t" and suffix != ".tsv" and _is_matrix(words) and _score(words) > scores[best]:
-        return " "  # Tabs and spaces mixed.
-    return best
-
-
-def _split(sample: list[str], separator: str) -> list[list[str]]:
-    try:
-        return list(csv.reader(_prepared(sample, separator), delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        return []
-
-
-def _is_parted(rows: list[list[str]]) -> bool:
-    """Whether half the rows have several cells, or the last two do, below a long title."""
-    parted = [len(row) > 1 for row in rows]
-    return any(parted) and (2 * sum(parted) >= len(rows) or all(parted[-2:]))
-
-
-def _score(rows: list[list[str]]) -> tuple[float, int, int]:
-    """The share of rows that have the commonest width; then the fewest quotes left over; then that width."""
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    width, count = max(widths.items(), key=lambda item: item[::-1], default=(1, 0))
-    return count / max(1, len(rows)), -sum('"' in cell for row in rows for cell in row), width
-
-
-def _is_matrix(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether all words below the first line are numbers, single letters, yes, no or missing."""
-    return all(
-        len(word) == 1
-        or cells.number(word) is not None
-        or cells.truth(word) is not None
-        or cells.is_missing(word)
-        for word in {word for row in rows[1:] or rows for word in row}
-    )

@@ -43,15 +43,18 @@ def has_header(rows: Sequence[Sequence[str]]) -> bool | None:
     if not body:
         return False if repetitive or all(_kind(name) != "word" for name in names) else None
     below = list(zip(*body, strict=True))
-    if not first[0] and all(first[1:]) and _counts_up(below[0]) and not repetitive:
-        return True  # The unnamed index column of pandas and R.
     columns = [_weigh(name, column) for name, column in zip(first, below, strict=True) if name]
+    indexed = not first[0] and names and all(first[1:]) and _counts_up(below[0])  # As pandas and R write.
+    if indexed and (len(body) >= 4 or _counts_up(first[1:]) or not any(column.recurs for column in columns)):
+        return len(body) > 1 or any(column.kind == "word" for column in columns) or None
     if not columns or list(first) in map(list, body):
         return None if any(column.clashes for column in columns) else False
     if len(names) >= 3 and (_counts_up(names) or (columns[0].clashes and _counts_up(names[1:]))):
         return _judge_count(columns)
     if all(column.kind != "word" for column in columns):
         return _judge_numbers(columns, repetitive)
+    if _sound_like_names(names) and not any(c.recurs for c in columns) and not all(c.blends for c in columns):
+        return True
     return _judge_words(columns, repetitive)
 
 
@@ -100,7 +103,7 @@ def _weigh(name: str, column: Sequence[str]) -> _Evidence:
     recurs = (
         kind == "missing"
         or cells.meaning(name, case_sensitive=len(name) == 1) in same
-        or (kind == "truth" and kinds == {"truth"} and len(name) in map(len, known) and len(same) < 2)
+        or (kind == "truth" and "truth" in kinds)
     )
     if kind == "year":
         clashes = bool(kinds) and all(abs(cells.number(text) or 0) < 1000 for text in known)
@@ -109,7 +112,9 @@ def _weigh(name: str, column: Sequence[str]) -> _Evidence:
         clashes |= kind == "word" and kinds == {"truth"} and max(len(name), *map(len, known)) > 1
     singles = sum(count == 1 for count in counts.values())
     chance = (singles + 1) / (len(column) + 1)
-    return _Evidence(kind, recurs, clashes, chance, all(len(text) == len(name) for text in known))
+    return _Evidence(
+        kind, recurs, clashes, chance, bool(known) and all(len(text) == len(name) for text in known)
+    )
 
 
 def _kind(text: str) -> str:
@@ -118,6 +123,16 @@ def _kind(text: str) -> str:
     if cells.number(text) is not None:
         return "year" if 1800 <= (cells.whole_number(text) or 0) <= 2200 else "number"
     return "word" if cells.truth(text) is None else "truth"
+
+
+def _sound_like_names(names: Sequence[str]) -> bool:
+    """Whether some cell is a question or a word like `id`, or all are numbered like q1, q2, q3."""
+    if any(
+        name.casefold() in ("id", "name", "respondent", "timestamp") or name.endswith("?") for name in names
+    ):
+        return True
+    stem = names[0].rstrip("0123456789")
+    return len(names) > 1 and stem != names[0] and _counts_up([name.removeprefix(stem) for name in names])
 
 
 def _counts_up(texts: Sequence[str]) -> bool:

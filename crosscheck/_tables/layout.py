@@ -1,6 +1,7 @@
 """Finding the table in a sheet: empty rows and columns, a title, ragged rows, the header."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,9 +50,8 @@ class _Layout:
         self.texts = list(map(cells.tidy, sheet.spellings))
         self.has_text = np.fromiter(map(bool, self.texts), bool, len(self.texts))
         self.starts = np.cumsum(sheet.widths) - sheet.widths
-        running = np.zeros(len(sheet.cells) + 1, np.int32)
-        np.cumsum(self.has_text[sheet.cells], out=running[1:])
-        self.filled = running[self.starts + sheet.widths] - running[self.starts]
+        blanks = np.flatnonzero(~self.has_text[sheet.cells])
+        self.filled = sheet.widths - np.diff(np.searchsorted(blanks, self.starts), append=len(blanks))
         self.notes = list(sheet.origin.notes)
 
     def arrange(self, header: bool | None, skip: int) -> Grid:
@@ -128,21 +128,23 @@ class _Layout:
         verdict = has_header(below)
         if verdict and header is not False:
             return count
-        # With no sure header below, only a lone phrase is a title, and only where it cannot be a row.
-        first_column = {row[0] for row in below}
-        numeric = all(cells.number(text) is not None or cells.is_missing(text) for text in first_column)
-        for index, row in enumerate(rows[:count]):
-            phrase = next(filter(None, self._row(row)))
-            lone = self.filled[row] == 1 or phrase.startswith("#") or self._is_sentence(row)
-            short = self.sheet.origin.separator is not None and self.sheet.widths[row] != width
-            named = header or (header is None and verdict is None)
-            if not lone or phrase in first_column or not (short or numeric or named):
-                return index
-        return count
+        named = bool(header) or (header is None and verdict is None)
+        return sum(1 for _ in takewhile(lambda row: self._is_lone_phrase(row, below, named), rows[:count]))
 
-    def _is_sentence(self, row: int) -> bool:
-        """Whether a row of a whitespace-separated file is set off from the rest by an empty line."""
-        return self.sheet.origin.separator == " " and not self.filled[row + 1]
+    def _is_lone_phrase(self, row: int, below: list[list[str]], named: bool) -> bool:
+        """Whether a row is a title although no sure header follows: it can be neither header nor data."""
+        texts = self._row(row)
+        phrase = next(filter(None, texts))
+        if any(phrase in other for other in below):
+            return False
+        first_column = [other[0] for other in below]
+        numeric = all(cells.number(text) is not None or cells.is_missing(text) for text in first_column)
+        separator, width = self.sheet.origin.separator, len(below[0])
+        if self.filled[row] == 1 or phrase.startswith("#"):
+            return numeric or named or (separator is not None and len(texts) != width)
+        # Between spaces a title falls into words. R's header, too, is one cell short of its rows.
+        like_r = len(texts) == width - 1 and len(set(first_column)) == len(below)
+        return separator == " " and (not self.filled[row + 1] or (numeric and not like_r))
 
     def _is_sparse(self, row: int, width: int, full: int) -> bool:
         texts = self._row(row)
@@ -193,12 +195,12 @@ class _Layout:
 
     def _detect_header(self, rows: Rows, matrix: NDArray[np.int32]) -> bool:
         verdict = has_header(self._sample(matrix))
-        if verdict is None:
+        if verdict is None and len(rows) > 1:
             raise InputError(
                 f"{self._place(rows[0])}: cannot tell whether {self._quote(rows[0])} names the columns; "
                 "say --header if it does, and --no-header if it is data"
             )
-        return verdict
+        return verdict is not False  # A lone row of words is refused as a header without rows.
 
     def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
         if len(rows) == 1:

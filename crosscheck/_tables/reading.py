@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from crosscheck._tables import binary, cells, delimited
 from crosscheck._tables.columns import categorise, warnings
 from crosscheck._tables.layout import Grid, arrange
@@ -111,11 +113,12 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     grid = _find_grid(content, suffix.lower(), options)
     names = _column_names(grid)
     ignored = _resolve(options.ignore, names, grid.header or ())
+    by_column = np.ascontiguousarray(grid.cells.T)
     used = tuple(
         categorise(
             name,
             j,
-            grid.cells[:, j].copy(),
+            by_column[j],
             grid.texts,
             keep_missing=options.missing == "category",
             case_sensitive=options.case_sensitive,

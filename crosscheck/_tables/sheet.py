@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fptsolve import InputError
 
@@ -14,10 +14,6 @@ MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
 MAX_CELLS = 100_000_000
 MAX_DISTINCT = 10_000_000
-BATCH_ROWS = 500
-
-Batch = tuple[Sequence[Sequence[str]], Iterable[int]]
-"""Some rows, and the line on which each starts."""
 
 
 @dataclass(frozen=True)
@@ -57,22 +53,39 @@ class Sheet:
     origin: Origin
 
 
+class SheetBuilder:
+    def __init__(self) -> None:
+        self._index: defaultdict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        self._cells = [np.empty(0, np.int32)]
+        self._widths = [np.empty(0, np.int64)]
+        self._lines = [np.empty(0, np.int64)]
+        self._row_count = self._cell_count = 0
+
+    def indices(self, spellings: Iterable[str]) -> NDArray[np.int32]:
+        return np.fromiter(map(self._index.__getitem__, spellings), np.int32)
+
+    def add_rows(self, rows: Sequence[Sequence[str]], lines: ArrayLike) -> None:
+        self._add(self.indices(chain.from_iterable(rows)), list(map(len, rows)), lines)
+
+    def add_matrix(self, cells: NDArray[np.int32], first_line: int) -> None:
+        """Add rows of `indices`, one a line."""
+        self._add(cells.ravel(), np.full(len(cells), cells.shape[1]), first_line + np.arange(len(cells)))
+
+    def _add(self, cells: NDArray[np.int32], widths: ArrayLike, lines: ArrayLike) -> None:
+        self._cells.append(cells)
+        self._widths.append(np.asarray(widths, np.int64))
+        self._lines.append(np.asarray(lines, np.int64))
+        self._row_count += len(self._widths[-1])
+        self._cell_count += len(cells)
+        check_size(self._row_count, MAX_ROWS, "rows")
+        check_size(self._cell_count, MAX_CELLS, "cells")
+        check_size(len(self._index), MAX_DISTINCT, "distinct values")
+
+    def build(self, origin: Origin) -> Sheet:
+        cells, widths, lines = map(np.concatenate, (self._cells, self._widths, self._lines))
+        return Sheet(cells, widths, lines, list(self._index), origin)
+
+
 def check_size(amount: int, limit: int, unit: str) -> None:
     if amount > limit:
         raise InputError(f"too large: the limit is {limit:,} {unit}; keep fewer rows or columns")
-
-
-def collect(batches: Iterable[Batch], origin: Origin) -> Sheet:
-    index: defaultdict[str, int] = defaultdict(count(1).__next__, {"": 0})
-    cells, widths, lines = [np.empty(0, np.int32)], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    row_count = cell_count = 0
-    for rows, starts in batches:
-        widths.append(np.fromiter(map(len, rows), np.int64, len(rows)))
-        lines.append(np.fromiter(starts, np.int64, len(rows)))
-        size = int(widths[-1].sum())
-        cells.append(np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, size))
-        row_count, cell_count = row_count + len(rows), cell_count + size
-        check_size(row_count, MAX_ROWS, "rows")
-        check_size(cell_count, MAX_CELLS, "cells")
-        check_size(len(index), MAX_DISTINCT, "distinct values")
-    return Sheet(np.concatenate(cells), np.concatenate(widths), np.concatenate(lines), list(index), origin)

@@ -44,7 +44,8 @@ class Table:
                 data[j] = self._as_numbers(column, name, size)[column.symbols]
         else:
             np.stack([column.symbols for column in self.used], out=data)
-        return from_dict({"problem": name, "data": np.ma.masked_less(data.T, 0, copy=False), **parameters})
+        masked = np.ma.masked_less(np.ascontiguousarray(data.T), 0, copy=False)
+        return from_dict({"problem": name, "data": masked, **parameters})
 
     def values(self, problem: Problem) -> tuple[Mapping[int, str], ...]:
         """For each column, the original value of each symbol that occurs in this table's `problem`."""

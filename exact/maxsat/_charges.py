@@ -1,0 +1,61 @@
+"""What all six models share: the outliers, the price of a wrong entry, and the labels."""
+
+from collections.abc import Sequence
+
+from exact.maxsat._formula import Choice, Clause, Formula
+from exact.maxsat._table import Table
+
+
+class Charges:
+    """Drops at most `outliers` lines, and charges a wrong entry once for each copy of it that is kept."""
+
+    def __init__(self, formula: Formula, table: Table) -> None:
+        self._formula, self._drops_columns = formula, table.drops_columns
+        self._row_copies: list[int] = table.rows.copies.tolist()
+        self._column_copies: list[int] = table.columns.copies.tolist()
+        outliers = table.problem.outliers
+        sizes = self._column_copies if self._drops_columns else self._row_copies
+        # dropped[g][t]: copy t of group g is an outlier. Copies are alike, so the first ones go first.
+        dropped = [formula.fresh(min(size, outliers)) for size in sizes]
+        for copies in dropped:
+            formula.hard.extend((-later, sooner) for sooner, later in zip(copies, copies[1:], strict=False))
+        formula.at_most([copy for copies in dropped for copy in copies], outliers)
+        self._partly = [copies[: size - 1] for copies, size in zip(dropped, sizes, strict=True)]
+        self._wholly = [tuple(copies[size - 1 :]) for copies, size in zip(dropped, sizes, strict=True)]
+
+    def gone(self, row: int) -> Clause:
+        """The literal for "every copy of this row is dropped", or none if that cannot be."""
+        return () if self._drops_columns else self._wholly[row]
+
+    def excuses(self, row: int, column: int) -> Clause:
+        """Literals of which one must be true if this entry is reconstructed wrongly. Ask once an entry."""
+        line, copies, weight = row, self._row_copies[row], self._column_copies[column]
+        if self._drops_columns:
+            line, copies, weight = column, weight, copies
+        partly = self._partly[line]
+        # `wrong` pays for the copies that stay unless the whole group goes; the others pay one by one.
+        wrong = self._formula.penalty(weight * (copies - len(partly)))
+        for dropped in partly:
+            self._formula.add((-wrong, dropped, self._formula.penalty(weight)))
+        return (wrong, *self._wholly[line])
+
+
+def label_rows(
+    formula: Formula, table: Table, charges: Charges, *, interchangeable: bool
+) -> Sequence[Choice]:
+    """For each row the choice of a cluster, or of none if it is gone."""
+    if table.k == 1:
+        return [formula.choice(1)] * len(table.cells)
+    labels: list[Choice] = []
+    for i in range(len(table.cells)):
+        # Interchangeable clusters can be numbered in the order of their first rows.
+        clusters = min(table.k, i + 1) if interchangeable else table.k
+        if gone := charges.gone(i):
+            labels.append(formula.fresh(clusters))
+            formula.add((*labels[-1], *gone))
+            formula.at_most((*labels[-1], *gone), 1)
+        else:
+            labels.append(formula.choice(clusters))
+    if interchangeable:
+        formula.in_order_of_first_use(labels)
+    return labels

@@ -1,0 +1,63 @@
+"""A solution on the merged table: its cost, its outliers, and its form on the original data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exact.maxsat._table import Array, Table
+from fptsolve import BooleanRank, ProjectiveClustering, Solution
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Row i is `coefficients[i]` times `bases[labels[i]]`. The outliers follow: the costliest lines.
+
+    A center is stored as a basis of one vector, whose coefficient is 1.
+    """
+
+    labels: Array
+    bases: Array
+    coefficients: Array
+
+    @classmethod
+    def of_centers(cls, labels: Array, centers: Array) -> "Fit":
+        return cls(labels, centers[:, None], np.ones((len(labels), 1), np.int64))
+
+
+def reconstruct(table: Table, fit: Fit) -> Array:
+    if table.has_centers:
+        return fit.bases[fit.labels, 0]
+    total = np.zeros((len(fit.labels), fit.bases.shape[2]), np.int64)
+    for t, column in enumerate(fit.coefficients.T):
+        users = column.nonzero()[0]
+        sums = total[users] + column[users, None] * fit.bases[fit.labels[users], t]
+        total[users] = sums > 0 if isinstance(table.problem, BooleanRank) else sums % table.problem.alphabet
+    return total
+
+
+def price(table: Table, fit: Fit) -> tuple[int, Array]:
+    """The cost of `fit` and its outliers among the original lines."""
+    wrong = (reconstruct(table, fit) != table.cells) & (table.cells >= 0)
+    by_group = table.rows.copies @ wrong if table.drops_columns else wrong @ table.columns.copies
+    costs = by_group[table.droppable.group]
+    worst = (-costs).argsort(kind="stable")[: min(table.problem.outliers, np.count_nonzero(costs))]
+    costs[worst] = 0
+    return int(costs.sum()), np.sort(worst)
+
+
+def expand(table: Table, fit: Fit, outliers: Array) -> Solution:
+    problem = table.problem
+    labels, coefficients = fit.labels[table.rows.group], fit.coefficients[table.rows.group]
+    bases = fit.bases[:, :, table.columns.group]
+    if not table.drops_columns:
+        labels[outliers], coefficients[outliers] = -1, 0
+    elif outliers.size:
+        bases = bases.astype(object)
+        bases[:, :, outliers] = None
+    if table.has_centers:
+        parts = {"labels": labels, "centers": bases[:, 0]}
+    elif isinstance(problem, ProjectiveClustering):
+        parts = {"labels": labels, "bases": bases, "coefficients": coefficients}
+    else:
+        parts = {"basis": bases[0], "coefficients": coefficients}
+    return Solution.from_dict({"outliers": outliers, **parts}).padded(problem)

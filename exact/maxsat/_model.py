@@ -1,0 +1,69 @@
+"""The formula of an instance. Its hard clauses are always satisfiable, and its optimum is the least cost."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from exact.maxsat._centers import encode_centers
+from exact.maxsat._clock import Clock
+from exact.maxsat._factors import encode_boolean, encode_subspaces
+from exact.maxsat._fit import Fit
+from exact.maxsat._formula import Formula
+from exact.maxsat._table import Table, TooLarge, merge
+from fptsolve import BooleanRank, InputError, Problem
+
+_MAX_CLAUSES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Model:
+    """`decode` turns the true literals of an assignment into a fit that costs at most their weight."""
+
+    formula: Formula
+    decode: Callable[[set[int]], Fit]
+
+
+def clause_estimate(table: Table) -> int:
+    """Roughly how many clauses the model has, known before any is made."""
+    (rows, columns), problem = table.cells.shape, table.problem
+    if table.has_centers:
+        a_cell, choices = 1, 4 * min(problem.alphabet, rows) * columns
+        choices += sum(map(len, table.relations or ()))
+    elif isinstance(problem, BooleanRank):
+        a_cell, choices = 2 * table.rank, 0
+    else:
+        a_cell = problem.alphabet + 2 * (table.rank - 1) * problem.alphabet**2
+        choices = 4 * problem.alphabet * table.rank * (rows + columns)
+    lines = len(table.droppable.group)
+    copies = int(table.droppable.copies.clip(max=min(problem.outliers, lines)).sum())
+    counter = 2 * copies * problem.outliers if problem.outliers < copies else 0
+    dropping = counter + copies * (rows if table.drops_columns else columns)
+    return table.k * (rows * columns * a_cell + choices + 5 * rows) + dropping
+
+
+def encode(table: Table, clock: Clock) -> Model:
+    if (clauses := clause_estimate(table)) > _MAX_CLAUSES:
+        raise TooLarge(f"the MaxSAT model needs about {clauses:,} clauses; the limit is {_MAX_CLAUSES:,}")
+    formula = Formula(clock)
+    if table.has_centers:
+        decode = encode_centers(formula, table)
+    elif isinstance(table.problem, BooleanRank):
+        decode = encode_boolean(formula, table)
+    else:
+        decode = encode_subspaces(formula, table)
+    # One idle soft clause: some solvers fail without any, and a WCNF file has no header, so that only a
+    # mention of the last variable tells a solver how many there are.
+    formula.penalty(1)
+    return Model(formula, decode)
+
+
+def wcnf_lines(problem: Problem) -> Iterator[str]:
+    """The model of `problem` as a WCNF file, whose optimum is the least cost whatever the budget."""
+    try:
+        formula = encode(merge(problem), Clock()).formula
+    except TooLarge as error:
+        raise InputError(str(error)) from error
+    rows, columns = problem.data.shape
+    yield f"c {problem.name}, {rows} rows, {columns} columns; the optimum is the least cost\n"
+    if problem.budget is not None:
+        yield f"c the budget is not encoded: it can be met if the optimum is at most {problem.budget}\n"
+    yield from formula.wcnf()

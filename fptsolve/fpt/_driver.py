@@ -19,6 +19,9 @@ from fptsolve.fpt._constrained import relations
 from fptsolve.fpt._reductions import boolean_rank, feature_selection, subspaces
 from fptsolve.fpt._run import Round, Run, Solved, Stopped
 
+_CHEAP_ROUND = 1_000
+_GRACE = 0.5
+
 
 def solve(
     problem: Problem,
@@ -39,7 +42,10 @@ def solve(
     if problem.has_unknowns:
         return Result(Status.UNSUPPORTED, solver=name, reason="the FPT algorithms take no unknown entries")
 
-    run = Run(math.inf if time_limit is None else start + time_limit, steps, max_cover)
+    # Writing a large solution down takes time too. Half of the second of grace goes to that.
+    deadline = math.inf if time_limit is None else start + time_limit
+    writing = max(0, _seconds_to_write(problem) - _GRACE)
+    run = Run(deadline - writing, steps, max_cover)
     limit = math.inf if problem.budget is None else problem.budget
     reason = None
     try:
@@ -72,6 +78,15 @@ def solve(
     )
 
 
+def _seconds_to_write(problem: Problem) -> float:
+    """An estimate of the time to build a `Solution`, from how many vectors and numbers it holds."""
+    rows, columns = problem.data.shape
+    rank = min(getattr(problem, "rank", 0), rows, columns)
+    vectors = min(getattr(problem, "k", 1) * max(rank, 1), rows)
+    lists = vectors + (rows if rank else 0) + (columns if isinstance(problem, FeatureSelection) else 0)
+    return float(5e-6 * lists + 1e-7 * (vectors * columns + rows * (rank + 2)))
+
+
 def _prepare(problem: Problem, run: Run, coloring_seed: int | None) -> Round:
     match problem:
         case Clustering() | FeatureSelection(outliers=0):  # With no column to drop, the two are one problem.
@@ -88,8 +103,15 @@ def _prepare(problem: Problem, run: Run, coloring_seed: int | None) -> Round:
 
 
 def _raise_budget(run: Run, search: Round, limit: float) -> None:
-    """Each round that ends proves a lower bound. No budget passes twice the optimum."""
+    """Each round that ends proves a lower bound. No budget is more than twice the optimum, plus 1.
+
+    The budget rises faster while the rounds are cheap or hardly get dearer.
+    """
+    stride, work = 1, 0
     while run.lower_bound <= limit and run.lower_bound < run.cost:
-        run.budget = int(min(run.lower_bound + run.lower_bound // 8, limit, run.cost - 1))
+        run.budget = int(min(run.lower_bound + min(stride, run.lower_bound + 1), limit, run.cost - 1))
+        before, earlier = run.steps, work
         search()
         run.lower_bound = run.budget + 1
+        work = run.steps - before
+        stride = 2 * stride + 1 if work < max(_CHEAP_ROUND, 2 * earlier) else stride // 2

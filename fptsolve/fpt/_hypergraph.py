@@ -13,6 +13,8 @@ from collections.abc import Iterable
 
 from fptsolve.fpt._run import Run
 
+_REMEMBERED = 200_000
+
 
 class Hypergraph:
     """An edge is a union of one set from each family: the paper's tuple of one member for each cluster.
@@ -33,6 +35,8 @@ class Hypergraph:
         if positions.bit_count() <= self._run.max_cover:
             return True
         if positions not in self._known:
+            if len(self._known) > _REMEMBERED:
+                self._known.clear()
             self._known[positions] = self.covers_greedily(positions) or _has_cover(
                 self._traces(positions), positions, self._run
             )

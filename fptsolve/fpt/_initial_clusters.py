@@ -27,9 +27,17 @@ class InitialClusters:
         return dropped
 
 
+def indices(flags: Array) -> tuple[int, ...]:
+    return tuple(flags.nonzero()[0].tolist())
+
+
 def narrow_type(largest: int) -> np.dtype[np.signedinteger]:
     """The narrowest type that holds -1 and `largest`."""
     return np.min_scalar_type(-largest - 1)
+
+
+def row_bytes(rows: Array) -> list[bytes]:
+    return list(np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist())
 
 
 def merge_equal_rows(data: Array, run: Run) -> InitialClusters:
@@ -38,8 +46,7 @@ def merge_equal_rows(data: Array, run: Run) -> InitialClusters:
     places: dict[bytes, int] = {}
     index = np.empty(count, np.intp)
     for chunk in run.chunks(count, width + 200):
-        block = np.ascontiguousarray(data[chunk], kind)
-        keys = block.view(f"V{width * kind.itemsize}").ravel().tolist()
+        keys = row_bytes(data[chunk].astype(kind))
         index[chunk] = [places.setdefault(key, len(places)) for key in keys]
     weights = np.bincount(index)
     order = (-weights).argsort(kind="stable")

@@ -1,7 +1,7 @@
 """Combine composite clusters as the paper does: color the rows at random and hope that theirs all differ.
 
-Under one coloring, Restricted Clustering finds the cheapest cluster of each kind around the candidate centers,
-a dynamic program joins clusters with disjoint colors, and the heaviest unused rows complete the clustering.
+Under one coloring, Restricted Clustering finds the cheapest cluster of each kind around the candidate
+centers, a dynamic program joins clusters with disjoint colors, and the heaviest unused rows complete them.
 """
 
 import math
@@ -11,9 +11,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from fptsolve.fpt._clustering.kernel import Center, Kernel
+from fptsolve.fpt._run import Stopped
 
 MAX_ERROR = 1e-9
-_LEAST_COLORS = 8
+_MAX_COLORINGS = 1_000_000
 
 
 class _Kind(NamedTuple):
@@ -50,27 +51,26 @@ class ColorCoding:
 
     def pack(self, kernel: Kernel, anchors: list[Center], centers: list[Center]) -> None:
         rows = sorted({row for center in anchors + centers for row in center.reach if row >= kernel.anchors})
-        # The paper has 2B colors. A few more keep the tables within 2^O(B) and save most of the colorings.
-        colors = max(_LEAST_COLORS, 3 * kernel.budget)
+        # Each row of a composite cluster is an anchor, or its center, or costs at least 1.
+        used = kernel.budget + min(kernel.budget, kernel.k - kernel.anchors)
+        # Where the paper's 2B colors are barely enough, up to 3B save most of the colorings.
+        colors = max(2 * kernel.budget, 3 * used // 2)
+        kernel.run.spend(len(rows), len(rows) * min(len(rows), colors) // 8)
         if len(rows) <= colors:
             _try_coloring(kernel, anchors, centers, {row: 1 << i for i, row in enumerate(rows)})
             return
-        # Each row of a composite cluster is its center or costs at least 1.
-        used = kernel.budget + min(kernel.budget, kernel.k - kernel.anchors)
-        miss = (
-            math.log1p(-max(1e-300, math.prod(1 - i / colors for i in range(used))))
-            if used > 1
-            else -math.inf
-        )
+        miss = 1 - math.prod(1 - i / colors for i in range(used))
         self._rounds += 1
         share = MAX_ERROR / (self._rounds * (self._rounds + 1))  # These add up to less than MAX_ERROR.
-        trials = max(1, math.ceil(math.log(share) / miss))
+        if miss**_MAX_COLORINGS > share:
+            raise Stopped(f"an error bound of {MAX_ERROR} needs over {_MAX_COLORINGS:,} colorings")
+        trials = math.ceil(math.log(share, miss)) if miss else 1
         for _ in range(trials):
             kernel.run.spend(len(rows))
             _try_coloring(
                 kernel, anchors, centers, {row: 1 << self._random.randrange(colors) for row in rows}
             )
-        kernel.run.error += math.exp(trials * miss)
+        kernel.run.error += miss**trials
 
 
 def _try_coloring(
@@ -120,12 +120,14 @@ def restricted_clustering(kernel: Kernel, center: Center, colors: dict[int, int]
         if distance and row >= kernel.anchors:
             weight = int(kernel.weights[row])
             weights = (weight,) if row < kernel.eligible else ()
+            most = min(weight, kernel.budget // distance)
+            kernel.run.spend(2 * most, 250 * most)
             options = [
                 (
                     _Kind(colors[row], 0, copies, copies < weight, weights),
                     _Selection(copies * distance, copies * (distance - 1), (row,), ()),
                 )
-                for copies in range(1, min(weight, kernel.budget // distance) + 1)
+                for copies in range(1, most + 1)
             ]
             _join(kernel, table, options)
     return table

@@ -14,7 +14,7 @@ from fptsolve.fpt._run import Array, Run
 
 def completions(distances: Array, weights: Array, count: int, inliers: int, run: Run) -> Iterator[Array]:
     """Sets of `count` rows, among them a best one to make clusters of their own, if it is within budget."""
-    run.spend(20, 50 * len(weights))
+    run.spend(20 + len(weights) // 4)
     order = np.lexsort((-distances, -weights))
     order = order[distances[order] > 0]
     needed = inliers - int(weights @ (distances == 0))

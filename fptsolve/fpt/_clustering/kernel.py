@@ -11,7 +11,7 @@ import numpy as np
 
 from fptsolve._results import Solution
 from fptsolve.fpt._greedy import kept_copies
-from fptsolve.fpt._initial_clusters import InitialClusters
+from fptsolve.fpt._initial_clusters import InitialClusters, indices
 from fptsolve.fpt._run import Array, Run
 
 
@@ -57,7 +57,7 @@ class Kernel:
 
     def offer(self, centers: list[Center], singles: list[int]) -> None:
         """Greedy assignment to these centers and to rows that are clusters of their own."""
-        self.run.spend(30, 50 * len(self.weights))
+        self.run.spend(30 + len(self.weights) // 10)
         distances = np.full(len(self.weights), self.budget + 1)
         labels = np.zeros(len(self.weights), np.intp)
         for label, center in enumerate(centers):
@@ -92,7 +92,7 @@ def offer_assignment(
     def build() -> Solution:
         dropped = initial.outliers(kept)
         return Solution(
-            outliers=dropped.nonzero()[0].tolist(),
+            outliers=indices(dropped),
             labels=np.where(dropped, -1, labels[initial.index]).tolist(),
             centers=centers.tolist(),
         )

@@ -94,7 +94,7 @@ class _Packing:
     def _complete(self, chosen: list[int], distances: Array, free: int) -> None:
         kernel = self._kernel
         for singles in completions(distances, self._weights, free, kernel.inliers, kernel.run):
-            kernel.run.spend(15, 50 * len(distances))
+            kernel.run.spend(15 + len(distances) // 10)
             completed = distances.copy()
             completed[singles] = 0
             if kept_copies(completed, self._weights, self._outliers) @ completed <= kernel.run.budget:

@@ -24,12 +24,13 @@ def reprice(kernel: Kernel, centers: list[Center]) -> list[Center]:
     for center in centers:
         by_price[center.price].append(center)
     kept = []
-    for price in range(1, kernel.budget + 1):
-        if len(by_price[price]) <= (2 * kernel.budget) ** min(price, 32):
-            kept += by_price[price]
+    while by_price and (price := min(by_price)) <= kernel.budget:
+        level = by_price.pop(price)
+        if len(level) <= (2 * kernel.budget) ** min(price, 32):
+            kept += level
             continue
         families: dict[object, Family] = defaultdict(lambda: Family(2 * kernel.budget))
-        for center in by_price[price]:
+        for center in level:
             needed = False
             for rows, copies in _clusters(kernel, center):
                 kernel.run.spend(10 + 2 ** len(rows))

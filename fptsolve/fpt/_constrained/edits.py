@@ -8,7 +8,7 @@ Arrays over pairs of a row and a cluster are slots × rows: a row with few pairs
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +17,7 @@ import numpy as np
 from fptsolve.fpt._constrained.projection import Members, chosen
 from fptsolve.fpt._greedy import capped_costs
 from fptsolve.fpt._hypergraph import Hypergraph
-from fptsolve.fpt._initial_clusters import InitialClusters, narrow_type
+from fptsolve.fpt._initial_clusters import InitialClusters, narrow_type, row_bytes
 from fptsolve.fpt._run import Array, Run
 
 _BATCH_ENTRIES = 500_000
@@ -25,19 +25,40 @@ _BATCH_ENTRIES = 500_000
 
 @dataclass(frozen=True)
 class _Copies:
-    """The copies of each row that are sure to be inliers, the others, and how many of those may be dropped."""
+    """Of each row, the copies sure to be inliers and the others; and how many of those may be dropped."""
 
     sure: Array
     unsure: Array
     outliers: int
 
-    def costs(self, distances: Array, budget: int) -> Array:
+    def costs(self, distances: Array, run: Run) -> Array:
         """The greedy cost for each column of distances; beyond the budget, a lower bound that is too."""
         costs: Array = self.sure @ distances
         if self.outliers:
-            caps = np.arange(min(budget + 1, int(distances.max())) + 1)
-            costs += capped_costs(distances, self.unsure, self.outliers, caps).max(axis=0)
+            caps = np.arange(min(run.budget + 1, int(distances.max())) + 1)
+            for chunk in run.chunks(len(costs), 2 * len(caps) * len(distances)):
+                costs[chunk] += capped_costs(distances[:, chunk], self.unsure, self.outliers, caps).max(
+                    axis=0
+                )
         return costs
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The positions that are worth editing, most promising first.
+
+    Attributes:
+        allowed: positions × tuples, the refined tuple and the edits to try.
+        errors: positions × tuples × slots × rows, whether the tuple gets the row wrong.
+        edges: positions × pairs, where the row differs from the refined center.
+        settled: slots × rows, the distances on all other positions.
+    """
+
+    positions: Array
+    allowed: Array
+    errors: Array
+    edges: Array
+    settled: Array
 
 
 def best_edits(
@@ -55,84 +76,75 @@ def best_edits(
     copies = _Copies(sure[rows], weights - sure[rows], outliers)
     counts = counts[rows]
     slots = np.minimum(np.arange(counts.max())[:, None], counts - 1) + (counts.cumsum() - counts)
+    if options := _options(initial.rows, choice, members, slots, copies, run):
+        for tuples in _Growth(options, choice[options.positions], members.clusters, copies, run).complete():
+            edited = choice.copy()
+            edited[options.positions] = tuples
+            yield edited
 
-    run.spend(80, slots.size * len(choice))
-    values = initial.rows[members.rows].T
+
+def _options(
+    rows: Array, choice: Array, members: Members, slots: Array, copies: _Copies, run: Run
+) -> _Options | None:
+    run.spend(90, slots.size * len(choice))
+    values = rows[members.rows].T
     edges = values != chosen(members.symbols, choice)
     positions = edges.any(axis=1).nonzero()[0]
     symbols = members.symbols if len(members.symbols) == 1 else members.symbols[positions]
     run.spend(0, 2 * len(positions) * symbols.shape[1] * slots.size)
-    errors = (symbols != values[positions, None])[:, :, slots].view(np.int8)
+    errors = (symbols != values[positions, None]).take(slots, axis=2).view(np.int8)
     edges = edges[positions]
-    now = edges[:, slots].view(np.int8)
+    now = edges.take(slots, axis=1).view(np.int8)
 
-    # An edit must gain more than it loses, even if each row joins the cluster that favours it most.
+    # An edit must gain more than it loses, even if each row joins the cluster that favors it most.
     gains = (now[:, None] - errors).max(axis=2)
     gains = gains @ copies.sure + np.maximum(gains, 0) @ copies.unsure
-    worthwhile = gains > 0
-    editable = worthwhile.any(axis=1)
-    order = (-gains.max(axis=1)).argsort(kind="stable")[: np.count_nonzero(editable)]
-    if not len(order):
-        return
-    positions = positions[order]
-    growth = _Growth(
-        errors[order], worthwhile[order], choice[positions], edges[order], members.clusters, copies, run
-    )
-    for tuples in growth.complete(now[~editable].sum(axis=0, dtype=narrow_type(len(now)))):
-        edited = choice.copy()
-        edited[positions] = tuples
-        yield edited
+    best = gains.max(axis=1)
+    editable = np.count_nonzero(best)
+    if not editable:
+        return None
+    order = (-best).argsort(kind="stable")
+    settled = now[order[editable:]].sum(axis=0, dtype=narrow_type(len(now)))
+    order = order[:editable]
+    allowed = gains[order] > 0
+    allowed[np.arange(editable), choice[positions[order]]] = True
+    return _Options(positions[order], allowed, errors[order], edges[order], settled)
 
 
 @dataclass(frozen=True)
 class _Growth:
-    """Attributes:
-    errors: positions × tuples × slots × rows, whether the tuple gets the row wrong.
-    worthwhile: positions × tuples, the edits to try.
-    unedited: the refined tuple at each position.
-    edges: positions × pairs, where the row differs from the refined center.
-    clusters: the cluster of each pair.
-    """
+    """`unedited` is the refined tuple at each editable position, and `clusters` the cluster of each pair."""
 
-    errors: Array
-    worthwhile: Array
+    options: _Options
     unedited: Array
-    edges: Array
-    clusters: Array
+    clusters: Sequence[Hashable]
     copies: _Copies
     run: Run
 
-    def complete(self, distances: Array) -> Iterator[Array]:
-        """The tuples at all positions, starting from the distances on the positions that cannot change."""
-        run, size = self.run, len(self.unedited)
-        allowed = self.worthwhile.copy()
-        allowed[np.arange(size), self.unedited] = True
+    def complete(self) -> Iterator[Array]:
+        """Tuples for all the editable positions."""
+        run, errors, size = self.run, self.options.errors, len(self.unedited)
         # At each position still to come, the sure copies pay at least what the best tuple there costs them.
-        least = (self.errors.min(axis=2) @ self.copies.sure).min(axis=1)
+        least = (errors.min(axis=2) @ self.copies.sure).min(axis=1)
         ahead = (least.sum() - least.cumsum()).tolist()
-        batch = max(1, _BATCH_ENTRIES // self.errors[0].size)
-        stack = [(0, distances[:, :, None], self.unedited[:, None])]
+        batch = max(1, _BATCH_ENTRIES // (errors[0].size + size * size * errors.shape[1] // 8))
+        stack = [(0, self.options.settled[:, :, None], self.unedited[:, None])]
         while stack:
             position, distances, tuples = stack.pop()
-            options = allowed[position].nonzero()[0]
-            run.spend(
-                30,
-                len(options)
-                * (distances.size + distances[0].size * (4 + 4 * run.budget * bool(self.copies.outliers))),
-            )
-            steps = self.errors[position, options].transpose(1, 2, 0)
+            choices = self.options.allowed[position].nonzero()[0]
+            run.spend(30, len(choices) * (distances.size + 4 * distances[0].size + 4 * tuples.size))
+            steps = errors[position, choices].transpose(1, 2, 0)
             distances = (steps[:, :, :, None] + distances[:, :, None]).reshape(*distances.shape[:2], -1)
-            costs = self.copies.costs(distances.min(axis=0), run.budget)
+            costs = self.copies.costs(distances.min(axis=0), run)
             alive = (costs <= run.budget - ahead[position]).nonzero()[0]
             if not len(alive):
                 continue
-            option, parent = np.divmod(alive, tuples.shape[1])
-            tuples = tuples[:, parent]
-            tuples[position] = options[option]
-            if position >= run.max_cover and not self._admits_all:
-                admitted = np.array(
-                    [self._hypergraph.admits(mask) for mask in _masks(tuples.T != self.unedited)]
-                )
+            choice, parent = np.divmod(alive, tuples.shape[1])
+            tuples = tuples.take(parent, axis=1)
+            tuples[position] = choices[choice]
+            if position >= run.max_cover and not self._admits_all:  # Fewer positions need no test.
+                run.spend(10 + len(alive) // 2)
+                admitted = np.array([*map(self._hypergraph.admits, _masks(self.unedited != tuples.T))])
                 alive, tuples = alive[admitted], tuples[:, admitted]
             if position + 1 < size:
                 for start in range(0, len(alive), batch):
@@ -143,9 +155,9 @@ class _Growth:
 
     @cached_property
     def _hypergraph(self) -> Hypergraph:
-        self.run.spend(10 + len(self.clusters))
+        self.run.spend(10 + len(self.clusters), 50 * len(self.clusters))
         families = defaultdict(list)
-        for cluster, edge in zip(self.clusters.tolist(), _masks(self.edges.T), strict=True):
+        for cluster, edge in zip(self.clusters, _masks(self.options.edges.T), strict=True):
             families[cluster].append(edge)
         return Hypergraph(families.values(), self.run)
 
@@ -156,5 +168,4 @@ class _Growth:
 
 def _masks(flags: Array) -> list[int]:
     """Each row of flags as a bit mask."""
-    packed = np.ascontiguousarray(np.packbits(flags, axis=1, bitorder="little"))
-    return [int.from_bytes(row, "little") for row in packed.view(f"V{packed.shape[1]}").ravel().tolist()]
+    return [int.from_bytes(row, "little") for row in row_bytes(np.packbits(flags, axis=1, bitorder="little"))]

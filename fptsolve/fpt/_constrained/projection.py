@@ -6,9 +6,8 @@ its own, so a basis of r seeds stands for all p^r clusters of a low-rank problem
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -45,26 +44,29 @@ class Members:
     Attributes:
         rows: the row of each pair.
         symbols: positions × tuples × pairs, the cluster's symbol; one position if all share a relation.
-        clusters: a number for the cluster of each pair.
+        clusters: a name for the cluster of each pair.
     """
 
     rows: Array
     symbols: Array
-    clusters: Array
+    clusters: Sequence[Hashable]
 
 
 class Projection(ABC):
     """Attributes:
     complete: whether an optimal solution of positive cost may need no further seed.
+    undetermined: no more clusters than this can have members and not be determined.
     """
 
     complete: bool
+    undetermined: int
 
     @abstractmethod
-    def extensions(self, row: Array, refined: Refined, slack: int) -> Iterable["Projection"]:
-        """The projections with `row` as the seed of one more undetermined cluster, up to symmetry.
+    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable["Projection"]]:
+        """For each row, the projections with it as the seed of an undetermined cluster, up to symmetry.
 
-        Those that must cost more than `slack` beyond `refined.cost` may be left out.
+        Those that must cost more than `slack` beyond `refined.cost` may be left out. An entry is false only
+        if it is empty.
         """
 
     @abstractmethod
@@ -72,14 +74,20 @@ class Projection(ABC):
         """Positions × tuples × seeds: whether the tuple differs from the seed."""
 
     @abstractmethod
-    def nearest(self, rows: Array, choice: Array, positions: Array | slice) -> tuple[Array, Array]:
-        """Each row's least distance to a determined center, on these positions, and that cluster."""
+    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
+        """Count the errors of the determined centers on these positions, in a form for the methods below."""
 
     @abstractmethod
-    def members(
-        self, rows: Array, refined: Refined, seeds: list[int], depths: Array, radii: Array
-    ) -> Members:
-        """The pairs within the row's radius on the firm positions.
+    def distances(self, errors: Array) -> Array:
+        """Each row's least distance to a determined center."""
+
+    @abstractmethod
+    def nearest(self, errors: Array) -> Array:
+        """Each row's cluster at that distance."""
+
+    @abstractmethod
+    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
+        """The pairs within the row's radius.
 
         A seed keeps to its cluster, and another row to those determined by the first `depths[row]` seeds.
         """
@@ -103,43 +111,32 @@ class Tabulated(Projection):
     depths: Array
     seeded: list[int]
 
-    @abstractmethod
-    def _extend(self) -> Iterable["Tabulated"]:
-        """The extensions, which do not depend on the seed."""
-
-    @cached_property
-    def _extensions(self) -> list["Tabulated"]:
-        return list(self._extend())
-
-    def extensions(self, row: Array, refined: Refined, slack: int) -> Iterable[Projection]:
-        return self._extensions
-
     def seed_errors(self, seeds: Array) -> Array:
         self.run.spend(0, seeds.size * self.table.shape[1])
         errors: Array = self.table[:, :, self.seeded] != seeds.T[:, None]
         return errors
 
-    def nearest(self, rows: Array, choice: Array, positions: Array | slice) -> tuple[Array, Array]:
+    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
+        """Clusters × rows."""
         if not len(self.depths):
-            return np.full(len(rows), FAR), np.zeros(len(rows), np.intp)
-        distances = self._distances(rows, choice, positions)
-        return distances.min(axis=0), distances.argmin(axis=0)
-
-    def members(
-        self, rows: Array, refined: Refined, seeds: list[int], depths: Array, radii: Array
-    ) -> Members:
-        near = (self._distances(rows, refined.choice, refined.firm) <= radii) & (
-            self.depths[:, None] <= depths
-        )
-        near[:, seeds] = False
-        near[self.seeded, seeds] = True
-        members, clusters = near.T.nonzero()
-        self.run.spend(10, self.table[:, :, 0].size * len(members))
-        return Members(members, self.table[:, :, clusters], clusters)
-
-    def _distances(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
+            return np.full((1, len(rows)), FAR)
         self.run.spend(5, len(choice) * len(self.depths))
         return distances_to(chosen(self.table, choice)[positions].T.copy(), rows[:, positions], self.run)
+
+    def distances(self, errors: Array) -> Array:
+        return np.asarray(errors.min(axis=0))
+
+    def nearest(self, errors: Array) -> Array:
+        return np.asarray(errors.argmin(axis=0))
+
+    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
+        near = (errors <= radii) & (self.depths[:, None] <= depths)
+        for cluster, seed in zip(self.seeded, seeds, strict=True):
+            near[:, seed] = False
+            near[cluster, seed] = True
+        members, clusters = near.T.nonzero()
+        self.run.spend(15, self.table[:, :, 0].size * len(members))
+        return Members(members, self.table.take(clusters, axis=2), clusters.tolist())
 
 
 def chosen(table: Array, choice: Array) -> Array:

@@ -1,16 +1,17 @@
 """Projections of relations that are written out in full, as those of `ConstrainedClustering` are."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from fptsolve._problems import ConstrainedClustering, Relation
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.projection import PADDING, Tabulated, chosen
+from fptsolve.fpt._constrained.projection import PADDING, Projection, Refined, Tabulated, chosen
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import merge_equal_rows, narrow_type
+from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type
 from fptsolve.fpt._run import Array, Round, Run
 
 
@@ -59,7 +60,7 @@ class Listed(Tabulated):
             run.spend(count * size // 4)
             keys = zip(parent._first.ravel().tolist(), tuples[:, :, cluster].ravel().tolist(), strict=True)
             seen: dict[tuple[int, tuple[int, int]], int] = {}
-            self._first.flat = [seen.setdefault((i // size, key), i % size) for i, key in enumerate(keys)]
+            self._first.flat[:] = [seen.setdefault((i // size, key), i % size) for i, key in enumerate(keys)]
         each = np.arange(count)[:, None]
         determined = (tuples[each, self._first] == tuples).all(axis=(0, 1))
         self._depths: Array = (parent._depths if parent else np.zeros(clusters, np.intp)) + ~determined
@@ -74,12 +75,35 @@ class Listed(Tabulated):
         self.depths = self._depths[determined]
         self.seeded = self._clusters.searchsorted(self._seeded).tolist()
         self.complete = relations.complete(len(self._clusters))
+        self.undetermined = clusters - len(self._clusters)
+        self._extensions: dict[int, Listed] = {}
 
-    def _extend(self) -> Iterator[Tabulated]:
+    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
+        """A seed pays 1 wherever a firm tuple of the projection does not extend to its symbol."""
+        relations = self._relations
+        firm = refined.firm.nonzero()[0]
+        index = relations.index[firm if len(relations.index) > 1 else 0 * firm]
+        self.run.spend(20 + len(rows), len(firm) * relations.tuples.shape[1] * len(self._next))
+        agree = self._first[index] == self._tuples[index, refined.choice[firm], None]
+        symbols = np.where(agree[:, :, None], relations.tuples[:, :, self._next][index], PADDING)
+        extensions: list[Iterable[Projection]] = []
+        for chunk in self.run.chunks(len(rows), symbols.size):
+            found = (symbols[..., None] == rows[chunk, firm].T[:, None, None]).any(axis=1).sum(axis=0)
+            for fits in (found >= len(firm) - slack).T.tolist():
+                extensions.append(map(self._extension, compress(self._next, fits)) if any(fits) else ())
+        return extensions
+
+    @cached_property
+    def _next(self) -> list[int]:
         determined = set(self._clusters.tolist())
-        for cluster in self._relations.next_clusters(self._seeded):
-            if cluster not in determined:
-                yield Listed(self._relations, self.run, self, cluster)
+        return [
+            cluster for cluster in self._relations.next_clusters(self._seeded) if cluster not in determined
+        ]
+
+    def _extension(self, cluster: int) -> "Listed":
+        if cluster not in self._extensions:
+            self._extensions[cluster] = Listed(self._relations, self.run, self, cluster)
+        return self._extensions[cluster]
 
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         # Any tuple with the right projection completes the centers of the empty clusters.
@@ -133,7 +157,7 @@ class _Given(Relations):
 
     def lift(self, tuples: Array, clusters: Array, dropped: Array) -> Solution:
         return Solution(
-            outliers=dropped.nonzero()[0].tolist(),
+            outliers=indices(dropped),
             labels=np.where(dropped, -1, clusters).tolist(),
             centers=self.tuples[self.index, tuples].T.tolist(),
         )

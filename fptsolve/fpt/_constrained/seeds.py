@@ -6,10 +6,13 @@ that is already determined. When the rows run out, every cluster with a member i
 clusters need no seed, and each solution is reached through one tuple.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fptsolve._results import Solution
+from fptsolve.fpt._constrained.crowds import Crowds, least_outliers
 from fptsolve.fpt._constrained.edits import best_edits
 from fptsolve.fpt._constrained.passed import Passed
 from fptsolve.fpt._constrained.projection import FAR, Projection, Refined
@@ -19,6 +22,8 @@ from fptsolve.fpt._run import Array, Run
 
 _OPEN = FAR
 """The depth of a row that is neither a seed nor passed."""
+
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class SeedSearch:
         self._outliers = min(outliers, len(initial.index))
         self._root = root
         self._run = run
+        self._crowds = Crowds(initial, run)
         self._evaluate(root, np.zeros(initial.rows.shape[1], np.intp))
 
     def __call__(self) -> None:
@@ -50,58 +56,81 @@ class SeedSearch:
         self._visit(_Seeds(self._root, [], [], depths), Passed(self._outliers))
 
     def _visit(self, seeds: _Seeds, passed: Passed) -> None:
-        run, rows, weights = self._run, self._initial.rows, self._initial.weights
-        projection, depth = seeds.projection, len(seeds.rows)
-        run.spend(30, 50 * len(rows))
+        run, rows, projection = self._run, self._initial.rows, seeds.projection
+        run.spend(50 + len(rows) // 10)
         refined = _refine(projection.seed_errors(rows[seeds.rows]) @ np.array(seeds.copies, np.int64))
         if not passed.settle(run.budget, refined.cost):
             return
-        distances, _ = projection.nearest(rows, refined.choice, refined.firm)
-        if not run.lower_bound and weights @ (distances > 0) <= self._outliers:
-            self._evaluate(projection, refined.choice)  # A solution of cost 0 needs no edit.
-
-        depths = seeds.depths.copy()
-        # The rows that are dearest to pass come first, so that the loop ends early.
-        order = (-weights * np.minimum(distances, len(refined.choice))).argsort(kind="stable")
-        order = order[depths[order] == _OPEN]
-        for row, distance, weight in zip(
-            *(a.tolist() for a in (order, distances[order], weights[order])), strict=True
+        errors = projection.compare(rows, refined.choice, refined.firm if refined.cost else _ALL)
+        distances = projection.distances(errors)
+        # A solution of cost 0 needs no edit, and its tuple need not be complete.
+        if (
+            not run.lower_bound
+            and not refined.cost
+            and self._initial.weights @ (distances > 0) <= self._outliers
         ):
-            depths[row] = depth
-            copies = [*seeds.copies, max(1, weight - passed.outliers)]
-            for extension in projection.extensions(
-                rows[row], refined, run.budget - passed.paid - refined.cost
-            ):
-                self._visit(_Seeds(extension, [*seeds.rows, row], copies, depths), passed.copy())
-            run.spend(2)
-            if not passed.add(distance, weight, run.budget, refined.cost, exact=not depth):
-                return
-        if projection.complete:
-            self._edit(seeds, refined, depths, passed.paid)
+            self._evaluate(projection, refined.choice, errors)
+        if not self._extend(seeds, refined, distances, passed) or not projection.complete:
+            return
 
-    def _edit(self, seeds: _Seeds, refined: Refined, depths: Array, paid: int) -> None:
-        """The hypergraph stage, for a tuple that determines every cluster with a member."""
-        run, projection = self._run, seeds.projection
-        self._evaluate(projection, refined.choice)
-        if seeds.rows and run.budget:
+        self._evaluate(projection, refined.choice, None if refined.cost else errors)
+        if seeds.rows and run.budget > 0:
             # Where a member differs from a firm position, either it pays or, for an edit, a seed does.
-            radii = run.budget - refined.cost - paid * (depths > 0)
+            radii = run.budget - refined.cost - passed.paid * (seeds.depths > 0)
             radii[seeds.rows] = run.budget
-            members = projection.members(self._initial.rows, refined, seeds.rows, depths, radii)
+            members = projection.members(errors, seeds.rows, seeds.depths, radii)
             for choice in best_edits(self._initial, self._outliers, seeds.rows, refined.choice, members, run):
                 self._evaluate(projection, choice)
 
-    def _evaluate(self, projection: Projection, choice: Array) -> None:
-        """Greedy assignment to these centers."""
+    def _extend(self, seeds: _Seeds, refined: Refined, distances: Array, passed: Passed) -> bool:
+        """Try each open row as the next seed and then pass it. Say whether all can be passed."""
+        run, projection, depth = self._run, seeds.projection, len(seeds.rows)
+        slack = run.budget - passed.paid - refined.cost
+        places = (seeds.depths == _OPEN).nonzero()[0]
+        weights, distances = self._initial.weights[places], distances[places]
+        run.spend(len(places))
+        extensions: Sequence[Iterable[Projection]] = [()] * len(places)
+        order: Iterable[int] = range(len(places))
+        crowded = [0] * len(places)
+        if projection.undetermined:
+            extensions = projection.extensions(self._initial.rows[places], refined, slack)
+            far = distances > slack
+            crowds = self._crowds.sizes()[places] * far
+            # Rows that cannot be seeds come first, then those dearest to pass, so that the loop ends early.
+            ranks = np.lexsort((-weights * distances, -crowds, [*map(bool, extensions)]))
+            crowded = least_outliers((weights * far)[ranks], crowds[ranks], projection.undetermined)
+            order = ranks.tolist()
+        for i, outliers in zip(order, crowded, strict=True):
+            row, weight = places.item(i), weights.item(i)
+            seeds.depths[row] = depth
+            if extensions[i]:
+                if outliers > passed.outliers:
+                    return False
+                copies = [*seeds.copies, max(1, weight - passed.outliers)]
+                for extension in extensions[i]:
+                    self._visit(
+                        _Seeds(extension, [*seeds.rows, row], copies, seeds.depths.copy()), passed.copy()
+                    )
+            run.spend(2 + (len(passed.exact) + len(passed.others)) // 8)
+            if not passed.add(distances.item(i), weight, run.budget, refined.cost, exact=not depth):
+                return False
+        return True
+
+    def _evaluate(self, projection: Projection, choice: Array, errors: Array | None = None) -> None:
+        """Greedy assignment to these centers. `errors` are theirs on all positions, if known."""
         initial = self._initial
-        self._run.spend(20)
-        distances, clusters = projection.nearest(initial.rows, choice, slice(None))
+        self._run.spend(15 + len(initial.rows) // 10)
+        compared = projection.compare(initial.rows, choice, _ALL) if errors is None else errors
+        distances = projection.distances(compared)
         kept = kept_copies(distances, initial.weights, self._outliers)
-        cost = int(kept @ distances)
-        if cost < FAR:
-            self._run.offer(
-                cost, lambda: projection.lift(choice, clusters[initial.index], initial.outliers(kept))
+
+        def build() -> Solution:
+            return projection.lift(
+                choice, projection.nearest(compared)[initial.index], initial.outliers(kept)
             )
+
+        if (cost := int(kept @ distances)) < FAR:
+            self._run.offer(cost, build)
 
 
 def _refine(costs: Array) -> Refined:
@@ -110,5 +139,7 @@ def _refine(costs: Array) -> Refined:
     The paper takes any tuple where the seeds break a relation. The cheapest makes the cost a lower bound.
     """
     least = costs.min(axis=1)
-    firm = (costs == least[:, None]).sum(axis=1) == 1
-    return Refined(costs.argmin(axis=1), int(least.sum()), firm)
+    cost = int(least.sum())
+    # Two projected tuples differ on a seeded cluster, so at most one of them is free.
+    firm = (costs == least[:, None]).sum(axis=1) == 1 if cost else least == 0
+    return Refined(costs.argmin(axis=1), cost, firm)

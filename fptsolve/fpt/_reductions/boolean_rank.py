@@ -13,7 +13,7 @@ from fptsolve._problems import BooleanRank
 from fptsolve._results import Solution
 from fptsolve.fpt._constrained.relations import Listed, Relations
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import InitialClusters, merge_equal_rows
+from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows
 from fptsolve.fpt._run import Array, Round, Run
 
 
@@ -25,14 +25,14 @@ def prepare(problem: BooleanRank, run: Run) -> Round:
 
 def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -> None:
     """A rank as large as the data costs nothing, and is too large to tabulate."""
-    nonzero = initial.rows.any(axis=1).nonzero()[0]
-    basis, rest = nonzero[: min(problem.rank, len(nonzero))], nonzero[min(problem.rank, len(nonzero)) :]
+    nonzero = np.flatnonzero(initial.rows.any(axis=1))
+    basis, rest = nonzero[: problem.rank], nonzero[problem.rank :]
     if initial.weights[rest].sum() <= problem.outliers:  # The heaviest rows are a basis.
         run.spend(0, 20 * len(initial.index) * len(basis))
         coefficients = initial.index[:, None] == basis
         run.offer(0, lambda: _solution(initial.rows[basis], coefficients, np.isin(initial.index, rest)))
     columns = merge_equal_rows(initial.rows.T, run)
-    used = columns.rows.any(axis=1).nonzero()[0]
+    used = np.flatnonzero(columns.rows.any(axis=1))
     if len(used) <= problem.rank:  # Each class of equal columns is a basis vector.
         run.spend(0, 20 * len(initial.index) * len(used))
         coefficients = columns.rows[used].T[initial.index]
@@ -46,7 +46,7 @@ def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -
 
 def _solution(basis: Array, coefficients: Array, dropped: Array) -> Solution:
     return Solution(
-        outliers=dropped.nonzero()[0].tolist(),
+        outliers=indices(dropped),
         basis=basis.astype(int).tolist(),
         coefficients=np.where(dropped[:, None], 0, coefficients).tolist(),
     )

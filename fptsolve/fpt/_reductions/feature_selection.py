@@ -9,7 +9,7 @@ not determined splits some groups, so there are fewer than k seeds. Only those s
 of the centers is a symmetry, and the seed's symbols on the other groups are determined like any row's.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -19,7 +19,7 @@ from fptsolve._problems import FeatureSelection
 from fptsolve._results import Solution
 from fptsolve.fpt._constrained.projection import Members, Projection, Refined
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import merge_equal_rows, narrow_type
+from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type, row_bytes
 from fptsolve.fpt._run import Array, Round, Run
 
 _UNSPLIT = -1
@@ -31,9 +31,14 @@ _Split = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class _Features:
-    """`symbols[j]` lists the symbols of feature j; the algorithm sees their places, all below `alphabet`."""
+    """Attributes:
+    symbols: those of each feature. The algorithm sees their places in the list.
+    sizes: how many each distinct row has.
+    alphabet: the most that any has.
+    """
 
     symbols: list[Array]
+    sizes: Array
     alphabet: int
     k: int
     run: Run
@@ -49,9 +54,10 @@ def prepare(problem: FeatureSelection, run: Run) -> Round:
         run.spend(5 + count // 20)
         symbols.append(np.unique(feature))
         rows[j] = symbols[j].searchsorted(feature)
-    features = _Features(symbols, max(map(len, symbols)), problem.k, run)
+    initial = merge_equal_rows(rows, run)
+    features = _Features(symbols, initial.rows.max(axis=1) + 1, max(map(len, symbols)), problem.k, run)
     root = _Groups(features, np.zeros((1, 0), rows.dtype), np.zeros((1, 1), np.intp))
-    return SeedSearch(merge_equal_rows(rows, run), problem.outliers, root, run)
+    return SeedSearch(initial, problem.outliers, root, run)
 
 
 def _try_distinct_points(problem: FeatureSelection, run: Run) -> None:
@@ -72,10 +78,12 @@ class _Groups(Projection):
         self._leaders = leaders
         # While there is a center to spare, a point that costs something could become it.
         self.complete = len(seeded) == features.k
+        self.undetermined = 0 if self.complete else len(features.symbols)
 
-    def extensions(self, row: Array, refined: Refined, slack: int) -> Iterable[Projection]:
-        if self.complete:
-            return
+    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
+        return [self._extensions(row, refined, slack) for row in rows]
+
+    def _extensions(self, row: Array, refined: Refined, slack: int) -> Iterator[Projection]:
         run, groups = self._features.run, len(self._seeded)
         alphabet = int(row.max()) + 1
         if alphabet > self._features.k + run.budget:  # The centers have only k of its symbols.
@@ -104,12 +112,12 @@ class _Groups(Projection):
         errors: Array = (self._seeded != seeds.T[:, None]) & (self._seeded != _UNSPLIT)
         return errors
 
-    def _errors(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
+    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
         """Rows × groups × symbols: the row's errors on the group, if its centers have that symbol."""
         run, groups, alphabet = self._features.run, len(self._seeded), self._features.alphabet
         size = groups * alphabet
         run.spend(10, 4 * len(rows) * size)
-        counts = np.empty((len(rows), size), np.intp)
+        counts: Array = np.empty((len(rows), size), np.intp)
         offsets = choice[positions] * alphabet
         for chunk in run.chunks(len(rows), 3 * len(choice)):
             cells = np.arange(0, counts[chunk].size, size)[:, None]
@@ -119,25 +127,26 @@ class _Groups(Projection):
         errors: Array = counts[0].sum(axis=1)[:, None] - counts
         return errors
 
-    def nearest(self, rows: Array, choice: Array, positions: Array | slice) -> tuple[Array, Array]:
-        errors = self._errors(rows, choice, positions)
-        return errors.min(axis=2).sum(axis=1), errors.argmin(axis=2)
+    def distances(self, errors: Array) -> Array:
+        return np.asarray(errors.min(axis=2).sum(axis=1))
 
-    def members(
-        self, rows: Array, refined: Refined, seeds: list[int], depths: Array, radii: Array
-    ) -> Members:
+    def nearest(self, errors: Array) -> Array:
+        return np.asarray(errors.argmin(axis=2))
+
+    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
         """Build only the strings within reach, one group at a time."""
         run, symbols = self._features.run, np.arange(self._features.alphabet)
-        errors = self._errors(rows, refined.choice, refined.firm)
         least = errors.min(axis=2)
         slack = radii - least.sum(axis=1)
-        errors -= least[:, :, None]
+        errors = errors - least[:, :, None]
         # For each row and group: the symbol that it must have, and the group whose symbol it must share.
         fixed = np.full(least.shape, _UNSPLIT)
         fixed[seeds] = self._seeded.T
         leaders = self._leaders[depths]
         leaders[seeds] = self._leaders[1:]
-        allowed = symbols <= rows.max(axis=1)[:, None]  # A center's symbol may as well occur in the feature.
+        allowed = (
+            symbols < self._features.sizes[:, None]
+        )  # A center's symbol may as well occur in the feature.
 
         members = (slack >= 0).nonzero()[0]
         slack, strings = slack[members], np.zeros((len(members), len(self._seeded)), self._seeded.dtype)
@@ -153,9 +162,7 @@ class _Groups(Projection):
             ).nonzero()
             members, slack, strings = members[parent], left[parent, symbol], strings[parent]
             strings[:, group] = symbol
-        return Members(
-            members, strings.T[None], strings.view(f"V{strings.shape[1] * strings.itemsize}").ravel()
-        )
+        return Members(members, strings.T[None], row_bytes(strings))
 
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         features = [
@@ -163,7 +170,7 @@ class _Groups(Projection):
             for symbols, string, gone in zip(self._features.symbols, clusters, dropped, strict=True)
         ]
         centers = tuple(zip(*features, strict=True))
-        return Solution(outliers=dropped.nonzero()[0].tolist(), labels=choice.tolist(), centers=centers)
+        return Solution(outliers=indices(dropped), labels=choice.tolist(), centers=centers)
 
 
 def _splits(

@@ -6,16 +6,17 @@ is not determined can be taken as the next basis vector of its subspace. Project
 is all of GF(p)^d, and the determined clusters are the combinations of the seeds of one subspace.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fptsolve._problems import LowRank, ProjectiveClustering
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.projection import Tabulated
+from fptsolve.fpt._constrained.projection import Projection, Refined, Tabulated
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import InitialClusters, merge_equal_rows, narrow_type
+from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows, narrow_type
 from fptsolve.fpt._run import Array, Round, Run
 
 _FEW_TUPLES = 64
@@ -29,12 +30,12 @@ class _Shape:
     projective: bool
 
     def solution(self, bases: list[Array], labels: Array, coefficients: Array, dropped: Array) -> Solution:
-        outliers = dropped.nonzero()[0].tolist()
+        outliers = indices(dropped)
         factors = np.where(dropped[:, None], 0, coefficients).tolist()
         if not self.projective:
             return Solution(outliers=outliers, basis=bases[0].tolist(), coefficients=factors)
         rank = coefficients.shape[1]
-        vectors = [basis.tolist() + [[0] * basis.shape[1]] * (rank - len(basis)) for basis in bases]
+        vectors = tuple(basis.tolist() + [[0] * basis.shape[1]] * (rank - len(basis)) for basis in bases)
         return Solution(
             outliers=outliers,
             labels=np.where(dropped, -1, labels).tolist(),
@@ -111,12 +112,17 @@ class _Spans(Tabulated):
         self.seeded = [clusters.index(field**seed) for seed in range(seeds)]
         # While a basis has room, a row that costs something could join it.
         self.complete = seeds == shape.k * shape.rank
+        self.undetermined = shape.k * (field ** min(shape.rank, 64) - 1) + 1 - len(clusters)
 
-    def _extend(self) -> Iterator[Tabulated]:
+    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
+        return [self._extensions] * len(rows)
+
+    @cached_property
+    def _extensions(self) -> list[Projection]:
         # Subspaces without a seed are interchangeable: only the first is tried.
-        for owner in range(min(max(self._owners, default=-1) + 2, self._shape.k)):
-            if self._owners.count(owner) < self._shape.rank:
-                yield _Spans(self._shape, (*self._owners, owner), self.run)
+        owners = range(min(max(self._owners, default=-1) + 2, self._shape.k))
+        roomy = [owner for owner in owners if self._owners.count(owner) < self._shape.rank]
+        return [_Spans(self._shape, (*self._owners, owner), self.run) for owner in roomy]
 
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         vectors = self._digits[choice].T

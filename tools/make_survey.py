@@ -18,7 +18,7 @@ TYPICAL_ANSWERS = {
     "has a garden": ("no", "yes", "no"),
     "works from home": ("sometimes", "never", "often"),
     "season ticket": ("no", "no", "yes"),
-    "wants most": ("bike lanes", "parking", "more trains"),
+    "wants most": ("bike lanes", "parking", "trains"),
     "eats out": ("often", "rarely", "often"),
 }
 UNRELATED_ANSWERS = {

@@ -9,7 +9,7 @@ from crosscheck._cli.common import Exit, note, print_json
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
-    from crosscheck._frontier import Frontier
+    from crosscheck._frontier.curve import Frontier
     from crosscheck._reports.legend import Legend
 
 _DEFAULT_ENDS = {"outliers": 10, "k": 5, "rank": 5}
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._cli.outputs import check_outputs
     from crosscheck._files import write_text
-    from crosscheck._frontier import frontier
+    from crosscheck._frontier.curve import frontier
     from crosscheck._solvers.checked import WrongAnswerError
 
     over = arguments.over

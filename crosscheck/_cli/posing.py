@@ -112,12 +112,12 @@ def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
             if options:
                 raise InputError(f"--{next(iter(options)).replace('_', '-')} is for tables, and this is JSON")
             problem = _from_json(content, arguments.problem, keys, defaults)
-            posed = Posed(problem, legend.of_instance(source, problem), None)
+            posed = Posed(problem, legend.of_instance(Path(source).name, problem), None)
         else:
             keys = _table_keys(arguments.problem, keys, defaults)
             table = reading.parse_table(content, suffix, reading.Options(**options))
             problem = table.problem(arguments.problem, **keys)
-            posed = Posed(problem, legend.of_table(source, table, problem), table)
+            posed = Posed(problem, legend.of_table(Path(source).name, table, problem), table)
     summary = printable(f"{source}: {posed.legend.summary}")
     if arguments.json:
         note(summary)

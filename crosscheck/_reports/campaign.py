@@ -105,7 +105,7 @@ def _solvers(solvers: Mapping[str, Document]) -> Markup:
         ]
         for name, tally in solvers.items()
     )
-    header = ["Solver", *map(str.capitalize, counts), "Slowest case", "CPU time"]
+    header = ["Solver", *map(str.capitalize, counts), "Slowest case", html.bar_heading("CPU time")]
     return html.section("Solvers", "", html.table(header, rows, "<>>>>><"))
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crosscheck._frontier import Frontier
+from crosscheck._frontier.curve import Frontier
 from crosscheck._reports import html, words
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend
@@ -117,7 +117,7 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
         if chosen:
             parts.append(tag("circle", "ring", cx=x, cy=y, r=9.5))
         if chosen or axes.last - axes.first <= _MAX_LABELS:
-            parts.append(tag("text", "strong" * chosen, result.cost, x=x + 4, y=y - 13))
+            parts.append(tag("text", "cost strong" if chosen else "cost", result.cost, x=x + 4, y=y - 13))
     return tag("g", "", parts)
 
 

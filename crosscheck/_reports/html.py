@@ -76,6 +76,11 @@ def bar(label: Content, value: float, largest: float, tone: str = "") -> Markup:
     return tag("span", "bar", tag("b", "", label), tag("span", "", fill))
 
 
+def bar_heading(label: str) -> Markup:
+    """A heading that lines up with the figures of a column of bars."""
+    return tag("span", "bar", tag("b", "", label))
+
+
 def chips(names: Sequence[str], total: int) -> Markup:
     """The first of `total` names."""
     more = tag("span", "muted", f"and {total - len(names):,} more") if total > len(names) else None

@@ -14,7 +14,7 @@ from crosscheck._reports.answer import Answer, Array
 from crosscheck._reports.html import Markup, figure, key, section, tag
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS, _MAX_BLOCKS = 450, 150, 30_000, 16
-_WIDTH, _GUTTER, _GAP = 994, 150, 8
+_WIDTH, _GUTTER, _GAP = 994, 104, 8
 _SHADES = 6
 _MISMATCH, _BLANK = 2 * _SHADES, -1
 _PAINTS = [f"{kind} s{shade}" for kind in ("kept", "dropped") for shade in range(_SHADES)] + ["miss"]
@@ -27,6 +27,7 @@ class _Block:
     label: str
     size: int
     rows: Array
+    center: list[str | None] | None
 
 
 def matrix_section(answer: Answer) -> Markup:
@@ -35,7 +36,7 @@ def matrix_section(answer: Answer) -> Markup:
     rows = np.concatenate([block.rows for block in blocks])
     paints, shades = _paint(answer, rows, columns)
     total_rows, total_columns = answer.problem.data.shape
-    caption = "Rows by cluster, the best fitting first. Each mismatch costs 1."
+    caption = "The rows of each cluster, the best fitting first. Each mismatch costs 1."
     if len(rows) < total_rows:
         caption += f" Shown: {len(rows):,} of {total_rows:,} rows, spread evenly over each cluster."
     if len(columns) < total_columns:
@@ -60,15 +61,17 @@ def _choose_rows(answer: Answer, most: int) -> list[_Block]:
     groups = {f"Cluster {cluster + 1}": answer.clusters == cluster for cluster in range(named)}
     groups |= {f"{count - named:,} others": answer.clusters >= named, "Outliers": answer.dropped_rows}
     blocks = []
-    for label, members in groups.items():
+    for cluster, (label, members) in enumerate(groups.items()):
         rows = np.flatnonzero(members)
         if len(rows):
             share = min(len(rows), max(10, most * len(rows) // len(members)))
             ordered = rows[np.lexsort((answer.row_costs[rows], answer.clusters[rows]))]
             drawn = ordered[((np.arange(share) + 0.5) * len(rows) / share).astype(np.int64)]
             patterns = ~answer.mismatches[drawn, :_MAX_COLUMNS].T[::-1]
-            order = np.lexsort((*patterns, answer.row_costs[drawn], answer.clusters[drawn]))
-            blocks.append(_Block(label, len(rows), drawn[order]))
+            gaps = (answer.problem.data[drawn] < 0).sum(axis=1)
+            order = np.lexsort((gaps, *patterns, answer.row_costs[drawn], answer.clusters[drawn]))
+            center = answer.center(cluster) if cluster < named and answer.has_centers else None
+            blocks.append(_Block(label, len(rows), drawn[order], center))
     return blocks
 
 
@@ -102,26 +105,27 @@ def _shade(index: int, count: int) -> int:
 
 def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -> Markup:
     dropped = answer.dropped_columns[columns]
-    cell = min(72.0, (_WIDTH - _GUTTER - 70) / len(columns))
+    cell = min(110.0, (_WIDTH - _GUTTER - 56) / len(columns))
     centers = np.arange(len(columns)) + 0.5 + dropped * 2 * _GAP / cell  # In units of a cell's width.
     height = min(20.0, max(1.3, 440 / len(paints)))
     names = [words.shortened(answer.legend.columns[j], 28) for j in columns]
     top = 18 + 4.6 * max(map(len, names))
-    parts = list(_column_names(names, (_GUTTER + cell * centers).tolist(), dropped.tolist(), top - 7))
-    start = 0
-    for block in blocks:
-        cells = _cells(paints[start : start + len(block.rows)], centers)
+    xs = (_GUTTER + cell * centers).tolist()
+    parts = list(_column_names(names, xs, dropped.tolist(), top - 7))
+    ends = np.cumsum([len(block.rows) for block in blocks])
+    for block, own in zip(blocks, np.split(paints, ends[:-1]), strict=True):
+        values = _center_values(block, columns, room=int(cell / 6.1))
+        if any(values):
+            parts += [tag("text", "value", v, x=x, y=top + 11) for v, x in zip(values, xs, strict=True) if v]
+            top += 17
         placed = f"translate({_GUTTER} {top:.1f}) scale({cell:.3f} {height:.3f})"
-        size = tag("tspan", "muted", words.counted(block.size, "row"), dx=6)
         parts += [
             tag("text", "strong", block.label, x=0, y=top + 11),
-            tag("text", "", size, x=_GUTTER - 8, y=top + 11, text_anchor="end")
-            if block.size < 1000 or height * len(block.rows) < 28
-            else tag("text", "", size, x=-6, y=top + 27),
-            tag("g", "cells", cells, transform=placed, stroke_width=1 - min(0.1, 2 / cell)),
+            tag("text", "muted", words.counted(block.size, "row"), x=0, y=top + 26),
+            tag("g", "cells", _cells(own, centers), transform=placed, stroke_width=1 - min(0.1, 2 / cell)),
             *_row_tips(answer, block.rows, top, height, cell * (centers[-1] + 0.5)),
         ]
-        start, top = start + len(block.rows), top + max(12, height * len(block.rows)) + _GAP
+        top += max(26, height * len(block.rows)) + _GAP
     return figure(_WIDTH, top, "The table, ordered by cluster", parts)
 
 
@@ -143,6 +147,13 @@ def _cells(paints: Array, centers: Array) -> list[Markup]:
     return [
         tag("path", _PAINTS[paint], d="".join(path)) for paint, path in strokes.items() if paint != _BLANK
     ]
+
+
+def _center_values(block: _Block, columns: Array, room: int) -> list[str]:
+    """What to write above a block: its center, if columns of `room` letters can show it."""
+    values = [block.center[j] or "" for j in columns] if block.center else []
+    legible = room >= 5 or (room >= 2 and all(len(value) <= room for value in values))
+    return [words.shortened(value, room) for value in values] if legible else []
 
 
 def _row_tips(answer: Answer, rows: Array, top: float, height: float, width: float) -> Iterator[Markup]:

@@ -57,7 +57,7 @@ def _sections(answer: Answer) -> Iterator[Markup]:
 def _factors(answer: Answer) -> Markup:
     rows = (
         [
-            factor.name.capitalize().replace(" ", "\xa0"),
+            tag("span", "unbroken", factor.name.capitalize()),
             int(np.count_nonzero(factor.coefficients)),
             html.chips(answer.entry_names(factor)[:_MAX_NAMES], len(factor.entries)),
         ]
@@ -83,15 +83,15 @@ def _centers(answer: Answer) -> Markup:
     rows = (
         [
             words.shortened(answer.legend.columns[j], 120),
-            html.bar(int(costs[j]), costs[j], costs.max(), "miss"),
             *(words.shortened(center[j] or "", 60) for center in centers),
+            html.bar(int(costs[j]), costs[j], costs.max(), "miss"),
         ]
         for j in np.sort(kept[np.argsort(-costs[kept], kind="stable")[:_MAX_COLUMNS]])
     )
-    caption = "The mismatches in each column" + (", and the center of each cluster." if centers else ".")
+    caption = "A column's cost is the number of its mismatches."
     caption += _shown(_MAX_COLUMNS, len(kept), "costliest columns")
     caption += _shown(_MAX_CLUSTERS, len(answer.sizes), "largest clusters") if centers else ""
-    table = html.table(["Column", "Cost", *headings], rows, "<" * (len(centers) + 2))
+    table = html.table(["Column", *headings, html.bar_heading("Cost")], rows, "<" * (len(centers) + 2))
     return html.section("Centers and cost by column" if centers else "Cost by column", caption, table)
 
 

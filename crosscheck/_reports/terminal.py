@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from crosscheck._frontier import Frontier
+from crosscheck._frontier.curve import Frontier
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.legend import Legend

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from crosscheck._frontier import Frontier
+from crosscheck._frontier.curve import Frontier
 from fptsolve import FeatureSelection, Problem, Result, Status
 
 TITLES = {

@@ -7,7 +7,7 @@ import pytest
 
 import crosscheck
 import fptsolve
-from crosscheck import _frontier
+from crosscheck._frontier import tracer
 from fptsolve import InputError, Result
 
 DATA = [[0, 0, 1, 1], [0, 1, 1, 0], [1, 1, 0, 0], [1, 0, 0, 1], [1, 1, 1, 1], [0, 0, 0, 1]]
@@ -41,7 +41,7 @@ def stand_in(monkeypatch):
             calls.append((problem, time_limit, options))
             return change(problem, crosscheck.solve(problem, "brute"))
 
-        monkeypatch.setattr(_frontier, "checked_solve", solve)
+        monkeypatch.setattr(tracer, "checked_solve", solve)
         return calls
 
     return install

@@ -46,7 +46,7 @@ def _instances(kind: type[Problem], rows: int, columns: int) -> Iterator[Problem
     def each(renamings: Renamings, settings: list[dict[str, Any]], arity: int = 0) -> Iterator[Problem]:
         for chosen in _matrices(rows, columns, renamings, arity):
             data = np.array([values for values, _ in chosen]).T
-            relations = {"relations": [relation for _, relation in chosen]} if arity else {}
+            relations: dict[str, Any] = {"relations": [relation for _, relation in chosen]} if arity else {}
             for setting, dropped in product(settings, outliers):
                 yield kind(data, outliers=dropped, **setting, **relations)
 

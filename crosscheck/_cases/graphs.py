@@ -18,7 +18,7 @@ from fptsolve import FeatureSelection, Solution
 def independent_set(dice: Dice, _: Recipe) -> Known:
     while True:
         vertices, size = dice.between(4, 6), dice.choice([2, 2, 3])
-        edges = _edges(dice, vertices, 0.9 if size == 2 else 0.75)
+        edges = _edges(dice, vertices, 0.95 if size == 2 else 0.8)
         inside, kept = min(
             (len(edges.intersection(combinations(kept, 2))), kept)
             for kept in combinations(range(vertices), size)
@@ -55,5 +55,5 @@ def _known(problem: FeatureSelection, optimum: int, dropped: list[int]) -> Known
     labels = (rows[:, None] != np.array(centers)).sum(axis=2).argmin(axis=1)
     full = np.full((len(centers), problem.data.shape[1]), None)
     full[:, kept] = centers
-    witness = Solution(outliers=tuple(dropped), labels=labels.tolist(), centers=full.tolist())
+    witness = Solution(outliers=tuple(dropped), labels=tuple(labels), centers=tuple(map(tuple, full)))
     return problem.replace(budget=None), optimum, witness

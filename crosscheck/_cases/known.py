@@ -71,7 +71,7 @@ def scaled(dice: Dice, recipe: Recipe) -> Known:
     problem, optimum, solution = _core(dice, recipe)
     by_rows = dice.chance(0.6)
     lines = problem.data.shape[not by_rows]
-    factor = min(dice.choice([16, 256, 256]) // max(optimum, 1) + 1, 600 // lines)
+    factor = 256 // optimum + 1 if optimum else 2
     order = dice.shuffled(list(range(lines)) * factor)
     rows, columns = (order, range(problem.data.shape[1])) if by_rows else (range(len(problem.data)), order)
     large = with_columns(with_rows(problem, rows), columns)
@@ -87,7 +87,7 @@ def _anchored(dice: Dice, recipe: Recipe, length: int, lines: int, heaviest: int
     copies, so a solution that cannot reconstruct some anchor exactly pays at least c. One that can do so for
     them all has the planted span (see `_anchors`), and so also costs at least c.
     """
-    frame = _firm_frame(dice, recipe, length)
+    frame = recipe.firm_frame(dice, length)
     span = recipe.span(frame).tolist()
     near = [
         recipe.edited(dice, dice.choice(span), dice.spots(length, dice.choice([1, 1, 2])))
@@ -104,24 +104,6 @@ def _anchored(dice: Dice, recipe: Recipe, length: int, lines: int, heaviest: int
     for at, line in sorted(zip(dice.spots(len(data) + len(strays), len(strays)), strays, strict=True)):
         data.insert(at, line)
     return recipe.problem(dice, data, frame), *recipe.fit(data, frame)
-
-
-def _firm_frame(dice: Dice, recipe: Recipe, length: int) -> Frame:
-    """A frame in which each vector, or each cluster of rows, has a position of its own."""
-    vectors, alike = (
-        recipe.k * recipe.rank,
-        dice.chance(0.5),
-    )  # If alike, only those positions tell them apart.
-    own = dice.spots(length, vectors)
-    if recipe.kind is FeatureSelection:
-        labels = [0] * length if alike else recipe.frame(dice, length)[0]
-        return [[own.index(at) if at in own else label for at, label in enumerate(labels)]]
-    frame = [recipe.line(dice, length)] * vectors if alike else recipe.frame(dice, length)
-    off, on = dice.shuffled(recipe.symbols)[:2] if recipe.has_centers else (0, 1)
-    return [
-        [value if at not in own else on if at == own[t] else off for at, value in enumerate(vector)]
-        for t, vector in enumerate(frame)
-    ]
 
 
 def _anchors(recipe: Recipe, frame: Frame, span: list[Line]) -> list[Line]:

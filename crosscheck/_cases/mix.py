@@ -1,5 +1,6 @@
 """The default mix: each case draws its own parameters, family and twists."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from crosscheck._cases import graphs, known, small
@@ -8,43 +9,61 @@ from crosscheck._cases.dice import Dice
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.recipe import Recipe, draw_recipe
 from crosscheck._referee.verifier import recount
-from fptsolve import FeatureSelection, Problem
+from fptsolve import Clustering, ConstrainedClustering, FeatureSelection, Problem
 from fptsolve._problems import PROBLEMS
 from fptsolve._validate import UNKNOWN
 
 Family = Callable[[Dice, Recipe], Problem | known.Known]
 
 FAMILIES: dict[Family, int] = {
-    small.uniform: 220,
-    small.planted: 150,
-    small.hidden: 150,
+    small.uniform: 210,
+    small.planted: 120,
+    small.saturated: 70,
+    small.hidden: 130,
+    small.remote: 15,
     small.copies: 130,
-    small.islands: 50,
-    small.ties: 60,
+    small.weighted: 20,
+    small.decoys: 10,
+    small.ties: 50,
     small.degenerate: 70,
     small.noisy: 8,
     known.long_lines: 50,
-    known.many_lines: 45,
+    known.many_lines: 40,
     known.heavy: 12,
-    known.crowd: 8,
-    known.scattered: 35,
-    known.scaled: 12,
+    known.crowd: 6,
+    known.scattered: 40,
+    known.scaled: 14,
 }
 """The weight of each family."""
 
-GRAPHS: dict[Family, int] = {graphs.independent_set: 24, graphs.vertex_cover: 6}
-"""More families, for feature selection only."""
+OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
+    FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 3},
+    Clustering: {small.decoys: 200, small.remote: 40},
+    ConstrainedClustering: {small.strained: 180, small.barred: 300},
+}
+"""What differs for one problem."""
 
-_DEAR = (small.noisy, small.islands, known.long_lines, known.crowd, known.scattered, known.scaled)
+_MOST_COLUMN_VALUES: dict[Family, int] = {
+    small.remote: 3,
+    small.weighted: 4,
+    small.noisy: 4,
+    known.crowd: 5,
+    known.scaled: 9,
+    known.scattered: 9,
+    small.decoys: 27,
+    small.ties: 27,
+    known.long_lines: 27,
+}
+"""Dear families take only parameters with which the centers or vectors can fill a column in so many ways."""
 
 
 def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) -> Case:
     """Case number `index` of the campaign with this seed. The named problems take turns."""
     kind = PROBLEMS[problems[index % len(problems)]]
     dice = Dice(f"{seed}/{index}")
-    family = dice.weighted(FAMILIES | GRAPHS if kind is FeatureSelection else FAMILIES)
+    family = dice.weighted(FAMILIES | OWN_FAMILIES.get(kind, {}))
     recipe = draw_recipe(dice, kind)
-    while family in _DEAR and not _modest(recipe, family):
+    while len(recipe.symbols) ** (recipe.k * recipe.rank) > _MOST_COLUMN_VALUES.get(family, math.inf):
         recipe = draw_recipe(dice, kind)
     made, name = family(dice, recipe), family.__name__.replace("_", "-")
     if isinstance(made, Problem):
@@ -53,15 +72,6 @@ def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) 
     if recount(problem, witness) != optimum:
         raise AssertionError(f"case {index} of seed {seed}: the {name} family has a false witness")
     return Case(problem, name, optimum, witness)
-
-
-def _modest(recipe: Recipe, family: Family) -> bool:
-    """Whether the parameters leave an instance of a dear family within the solvers' reach."""
-    if family in (small.noisy, known.crowd):
-        return recipe.k * recipe.rank <= 2 and len(recipe.symbols) <= 3 and recipe.outliers <= 2
-    column_values = len(recipe.symbols) ** (recipe.k * recipe.rank)
-    enumerated = family in (known.scattered, known.scaled) and not recipe.has_centers
-    return bool(column_values <= (9 if enumerated else 27))
 
 
 def _twisted(dice: Dice, problem: Problem) -> Problem:
@@ -84,7 +94,7 @@ def _twisted(dice: Dice, problem: Problem) -> Problem:
 
 def _with_unknowns(dice: Dice, problem: Problem) -> Problem:
     """`problem`, now and then with unknown entries: a few, or a whole row or column and a few."""
-    if not dice.chance(0.06):
+    if not dice.chance(0.05):
         return problem
     data = problem.data.copy()
     rows, columns = data.shape

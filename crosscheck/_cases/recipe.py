@@ -98,6 +98,23 @@ class Recipe:
             return [dice.shuffled(at if at < self.k else dice.below(self.k) for at in range(length))]
         return [[dice.choice(self.symbols) for _ in range(length)] for _ in range(self.k * self.rank)]
 
+    def firm_frame(self, dice: Dice, length: int) -> Frame:
+        """A frame in which each vector, or each cluster of rows, has a position of its own."""
+        vectors, alike = (
+            self.k * self.rank,
+            dice.chance(0.5),
+        )  # If alike, only those positions tell them apart.
+        own = dice.spots(length, vectors)
+        if self.kind is FeatureSelection:
+            labels = [0] * length if alike else self.frame(dice, length)[0]
+            return [[own.index(at) if at in own else label for at, label in enumerate(labels)]]
+        frame = [self.line(dice, length)] * vectors if alike else self.frame(dice, length)
+        off, on = dice.shuffled(self.symbols)[:2] if self.has_centers else (0, 1)
+        return [
+            [value if at not in own else on if at == own[t] else off for at, value in enumerate(vector)]
+            for t, vector in enumerate(frame)
+        ]
+
     def span(self, frame: Frame) -> NDArray[np.int64]:
         """The line of each of `types`."""
         coefficients = np.array([values for _, values in self.types])
@@ -108,10 +125,12 @@ class Recipe:
         return np.minimum(sums, 1) if self.kind is BooleanRank else sums % self.alphabet
 
     def problem(self, dice: Dice, lines: list[Line], frame: Frame | None = None) -> Problem:
-        """The instance with these lines. Its relations, if it has any, allow `frame`."""
+        """The instance of these lines. Relations allow `frame`; without one, most often some k lines."""
         values: dict[str, Any] = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
         values |= {"alphabet": self.alphabet, "field": self.alphabet}
         if self.kind is ConstrainedClustering:
+            if frame is None and dice.chance(0.7):
+                frame = [dice.choice(lines) for _ in range(self.k)]
             values["relations"] = self._relations(dice, len(lines[0]), frame)
         keys = [field.name for field in dataclasses.fields(self.kind) if field.name in values]
         data = np.array(lines).T if self.kind is FeatureSelection else np.array(lines)
@@ -180,10 +199,10 @@ def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
         ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 3, 2: 1}}
         rank = dice.weighted(ranks.get(alphabet, {1: 1}))
     elif kind is BooleanRank:
-        rank = dice.weighted({1: 6, 2: 10, 3: 3, 4: 1})
+        rank = dice.weighted({1: 16, 2: 19, 3: 4, 4: 1})
     elif kind is ProjectiveClustering:
         k, rank = dice.weighted(
-            {(1, 1): 3, (2, 1): 14, (3, 1): 6, (4, 1): 2, (1, 2): 4, (2, 2): 9, (3, 2): 1, (1, 3): 1}
+            {(1, 1): 3, (2, 1): 17, (3, 1): 6, (4, 1): 2, (1, 2): 4, (2, 2): 8, (3, 2): 1, (1, 3): 1}
         )
     else:
         k, alphabet = dice.weighted({1: 4, 2: 10, 3: 5, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 2})

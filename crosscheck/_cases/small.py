@@ -1,36 +1,48 @@
 """Families of small instances. Their optima are left to the solvers."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 
 from crosscheck._cases.dice import Dice
 from crosscheck._cases.recipe import Line, Recipe
 from fptsolve import BooleanRank, FeatureSelection, LowRank, Problem
 
+_FANO = [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)]
+
 
 def uniform(dice: Dice, recipe: Recipe) -> Problem:
-    """Independent entries, in a matrix just too large to fit exactly."""
-    length = _length(dice, recipe)
-    return recipe.problem(dice, [recipe.line(dice, length) for _ in range(_count(dice, recipe))])
+    """Random lines, in a matrix just too large to fit exactly."""
+    return recipe.problem(dice, _distinct(dice, recipe, _count(dice, recipe), _length(dice, recipe)))
 
 
 def planted(dice: Dice, recipe: Recipe) -> Problem:
     """A solution, a few wrong entries, and about as many junk lines as there are outliers."""
-    length = _length(dice, recipe) + dice.below(3)
+    length = _length(dice, recipe) + dice.below(2)
     frame = recipe.frame(dice, length)
     span = dice.shuffled(recipe.span(frame).tolist())
     junk = dice.between(recipe.outliers // 2, recipe.outliers)
-    count = _count(dice, recipe) - junk + dice.between(1, 2)
+    count = _count(dice, recipe) - junk + dice.below(2)
     lines = [span[i] if i < len(span) else dice.choice(span) for i in range(count)]
-    for i in dice.shuffled(range(count))[: recipe.outliers - junk + dice.between(1, 4)]:
-        lines[i] = recipe.edited(dice, lines[i], dice.spots(length, dice.choice([1, 1, 1, 2])))
-    lines += [recipe.line(dice, length) for _ in range(junk)]
+    for i in dice.shuffled(range(count))[: recipe.outliers - junk + dice.between(1, 3)]:
+        lines[i] = _new(recipe, span + lines, partial(_nearby, dice, recipe, [lines[i]]))
+    lines += [_new(recipe, span, lambda: recipe.line(dice, length)) for _ in range(junk)]
     return recipe.problem(dice, dice.shuffled(lines), frame)
+
+
+def saturated(dice: Dice, recipe: Recipe) -> Problem:
+    """As much of a span as fits, and one line beside it: every cluster and combination is needed."""
+    length = max(recipe.k * recipe.rank + 1, recipe.least_length)
+    frame = recipe.firm_frame(dice, length)
+    span = recipe.span(frame).tolist()
+    lines = [*dice.shuffled(span)[:9], _new(recipe, span, lambda: _nearby(dice, recipe, span))]
+    return recipe.replace(outliers=0).problem(dice, dice.shuffled(lines), frame)
 
 
 def hidden(dice: Dice, recipe: Recipe) -> Problem:
     """Centers equal to no row: every line is wrong somewhere, each in another place if there is room."""
     recipe = recipe.replace(outliers=min(recipe.outliers, 1))
-    length = max(4, recipe.least_length) + dice.between(0, 3)
+    length = max(4, recipe.least_length) + dice.between(0, 2)
     frame = recipe.frame(dice, length)
     varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
     sources = dice.shuffled(varied or [recipe.line(dice, length)])[: recipe.free_lines - recipe.outliers or 1]
@@ -44,33 +56,63 @@ def hidden(dice: Dice, recipe: Recipe) -> Problem:
     return recipe.problem(dice, dice.shuffled(lines), frame)
 
 
+def remote(dice: Dice, recipe: Recipe) -> Problem:
+    """A center two or three edits from every row. With the Fano plane, no other row shows all of them."""
+    pairs, triples = ([range(i * size, (i + 1) * size) for i in range(3)] for size in (2, 3))
+    errors: Sequence[Sequence[int]] = dice.choice([pairs, pairs, triples, _FANO])
+    places = dice.shuffled(range(max(map(max, errors)) + 1))
+    frame = recipe.frame(dice, len(places))
+    source = dice.choice(recipe.span(frame).tolist()[not recipe.has_centers :])
+    wrong = recipe.edited(dice, source, places)
+    lines = [[wrong[j] if at in edits else source[j] for j, at in enumerate(places)] for edits in errors]
+    return recipe.replace(outliers=0).problem(dice, dice.shuffled(lines), frame)
+
+
 def copies(dice: Dice, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
-    recipe = recipe.replace(outliers=dice.between(0, 4))
+    recipe = recipe.replace(outliers=dice.choice([0, 1, 1, 2, 2, 2, 3, 4]))
     length = _length(dice, recipe)
     distinct = [recipe.line(dice, length)]
-    for _ in range(recipe.free_lines - recipe.outliers + dice.between(1, 3)):
-        edits = dice.spots(length, min(length, dice.between(1, 2)))
-        distinct.append(recipe.edited(dice, dice.choice(distinct), edits))
-    lines = [line for line in distinct for _ in range(dice.choice([1, 2, 2, 3, 3, 4, 5]))]
+    for _ in range(recipe.free_lines - recipe.outliers + dice.between(1, 2)):
+        distinct.append(_new(recipe, distinct, lambda: _nearby(dice, recipe, distinct)))
+    lines = [line for line in distinct for _ in range(dice.choice([1, 1, 2, 2, 2, 3, 3, 5]))]
+    if recipe.outliers > 1:  # Single lines take some of the outliers, and a group gets what is left.
+        lines += _distinct(dice, recipe, dice.below(recipe.outliers), length)
     return recipe.problem(dice, dice.shuffled(lines) if dice.chance(0.7) else lines)
 
 
-def islands(dice: Dice, recipe: Recipe) -> Problem:
-    """More tight groups of lines than the solution has room for: it must choose which to keep."""
-    length = recipe.least_length + dice.between(1, 3)
-    lines: list[Line] = []
-    for _ in range(min(4, recipe.free_lines - recipe.outliers + dice.between(1, 2))):
-        middle = recipe.line(dice, length)
-        lines += [middle] * dice.between(1, 3)
-        lines += [recipe.edited(dice, middle, [dice.below(length)])] * dice.between(1, 2)
-    kept = max(2, recipe.free_lines - recipe.outliers) * dice.between(2, 3) + dice.below(3)
-    return recipe.replace(outliers=max(0, len(lines) - kept)).problem(dice, dice.shuffled(lines))
+def weighted(dice: Dice, recipe: Recipe) -> Problem:
+    """A few lines with dozens of copies, unevenly: a large optimum, with other solutions close behind."""
+    length = _length(dice, recipe)
+    distinct = _distinct(dice, recipe, _count(dice, recipe), length)
+    lines = [line for line in distinct for _ in range(dice.between(8, 16))]
+    return recipe.replace(outliers=recipe.outliers * dice.between(1, 9)).problem(dice, dice.shuffled(lines))
+
+
+def decoys(dice: Dice, recipe: Recipe) -> Problem:
+    """Heavy lines, and too few outliers to drop all the others. Of many cheap ways out, few keep enough.
+
+    The decoys are heavy lines next to each other, heavier neighbours, and far pairs of neighbours.
+    """
+    room = recipe.free_lines - recipe.outliers
+    length = max(room + 1, recipe.least_length + dice.between(2, 3))
+    heavy = _distinct(dice, recipe, room, length)
+    light, *others = (recipe.edited(dice, heavy[0], [place]) for place in dice.shuffled(range(length)))
+    if dice.chance(0.5):
+        heavy[1:], others = others[: room - 1], others[room - 1 :]
+    lines = [*heavy * dice.between(2, 3), light]
+    kept = len(lines)
+    if dice.chance(0.3):
+        lines += others[: dice.between(1, 2)] * 2
+    for _ in range(dice.below(5)):
+        far = _new(recipe, lines + others, lambda: recipe.line(dice, length))
+        lines += [far, recipe.edited(dice, far, [dice.below(length)])]
+    return recipe.replace(outliers=len(lines) - kept).problem(dice, dice.shuffled(lines))
 
 
 def ties(dice: Dice, recipe: Recipe) -> Problem:
     """Symmetric matrices, with many optimal solutions and many equal distances."""
-    size = min(7, max(_count(dice, recipe), recipe.least_length))
+    size = min(6, max(_count(dice, recipe), recipe.least_length))
     low, high = dice.shuffled(recipe.symbols)[:2]
     first = recipe.line(dice, size)
     lines = dice.choice(
@@ -80,7 +122,10 @@ def ties(dice: Dice, recipe: Recipe) -> Problem:
             [[high if (j - i) % size < 2 else low for j in range(size)] for i in range(size)],
             [first[i:] + first[:i] for i in range(size)],
             [list(line) for line in product((low, high), repeat=3)],
-            [[high if (i & j).bit_count() % 2 else low for j in range(1, 8)] for i in range(1, size + 1)],
+            [
+                [high if (i & j).bit_count() % 2 else low for j in range(1, size + 1)]
+                for i in range(1, size + 1)
+            ],
         ]
     )
     return recipe.problem(dice, dice.shuffled(lines))
@@ -127,9 +172,61 @@ def noisy(dice: Dice, recipe: Recipe) -> Problem:
     return recipe.problem(dice, lines, frame)
 
 
+def strained(dice: Dice, recipe: Recipe) -> Problem:
+    """A few entries under tight relations, drawn without regard to them, so that rows make poor centers."""
+    length, rows = dice.between(1, 4), dice.between(1, 4)
+    recipe = recipe.replace(outliers=dice.choice([0, 0, 0, 0, 1, rows - 1, rows]))
+    problem = recipe.problem(dice, [recipe.line(dice, length) for _ in range(rows)])
+    relations = [[recipe.line(dice, recipe.k) for _ in range(dice.between(1, 3))] for _ in range(length)]
+    return problem.replace(relations=relations)
+
+
+def barred(dice: Dice, recipe: Recipe) -> Problem:
+    """Rows that k centers would fit exactly, but for a relation or two that just forbid them."""
+    recipe, length = recipe.replace(k=dice.choice([2, 2, 3])), dice.between(3, 4)
+    frame = _distinct(dice, recipe, recipe.k, length)
+    tuples = [list(values) for values in zip(*frame, strict=True)]
+    for j in dice.spots(length, dice.choice([1, 1, 1, 2])):
+        at = dice.below(recipe.k)
+        tuples[j] = recipe.edited(dice, tuples[j], [at])
+        if dice.chance(0.4):
+            tuples[j][at] = recipe.alphabet  # A symbol that the data lacks.
+    relations = [
+        dice.shuffled([values, *(recipe.line(dice, recipe.k) for _ in range(dice.between(1, 2)))])
+        for values in tuples
+    ]
+    lines = frame + [dice.choice(frame) for _ in range(dice.choice([0, 0, 0, 1, 2]))]
+    problem = recipe.problem(dice, dice.shuffled(lines))
+    return problem.replace(relations=relations, alphabet=recipe.alphabet + 1, outliers=int(dice.chance(0.15)))
+
+
+def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
+    """A line that is not among `lines` and not plainly free, if a few draws find one."""
+    for _ in range(6):
+        line = draw()
+        free = (
+            len(set(line)) == 1 if recipe.kind is FeatureSelection else not (recipe.has_centers or any(line))
+        )
+        if not free and line not in lines:
+            break
+    return line
+
+
+def _distinct(dice: Dice, recipe: Recipe, count: int, length: int) -> list[Line]:
+    lines: list[Line] = []
+    for _ in range(count):
+        lines.append(_new(recipe, lines, lambda: recipe.line(dice, length)))
+    return lines
+
+
+def _nearby(dice: Dice, recipe: Recipe, lines: list[Line]) -> Line:
+    line = dice.choice(lines)
+    return recipe.edited(dice, line, dice.spots(len(line), dice.choice([1, 1, 1, 2])))
+
+
 def _count(dice: Dice, recipe: Recipe) -> int:
     return recipe.free_lines + dice.between(1, 3)
 
 
 def _length(dice: Dice, recipe: Recipe) -> int:
-    return max(2, recipe.least_length + dice.between(0, 2))
+    return max(2, recipe.least_length + dice.choice([0, 1, 1, 2]))

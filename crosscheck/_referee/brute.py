@@ -101,7 +101,7 @@ def _steps(problem: Problem) -> tuple[int, int]:
     def side(lines: int, drop: int, choices: int, others: int, other_choices: int) -> int:
         subsets = math.comb(lines, min(drop, lines - drop, 64))
         combined: int = choices ** min(lines - drop, 64)
-        return table + subsets * (
+        return int(table) + subsets * (
             combined * (others * other_choices + 10) + (lines + others // 10 + 10) * _CALL
         )
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
+from fptsolve._validate import Converted, default
 
 Relation = tuple[tuple[int, ...], ...]
 
@@ -31,7 +32,7 @@ class Problem:
 
     name: ClassVar[str]
 
-    data: NDArray[np.int64]
+    data: Converted[NDArray[np.int64]] = default(dataclasses.field())
     _: KW_ONLY
     outliers: int = 0
     budget: int | None = None
@@ -135,7 +136,7 @@ class ConstrainedClustering(_CenterProblem):
 
     name = "constrained-clustering"
 
-    relations: tuple[Relation, ...]
+    relations: Converted[tuple[Relation, ...]] = default(dataclasses.field())
 
     def _check_symbols(self) -> None:
         given = validate.sequence("relations", self.relations, "relations")

@@ -12,6 +12,7 @@ import numpy as np
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._problems import FeatureSelection, Problem
+from fptsolve._validate import Converted, default
 
 Vector = tuple[int, ...]
 Matrix = tuple[Vector, ...]
@@ -46,12 +47,12 @@ class Solution:
         coefficients: rows × rank, zeros for an outlier.
     """
 
-    outliers: Vector = ()
-    labels: Vector | None = None
-    centers: tuple[tuple[int | None, ...], ...] | None = None
-    basis: Matrix | None = None
-    bases: tuple[Matrix, ...] | None = None
-    coefficients: Matrix | None = None
+    outliers: Converted[Vector] = default(())
+    labels: Converted[Vector | None] = default(None)
+    centers: Converted[tuple[tuple[int | None, ...], ...] | None] = default(None)
+    basis: Converted[Matrix | None] = default(None)
+    bases: Converted[tuple[Matrix, ...] | None] = default(None)
+    coefficients: Converted[Matrix | None] = default(None)
 
     def __post_init__(self) -> None:
         for key, depth in _DEPTHS.items():
@@ -103,11 +104,11 @@ class Result:
         details: anything else that a solver wants to say, as JSON values. It claims nothing.
     """
 
-    status: Status
+    status: Converted[Status] = default(field())
     _: KW_ONLY
     solver: str = ""
     cost: int | None = None
-    lower_bound: int = None  # type: ignore[assignment]  # A number once constructed.
+    lower_bound: Converted[int] = default(None)
     seconds: float = 0.0
     solution: Solution | None = None
     reason: str | None = None

@@ -4,7 +4,7 @@ import difflib
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -12,12 +12,29 @@ from numpy.typing import NDArray
 
 from fptsolve._errors import InputError
 
+T = TypeVar("T")
+
 UNKNOWN = -1
 """How `Problem.data` holds an unknown entry."""
 
 MAX_ALPHABET = 2**62
 MAX_FIELD = 2**31
 """Below this, a product of two field elements fits a 64-bit integer."""
+
+
+class Converted(Generic[T]):
+    """For type checkers: a field that is given in any accepted form and read back as a `T`."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: object) -> T: ...
+
+        def __set__(self, instance: object, value: object) -> None: ...
+
+
+def default(value: object) -> Any:
+    """Every `Converted` field is assigned this, or type checkers would not treat it as a descriptor."""
+    return value
 
 
 def show(value: object) -> str:

@@ -39,7 +39,7 @@ def load(name: str) -> Solver:
 def require_own_exact() -> None:
     """Refuse to go on if another module named `exact` comes before ours on the path."""
     spec = importlib.util.find_spec("exact")
-    if spec is None or spec.origin is None or not (Path(spec.origin).parent / "maxsat").is_dir():
+    if spec is None or spec.origin is None or not (Path(spec.origin).parent / "cpsat").is_dir():
         raise InputError(
             f"fptsolve's package 'exact' is shadowed by {spec.origin if spec else 'nothing importable'}; "
             "rename that module, or uninstall the unrelated 'Exact' distribution and reinstall fptsolve"

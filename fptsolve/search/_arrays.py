@@ -94,7 +94,8 @@ class Table(NamedTuple):
     tuples: Codes
     """member × tuple."""
     first: Ints
-    count: Ints
+    choices: Ints
+    """Column j takes one of `choices[j]` tuples, from number `first[j]` on."""
     offsets: Ints
     """Where each column's tuples begin in `Assignment.gains`."""
     known: Ints
@@ -106,7 +107,7 @@ class Table(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """A center for each row and a tuple for each group and column, with what every other choice would give."""
+    """A center for each row and a tuple for each group and column, with the worth of every other choice."""
 
     labels: Ints
     choices: Ints

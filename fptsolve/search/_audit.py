@@ -12,10 +12,11 @@ import numpy as np
 from fptsolve.search._arrays import NONE
 from fptsolve.search._codebook import codebook
 from fptsolve.search._crew import Crew
-from fptsolve.search._ring import Ring, attempt, explore, gather
+from fptsolve.search._ring import Ring
 from fptsolve.search._sides import build_side, leaves
 from fptsolve.search._tail import Tail
 from fptsolve.search._task import Task
+from fptsolve.search._walks import attempt, explore, gather
 
 _WORK = 1_000_000
 
@@ -32,7 +33,7 @@ def audit(task: Task, optimum: int, seed: int, crew: Crew) -> bool:
     if side is None or not len(side.sources):
         return False
     if (
-        side.has_plain_option and chance.random() < 0.5
+        len(side.tree.supports) and chance.random() < 0.5
     ):  # The rule of gains and the tail hold for dense lines too.
         side = dataclasses.replace(side, tree=side.tree._replace(sparse=np.ones_like(side.tree.sparse)))
     tail = Tail(side, least_head=chance.randint(1, len(side.sources)))

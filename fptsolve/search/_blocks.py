@@ -39,17 +39,18 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, crew: Crew) -> Fit:
     most = max(1, int(np.log(_MOST_MEMBERS + 1) / np.log(task.field)))
     while effort > 0 and not crew.stop[0]:
         order = generator.permutation(task.rank)
-        order = order[np.argsort(coefficients[:, order].any(axis=0), kind="stable")] if effort & 1 else order
+        if generator.random() < 0.5:  # Unused factors first.
+            order = order[np.argsort(coefficients[:, order].any(axis=0), kind="stable")]
         block = order[: generator.integers(min(2, most), most + 1)]
         own, coefficients[:, block] = coefficients[:, block], 0
         part = _remainder(task, combine(task, coefficients, vectors[0]), len(block))
         if generator.random() < 0.5:
             own, basis, work = _refit(part, own, vectors[0, block], generator, crew)
         else:
-            across, down, work = _refit(_transposed(part), vectors[0, block].T, own.T, generator, crew)
+            across, down, work = _refit(part.transposed(), vectors[0, block].T, own.T, generator, crew)
             own, basis = down.T, across.T
         coefficients[:, block], vectors[0, block] = own, basis
-        effort -= work + _OVERHEAD + int(generator.integers(2))
+        effort -= work + _OVERHEAD
     return score(task, np.zeros_like(fit.labels), coefficients, vectors)
 
 
@@ -59,17 +60,6 @@ def _remainder(task: Task, rest: Codes, rank: int) -> Task:
     else:
         data = np.where(task.data < 0, -1, (task.data - rest) % task.field)
     return dataclasses.replace(task, data=data, k=1, rank=rank)
-
-
-def _transposed(task: Task) -> Task:
-    return dataclasses.replace(
-        task,
-        data=task.data.T,
-        row_weights=task.column_weights,
-        column_weights=task.row_weights,
-        row_outliers=task.column_outliers,
-        column_outliers=task.row_outliers,
-    )
 
 
 def _refit(

@@ -6,13 +6,26 @@ Unions of types are built by halves and shared between options, which for rank r
 where the plain double loop takes 4^r.
 """
 
+from collections.abc import Callable
+from functools import lru_cache
+
 import numpy as np
 
-from fptsolve.search._arrays import Indices
+from fptsolve.search._arrays import Indices, Ints
+from fptsolve.search._crew import Crew
 
 
-def build_circuit(slots: Indices) -> tuple[Indices, Indices]:
+def circuit(slots: Ints, crew: Crew) -> tuple[Indices, Indices]:
     """From the option × type table of slots: the gates, and each option's register."""
+    return _small(slots.tobytes(), len(slots)) if slots.size <= 5000 else _build(slots, crew.check)
+
+
+@lru_cache(maxsize=256)
+def _small(slots: bytes, options: int) -> tuple[Indices, Indices]:
+    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), lambda: None)
+
+
+def _build(slots: Ints, check: Callable[[], None]) -> tuple[Indices, Indices]:
     types = slots.shape[1]
     gates: dict[tuple[int, int, int], int] = {}
     unions = {1 << kind: 1 + kind for kind in range(types)}
@@ -29,9 +42,10 @@ def build_circuit(slots: Indices) -> tuple[Indices, Indices]:
         return unions[members]
 
     outputs = []
-    for row in slots.tolist():
+    for row in slots:
+        check()
         predicting: dict[int, int] = {}
-        for kind, slot in enumerate(row):
+        for kind, slot in enumerate(row.tolist()):
             predicting[slot] = predicting.get(slot, 0) | 1 << kind
         register = 0
         for slot in sorted(predicting):

@@ -52,7 +52,7 @@ class Crew:
             raise Stopped("step limit")
 
     def run(self, jobs: Sequence[Callable[[], T]], work: float) -> list[T]:
-        """The jobs' results, in order. After a stop they are cut short: keep what they found, then `check`."""
+        """The jobs' results, in order. After a stop they are cut short: keep their finds, then `check`."""
         self.check()
         if work <= INLINE_WORK:
             return [job() for job in jobs]

@@ -30,7 +30,7 @@ class LocalSearch:
             column_weights=task.column_weights,
             tuples=np.array(book.tuples.T, order="C"),
             first=book.first,
-            count=book.count,
+            choices=book.count,
             offsets=book.count.cumsum() - book.count,
             known=np.einsum("i,ij->j", task.row_weights, task.data >= 0),
             pivots=book.pivots,
@@ -82,11 +82,13 @@ class LocalSearch:
         choices = now.choices.copy() if origin == FROM_ROWS else types.copy()
         longest = max(self.book.task.data.shape)
         scratch = Scratch(
-            *np.empty((2, len(labels)), np.int32),
-            *np.empty((2, longest), np.int64),
-            np.array([seed << 40]),
-            np.zeros(1, np.int64),
-            self.crew.stop if stop is None else stop,
+            labels=np.empty(len(labels), np.int32),
+            distances=np.empty(len(labels), np.int32),
+            costs=np.empty(longest, np.int64),
+            kept=np.empty(longest, np.int64),
+            seed=np.array([seed % 2**23 << 40]),
+            work=np.zeros(1, np.int64),
+            stop=self.crew.stop if stop is None else stop,
         )
         cost = wander(
             self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, _HEAT

@@ -4,15 +4,14 @@ import numpy as np
 
 from fptsolve.search._arrays import Ints
 from fptsolve.search._sides import Side
-from fptsolve.search._task import Task
 
 MOST_LINES = 200
 _MOST_FREE_LINES = 2000
 
 
-def likeness(task: Task, side: Side) -> Ints:
+def likeness(side: Side) -> Ints:
     """The squared correlation of each two lines, in thousandths."""
-    data, weights = (task.data, task.column_weights) if side.by_rows else (task.data.T, task.row_weights)
+    data, weights = side.task.data, side.task.column_weights
     every = slice(None, None, -(-len(weights) // _MOST_FREE_LINES))
     # Whole numbers keep the product exact, and so the same however many threads compute it.
     marks, weights = (data[:, every][side.sources] > 0).astype(float), np.minimum(weights[every], 10**6)

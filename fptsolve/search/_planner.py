@@ -10,32 +10,32 @@ from fptsolve.search._arrays import Ints
 from fptsolve.search._crew import Crew
 from fptsolve.search._fit import Fit
 from fptsolve.search._order import MOST_LINES, likeness, spread
-from fptsolve.search._ring import MOST_ROTATIONS, Forecast, Ring, forecast
+from fptsolve.search._ring import MOST_ROTATIONS, Ring
 from fptsolve.search._sides import Side
 from fptsolve.search._tail import Tail
-from fptsolve.search._task import Task
+from fptsolve.search._walks import Forecast, forecast
 
 _BALANCING_STEPS = 7
 
 
-def ring_like(side: Side, fit: Fit, order: Ints, tail: Ints, floors: Ints, strictness: float = 1) -> Ring:
+def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
     """Shares near what each line costs in `fit`, and a penalty near the cost of its cheapest outlier."""
     costs, weights = (fit.row_costs if side.by_rows else fit.column_costs)[side.sources], side.tree.weights
     penalty = 0.0
     if side.tree.line_outliers:
         dearest = np.argsort(-costs, kind="stable")
-        last = np.searchsorted(weights[dearest].cumsum(), side.tree.line_outliers)
+        last = int(np.searchsorted(weights[dearest].cumsum(), side.tree.line_outliers))
         penalty = strictness * float(costs[dearest[min(last, len(costs) - 1)]])
         costs = np.minimum(costs, penalty)
     proportions = (costs + 0.15 * costs.mean() + 1e-9) * weights
-    return Ring(side, order, proportions[order], penalty / max(1, fit.cost), tail, floors)
+    return Ring(side, order, proportions[order], penalty / max(1, fit.cost))
 
 
 class Planner:
     """The best ring so far for one side."""
 
-    def __init__(self, task: Task, side: Side, fit: Fit, crew: Crew) -> None:
-        self.task, self.side, self.crew = task, side, crew
+    def __init__(self, side: Side, fit: Fit, crew: Crew) -> None:
+        self.side, self.crew = side, crew
         self._generator = np.random.default_rng(0)
         self._tail = Tail(side)
         self._spent = 0
@@ -44,7 +44,7 @@ class Planner:
 
     @cached_property
     def _alike(self) -> Ints | None:
-        return likeness(self.task, self.side) if len(self.side.sources) <= MOST_LINES else None
+        return likeness(self.side) if len(self.side.sources) <= MOST_LINES else None
 
     def allow(self, effort: int) -> None:
         """Set the size of the samples to suit rounds of this effort."""
@@ -84,7 +84,7 @@ class Planner:
         end, tails = self._spent + effort, len(self._tail.lines)
         least, self.ring = self._balance(self.ring, ceiling)
         while self._spent < end and self._spent < end - effort + least / 4:
-            tail = int(self._generator.choice([0, tails, tails, self._generator.integers(tails + 1)]))
+            tail = int(self._generator.choice([0, tails, tails, int(self._generator.integers(tails + 1))]))
             work, ring = self._balance(self._draw(fit, tail), ceiling, give_up=least)
             if work < least:
                 least, self.ring = work, ring
@@ -95,7 +95,8 @@ class Planner:
         head = np.setdiff1d(np.arange(len(self.side.sources)), lines)
         self._spent += 0 if self._alike is None else 3 * len(head) ** 3 + 30_000 * len(head)
         order = spread(head, self._alike, self._generator)
-        return ring_like(self.side, fit, order, lines, floors, self._generator.uniform(0.7, 1.2))
+        ring = ring_like(self.side, fit, order, strictness=self._generator.uniform(0.7, 1.2))
+        return dataclasses.replace(ring, tail=lines, floors=floors)
 
     def _balance(self, ring: Ring, ceiling: int, give_up: float = math.inf) -> tuple[float, Ring]:
         """Even out the rotations: one with much work hands some of its first share to the line before it."""

@@ -14,7 +14,7 @@ from fptsolve.search._arrays import Ints
 from fptsolve.search._compile import prepare
 from fptsolve.search._crew import Crew, Stopped, default_threads
 from fptsolve.search._first import first_bound, first_fit
-from fptsolve.search._fit import from_solution, to_solution
+from fptsolve.search._lifting import from_solution, to_solution
 from fptsolve.search._record import Progress, Record
 from fptsolve.search._task import merge
 
@@ -73,13 +73,13 @@ def solve(
     reason, details = None, {}
     try:
         record.report()
-        record.offer(start and from_solution(task, merging, start))
+        record.offer(from_solution(task, merging, start) if start else None)
         if not record.settled:
             from_compiling = time.perf_counter()
             # Writing the answer down takes about as long as reading the problem did.
             left = math.inf if time_limit is None else time_limit - 2 * (from_compiling - began)
             if left <= 0 or not most_work:
-                raise Stopped("time limit" if most_work else "step limit")
+                raise Stopped("time limit" if left <= 0 else "step limit")
             prepare()
             from fptsolve.search import _audit, _rounds
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from fptsolve.search._arrays import NONE, Ints
 from fptsolve.search._crew import Crew
-from fptsolve.search._ring import Ring, attempt, extend
+from fptsolve.search._ring import Ring
 from fptsolve.search._sides import Side
+from fptsolve.search._walks import attempt, extend
 
 _OVERHEAD = 200_000
 

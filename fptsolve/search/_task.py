@@ -1,6 +1,6 @@
 """A problem as the search sees it: equal rows and equal columns merged, and symbols numbered densely."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -45,6 +45,17 @@ class Task:
     @property
     def has_factors(self) -> bool:
         return self.family in (Family.BOOLEAN, Family.LINEAR)
+
+    def transposed(self) -> "Task":
+        """With rows and columns exchanged. It is the same problem only for a single factorisation."""
+        return replace(
+            self,
+            data=self.data.T,
+            row_weights=self.column_weights,
+            column_weights=self.row_weights,
+            row_outliers=self.column_outliers,
+            column_outliers=self.row_outliers,
+        )
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def _count_row(table: Table, now: Assignment, scratch: Scratch, row: int, weight
         else:
             gains = now.gains[group, table.offsets[column] :]
             predicted = table.tuples[member, table.first[column] :]
-            for choice in range(table.count[column]):
+            for choice in range(table.choices[column]):
                 gains[choice] += weight * (predicted[choice] == symbol)
     scratch.work[0] += 2 * len(table.columns) + (0 if table.unconstrained else now.gains.shape[1] // 2)
 
@@ -138,12 +138,12 @@ def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int
         for group in range(len(now.choices)):
             gains = now.gains[group, table.offsets[column] :]
             best, most = now.choices[group, column], 0
-            for choice in range(table.count[column]):
+            for choice in range(table.choices[column]):
                 most = max(most, gains[choice])
             if restless or gains[best] < most:
-                best = below(scratch.seed, table.count[column])
+                best = below(scratch.seed, table.choices[column])
                 while gains[best] < most:
-                    best = best + 1 if best + 1 < table.count[column] else 0
+                    best = best + 1 if best + 1 < table.choices[column] else 0
                 _set_choice(table, now, scratch, group, column, best)
             scratch.costs[column] -= most
     scratch.work[0] += now.gains.size + 8 * now.choices.size
@@ -154,16 +154,29 @@ def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int
 
 
 @step
+def _draw_row(now: Assignment, scratch: Scratch) -> int:
+    """Half of the time any row, and else a kept one in proportion to its cost."""
+    total = 0
+    for row in range(len(now.labels) * below(scratch.seed, 2)):
+        total += now.kept_rows[row] * now.distances[now.labels[row], row]
+    if not total:
+        return below(scratch.seed, len(now.labels))
+    row, left = -1, below(scratch.seed, total)
+    while left >= 0:
+        row += 1
+        left -= now.kept_rows[row] * now.distances[now.labels[row], row]
+    return row
+
+
+@step
 def _kick(table: Table, now: Assignment, scratch: Scratch, group: int, member: int, share: float) -> None:
-    """Make one center equal to a badly served row in about `share` of the columns, as cheaply as can be."""
-    row, rival = below(scratch.seed, len(now.labels)), below(scratch.seed, len(now.labels))
-    if now.distances[now.labels[rival], rival] > now.distances[now.labels[row], row] and now.kept_rows[rival]:
-        row = rival
+    """Make one center equal to a random row in about `share` of the columns, as cheaply as can be."""
+    row = _draw_row(now, scratch)
     for column in range(len(table.columns)):
         if uniform(scratch.seed) < share and not raised(scratch.stop):
             gains = now.gains[group, table.offsets[column] :]
             best, most = now.choices[group, column], -1
-            for choice in range(table.count[column]):
+            for choice in range(table.choices[column]):
                 fits = table.tuples[member, table.first[column] + choice] == table.columns[column, row]
                 if fits and gains[choice] > most:
                     best, most = choice, gains[choice]

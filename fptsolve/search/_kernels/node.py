@@ -13,8 +13,9 @@ from fptsolve.search._kernels.lanes import count, count_at, load, store, zeros
 
 SPARED, TIED, LEAST = 0, 1, 2
 
-COST, FLOOR, DROPPED, SYMMETRIES = range(4)
-"""A node's facts: its cost; what its children's bounds start from; the weight dropped; the symmetries left."""
+FACTS = 4
+COST, FLOOR, DROPPED, SYMMETRIES = range(FACTS)
+"""A node's facts: its cost; where its children's bounds start; the weight dropped; the symmetries left."""
 
 
 @inline
@@ -87,7 +88,7 @@ def may_drop(tree: Tree, route: Route, nodes: Nodes, node: int, depth: int) -> b
 
 @inline
 def descend(tree: Tree, route: Route, nodes: Nodes, parent: int, child: int, depth: int, option: int) -> None:
-    """Fill in `child`: `parent` with `option` (an index into `tree.slots`, or DROP) for the line at `depth`."""
+    """Fill in `child`: `parent` with `option` (a row of `tree.slots`, or DROP) for the line at `depth`."""
     line, planes, facts = route.lines[depth], route.planes[depth], nodes.facts
     weight = tree.weights[line]
     if option == DROP:

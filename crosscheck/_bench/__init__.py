@@ -1,0 +1,1 @@
+"""Benchmarks: instance families, and the side-by-side runs of `crosscheck bench`."""

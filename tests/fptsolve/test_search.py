@@ -1,0 +1,212 @@
+import os
+import random
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import crosscheck
+from crosscheck._cases import make_case
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    FeatureSelection,
+    InputError,
+    LowRank,
+    ProjectiveClustering,
+    Solution,
+    search,
+)
+from fptsolve._problems import PROBLEMS
+from fptsolve.search import _crew, _walks
+
+
+def noise(rows, columns, alphabet=2, seed=0):
+    return np.random.default_rng(seed).integers(alphabet, size=(rows, columns))
+
+
+def solved(problem, *arguments, **options):
+    result = search.solve(problem, *arguments, **options)
+    assert result.solution is None or crosscheck.verify(problem, result).errors == ()
+    return result
+
+
+HARD = BooleanRank(noise(60, 60), rank=4)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_it_agrees_with_brute_force_and_passes_its_audit(name):
+    audited = 0
+    for index in range(150):
+        problem = make_case(11, index, [name]).problem
+        optimum = crosscheck.solve(problem, "brute", max_steps=500_000).cost
+        if optimum is None:
+            continue
+        result = solved(problem, audit=index)
+        assert (result.status, result.cost, result.lower_bound) == ("optimal", optimum, optimum)
+        audited += result.details.get("audited", False)
+        if optimum:
+            below = solved(problem.replace(budget=optimum - 1))
+            assert (below.status, below.lower_bound) == ("infeasible", optimum)
+    assert audited > 30
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Clustering(noise(40, 13, 3), k=2, outliers=4),
+        FeatureSelection(noise(40, 14), k=3, outliers=3),
+        BooleanRank(noise(40, 26, 5) == 0, rank=2),
+        LowRank(noise(30, 10, 3), rank=2, field=3),
+    ],
+    ids=lambda problem: problem.name,
+)
+def test_threads_change_nothing(problem, monkeypatch):
+    monkeypatch.setattr(_walks, "_JOB_WORK", 300_000)  # So that rotations are cut into parts.
+    alone = solved(problem, threads=1)
+    assert alone.status == "optimal"
+    monkeypatch.setattr(_crew, "INLINE_WORK", 0)
+    for threads in (2, 5):
+        together = solved(problem, threads=threads)
+        assert (together.solution, together.details) == (alone.solution, alone.details)
+
+
+def test_the_tree_finds_what_the_local_search_misses(monkeypatch):
+    from fptsolve.search._local import LocalSearch
+
+    problems = [BooleanRank(noise(30, 16, seed=seed), rank=2, outliers=seed) for seed in range(3)]
+    optima = [solved(problem).cost for problem in problems]
+    monkeypatch.setattr(LocalSearch, "improve", lambda *_, **__: [])
+    assert [solved(problem).cost for problem in problems] == optima
+
+
+def test_a_stopped_run_has_a_solution_and_a_bound_that_closed_in():
+    seen = []
+    result = solved(HARD, max_steps=200_000, progress=lambda *pair: seen.append(pair))
+    assert (result.status, result.reason) == ("feasible", "step limit")
+    assert 0 < result.lower_bound < result.cost
+    costs, bounds = zip(*seen, strict=True)
+    assert list(costs) == sorted(costs, reverse=True) and list(bounds) == sorted(bounds)
+    assert seen[-1] == (result.cost, result.lower_bound)
+
+
+@pytest.mark.parametrize("limit", [0, 0.2])
+def test_a_time_limit(limit):
+    assert solved(HARD, limit).reason == "time limit"
+    assert solved(HARD.replace(budget=1000), limit).status == "unknown"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_returns_the_best_so_far():
+    search.prepare()
+    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        timer.start()
+        result = solved(HARD, 60)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("search")]
+
+
+@pytest.mark.parametrize("kind", [Clustering, FeatureSelection, BooleanRank])
+def test_weights_are_copies(kind):
+    for seed in range(15):
+        chance = random.Random(seed)
+        data, weights = noise(6, 5, seed=seed), [chance.choice([1, 2, 7, 300]) for _ in range(6)]
+        size = {
+            "rank" if kind is BooleanRank else "k": 2,
+            "outliers": chance.randrange(4 if seed % 2 else 200),
+        }
+        weighted = search.solve(kind(data, **size), weights=weights, audit=seed)
+        assert (weighted.status, weighted.cost) == (
+            "optimal",
+            solved(kind(data.repeat(weights, 0), **size)).cost,
+        )
+
+
+def test_no_counter_overflows():
+    data = noise(7, 6)
+    base = solved(Clustering(data, k=2)).cost
+    assert search.solve(Clustering(data, k=2), weights=[10**12] * 7, audit=1).cost == base * 10**12
+    assert solved(Clustering(data.repeat(12_000, axis=1), k=2), audit=1).cost == base * 12_000
+
+
+@pytest.mark.parametrize("weights", [[1], [1, 0], [1, 1.5], ["1", "1"], [1, np.inf], [2**62, 2**62]])
+def test_bad_weights(weights):
+    with pytest.raises(InputError, match="weights"):
+        search.solve(Clustering([[0], [1]], k=1), weights=weights)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_start_is_never_made_worse(name):
+    for index in range(40):
+        problem = make_case(12, index, [name]).problem
+        first = solved(problem, max_steps=1)
+        assert solved(problem, max_steps=0, start=first.solution).cost <= first.cost
+        if first.status == "optimal":
+            assert (
+                solved(problem, max_steps=0, start=first.solution, known_bound=first.cost).status == "optimal"
+            )
+
+
+def test_a_start_that_does_not_suit_is_ignored():
+    problem = Clustering(noise(5, 4), k=2)
+    assert solved(problem, start=Solution(labels=[9], centers=[[0]])).cost == solved(problem).cost
+
+
+def test_trivial_cases_need_no_kernels():
+    script = """
+import sys, numpy as np, fptsolve, crosscheck
+data = np.random.default_rng(0).integers(3, size=(5000, 12))
+for problem in (fptsolve.Clustering(data, k=1), fptsolve.Clustering(data, k=10**9),
+                fptsolve.FeatureSelection(data, k=1, outliers=3), fptsolve.BooleanRank(data > 0, rank=12)):
+    result = crosscheck.solve(problem)
+    assert result.status == "optimal" and crosscheck.verify(problem, result).ok
+assert "numba" not in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_each_kernel_is_compiled_once():
+    from fptsolve.search._kernels import descent, walk
+
+    for index in range(200):
+        search.solve(make_case(13, index, list(PROBLEMS)).problem, max_steps=30_000, audit=index)
+    search.solve(BooleanRank(noise(20, 20), rank=12), max_steps=30_000)
+    assert [len(kernel.signatures) for kernel in (descent.wander, walk.exhaust, walk.sample)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("field", [2, 2**31 - 1])
+def test_data_of_the_asked_rank_costs_nothing_however_large_the_rank_or_field(field):
+    data = noise(30, 14, 2, 1) @ noise(14, 25, min(field, 2**20), 2) % field
+    result = solved(LowRank(data, rank=14, field=field))
+    assert (result.status, result.cost) == ("optimal", 0)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        BooleanRank(noise(20, 20), rank=12),
+        ProjectiveClustering(noise(40, 20), k=2, rank=11),
+        LowRank(noise(6, 6, 10**6), rank=2, field=1_000_003),
+        FeatureSelection(noise(40, 9, 5), k=20, outliers=2),
+    ],
+    ids=lambda problem: problem.name,
+)
+def test_beyond_its_trees_it_stops_by_itself_with_a_solution(problem):
+    result = solved(problem)
+    assert result.status == "feasible"
+    assert result.reason.startswith("size limit")
+
+
+def test_huge_symbols_and_many_clusters():
+    data = noise(9, 4, 4)
+    assert (
+        solved(Clustering(data * 10**17, k=6)).cost == crosscheck.solve(Clustering(data, k=6), "cpsat").cost
+    )

@@ -38,7 +38,7 @@ FAMILIES: dict[Family, int] = {
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 3},
-    Clustering: {small.decoys: 200, small.remote: 40},
+    Clustering: {small.decoys: 150, small.star: 70, small.remote: 40},
     ConstrainedClustering: {small.strained: 180, small.barred: 300},
 }
 """What differs for one problem."""

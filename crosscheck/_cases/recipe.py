@@ -64,11 +64,11 @@ class Recipe:
         return list(product(range(self.k), product(range(self.alphabet), repeat=self.rank)))
 
     @property
-    def free_lines(self) -> int:
-        """About how many arbitrary lines cost nothing, the outliers included."""
+    def room(self) -> int:
+        """About how many arbitrary lines one frame can fit exactly."""
         if self.kind is FeatureSelection:
-            return self.outliers + (self.k > 1) + (self.k > len(self.symbols) + 1)
-        return self.outliers + self.k * self.rank
+            return 1 + (self.k > len(self.symbols) + 1)
+        return self.k * self.rank
 
     @property
     def least_length(self) -> int:

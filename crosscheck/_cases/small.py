@@ -45,7 +45,7 @@ def hidden(dice: Dice, recipe: Recipe) -> Problem:
     length = max(4, recipe.least_length) + dice.between(0, 2)
     frame = recipe.frame(dice, length)
     varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
-    sources = dice.shuffled(varied or [recipe.line(dice, length)])[: recipe.free_lines - recipe.outliers or 1]
+    sources = dice.shuffled(varied or [recipe.line(dice, length)])[: recipe.room]
     clean = sources[1:] * dice.choice([1, 1, 2])
     noisy = [sources[0]] * dice.between(3, 4)
     if len(sources) > 1 and dice.chance(0.3):
@@ -73,7 +73,7 @@ def copies(dice: Dice, recipe: Recipe) -> Problem:
     recipe = recipe.replace(outliers=dice.choice([0, 1, 1, 2, 2, 2, 3, 4]))
     length = _length(dice, recipe)
     distinct = [recipe.line(dice, length)]
-    for _ in range(recipe.free_lines - recipe.outliers + dice.between(1, 2)):
+    for _ in range(recipe.room + dice.between(1, 2)):
         distinct.append(_new(recipe, distinct, lambda: _nearby(dice, recipe, distinct)))
     lines = [line for line in distinct for _ in range(dice.choice([1, 1, 2, 2, 2, 3, 3, 5]))]
     if recipe.outliers > 1:  # Single lines take some of the outliers, and a group gets what is left.
@@ -92,22 +92,27 @@ def weighted(dice: Dice, recipe: Recipe) -> Problem:
 def decoys(dice: Dice, recipe: Recipe) -> Problem:
     """Heavy lines, and too few outliers to drop all the others. Of many cheap ways out, few keep enough.
 
-    The decoys are heavy lines next to each other, heavier neighbours, and far pairs of neighbours.
+    The decoys are heavier neighbours, which cost more, and far pairs of neighbours, which keep less.
     """
-    room = recipe.free_lines - recipe.outliers
-    length = max(room + 1, recipe.least_length + dice.between(2, 3))
-    heavy = _distinct(dice, recipe, room, length)
-    light, *others = (recipe.edited(dice, heavy[0], [place]) for place in dice.shuffled(range(length)))
-    if dice.chance(0.5):
-        heavy[1:], others = others[: room - 1], others[room - 1 :]
-    lines = [*heavy * dice.between(2, 3), light]
+    length = recipe.least_length + dice.between(2, 3)
+    heavy = _distinct(dice, recipe, recipe.room, length)
+    lines = [*heavy * dice.between(2, 3), _nearby(dice, recipe, heavy)]
     kept = len(lines)
     if dice.chance(0.3):
-        lines += others[: dice.between(1, 2)] * 2
-    for _ in range(dice.below(5)):
-        far = _new(recipe, lines + others, lambda: recipe.line(dice, length))
+        lines += [_nearby(dice, recipe, heavy)] * 2
+    for _ in range(dice.between(1, 4)):
+        far = _new(recipe, lines, lambda: recipe.line(dice, length))
         lines += [far, recipe.edited(dice, far, [dice.below(length)])]
     return recipe.replace(outliers=len(lines) - kept).problem(dice, dice.shuffled(lines))
+
+
+def star(dice: Dice, recipe: Recipe) -> Problem:
+    """Many clusters, and one distinct row more, all next to one: the lightest must give way."""
+    k = dice.choice([3, 4, 5, 5, 6, 9])
+    middle = recipe.line(dice, k)
+    light, *others = (recipe.edited(dice, middle, [place]) for place in dice.shuffled(range(k)))
+    lines = [light, *(line for line in (middle, *others) for _ in range(dice.between(2, 3)))]
+    return recipe.replace(k=k, outliers=0).problem(dice, dice.shuffled(lines))
 
 
 def ties(dice: Dice, recipe: Recipe) -> Problem:
@@ -225,7 +230,7 @@ def _nearby(dice: Dice, recipe: Recipe, lines: list[Line]) -> Line:
 
 
 def _count(dice: Dice, recipe: Recipe) -> int:
-    return recipe.free_lines + dice.between(1, 3)
+    return recipe.room + recipe.outliers + dice.between(1, 3)
 
 
 def _length(dice: Dice, recipe: Recipe) -> int:

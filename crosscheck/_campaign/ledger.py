@@ -13,7 +13,7 @@ from crosscheck._findings.finding import Finding, Key, duration, typed
 from fptsolve import InputError
 from fptsolve import _validate as validate
 
-BATCH_SIZE = 16
+BATCH_SIZE = 32
 _KEYS = ("format", "version", "plan", "next", "pending", "seconds", "replayed", "tally", "groups", "files")
 
 

@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Collection, Sequence
 
-from crosscheck._campaign.ledger import Group, Ledger
+from crosscheck._campaign.ledger import BATCH_SIZE, Group, Ledger
 from crosscheck._campaign.tasks import Batch, Harvest, Investigate, Replay, Task
 from crosscheck._findings.finding import Finding, Key, Stage
 from crosscheck._findings.saved import Saved
 
 _MAX_INVESTIGATION = 120.0
+_STRIDE_SECONDS = 1.0
 _RESERVE = 0.1
 _MAX_RESERVE = 20.0
 
@@ -38,6 +39,7 @@ class Schedule:
         self._saved = relevant if ledger.replayed is None else []
         self._to_replay = list(self._saved)
         self._replayed = 0
+        self._stride = 1
         self._investigated: set[Key] = set()
 
     def next_task(self, running: Collection[Task], slots: int) -> tuple[Task, float] | None:
@@ -58,7 +60,7 @@ class Schedule:
         positions = self._ledger.take(batches) if in_time else None
         if positions is None or self._ledger.plan.index(positions.start) > self._last_wanted():
             return None
-        return Batch(positions, self._stop_at_first), self._cases_end - now
+        return Batch(positions, self._stride, self._stop_at_first), self._cases_end - now
 
     def finish(self, task: Task, outcome: Harvest | Finding) -> None:
         if isinstance(outcome, Finding):
@@ -66,6 +68,9 @@ class Schedule:
             self._ledger.groups[task.finding.key].latest = outcome
         elif isinstance(task, Batch):
             self._ledger.finish(task.positions, outcome)
+            # Cases held side by side are quicker, but are lost together if the time runs out among them.
+            fitting = int(_STRIDE_SECONDS * outcome.done / outcome.seconds) if outcome.seconds else 1
+            self._stride = max(1, min(fitting, 4 * self._stride, BATCH_SIZE))
         elif isinstance(task, Replay):
             self._replayed += outcome.done
             for finding in outcome.findings.values():

@@ -23,7 +23,7 @@ def summarise(ledger: Ledger, store: Store | None, *, interrupted: bool) -> dict
     for group in ledger.ranked():
         finding = group.latest.replace(expected=store is not None and group.latest.key in store.expected)
         # A saved finding that no new case shows has still been seen once.
-        entry = describe(finding, max(group.count, 1), store and store.path(finding), plan)
+        entry = describe(finding, max(group.count, 1), store.path(finding) if store else None, plan)
         (expected if finding.expected else findings).append(entry)
     harness = tally.total("harness")
     verdict = "findings" if findings else "clean" if tally.total("compared") else "inconclusive"

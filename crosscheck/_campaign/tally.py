@@ -41,7 +41,7 @@ class Tally:
         sums["cases", name] += 1
         sums["compared", name] += answers >= 2
         sums["positive", name] += bool(best and best.cost)
-        for relation in set(trial.relations):
+        for relation in {relative.name for relative, _ in trial.kin}:
             sums["relations", relation] += 1
 
     def merge(self, other: "Tally") -> None:

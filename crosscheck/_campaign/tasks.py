@@ -3,7 +3,7 @@
 import random
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -17,6 +17,7 @@ from crosscheck._findings.inquiry import investigate
 from crosscheck._findings.saved import Saved
 from crosscheck._isolation.watch import OutOfTime
 from crosscheck._judging.docket import Evidence, Kind
+from crosscheck._judging.hearing import hold
 from crosscheck._judging.panel import Panel, limits_for
 from crosscheck._judging.trial import Subject, Trial
 
@@ -50,12 +51,13 @@ class Harvest:
     """What some cases gave.
 
     Attributes:
-        done: how many cases were finished.
+        done: how many cases were finished, in how many `seconds`.
         is_last: there are no cases after those.
         findings: the first of each key.
     """
 
     done: int = 0
+    seconds: float = 0.0
     is_last: bool = False
     tally: Tally = field(default_factory=Tally)
     findings: dict[Key, Finding] = field(default_factory=dict)
@@ -64,22 +66,15 @@ class Harvest:
     def add(self, trial: Trial, origin: Origin, plan: Plan) -> None:
         self.done += 1
         self.tally.add(trial)
-        for solver, fault, (docket, question, _) in trial.charges():
+        for (solver, docket, (problem, options)), fault in trial.charges():
             answers = {
-                other.name: answer_to_dict(other.name, exchange.reply.answer)
+                other.name: answer_to_dict(other.name, reply.answer)
                 for other, exchanges in trial.record.items()
-                for exchange in exchanges
-                if exchange.question.problem is question.problem
+                for query, reply in exchanges
+                if query.question.problem is problem
             }
             finding = Finding(
-                solver,
-                fault,
-                question.problem,
-                origin,
-                plan.time_limit,
-                dict(question.options),
-                docket.best,
-                answers,
+                solver, fault, problem, origin, plan.time_limit, dict(options), docket.best, answers
             )
             self.findings.setdefault(finding.key, finding)
             self.counts[finding.key] += 1
@@ -94,44 +89,54 @@ class Prepare:
 
 @dataclass(frozen=True)
 class Batch:
+    """Cases to try, `stride` at a time. The harvest is of as many as fit in about a second."""
+
     positions: range
+    stride: int
     stop_at_first: bool
 
     def perform(self, panel: Panel, plan: Plan) -> Harvest:
         harvest = Harvest()
         started, spent = time.monotonic(), time.process_time() + panel.overhead
         with suppress(OutOfTime):
-            for index in map(plan.index, self.positions):
-                case = (
-                    _SWEEP.case(plan, index)
-                    if plan.exhaustive
-                    else make_case(plan.seed, index, plan.problems)
-                )
-                if case is None:
-                    harvest.is_last = True
-                    break
-                _try_case(panel, plan, index, case, harvest)
-                if time.monotonic() > started + _BATCH_SECONDS or (self.stop_at_first and harvest.findings):
+            while positions := self.positions[harvest.done :][: self.stride]:
+                _try_cases(panel, plan, [plan.index(position) for position in positions], harvest)
+                harvest.seconds = time.monotonic() - started
+                if (
+                    harvest.is_last
+                    or harvest.seconds > _BATCH_SECONDS
+                    or (self.stop_at_first and harvest.findings)
+                ):
                     break
         spent = time.process_time() + panel.overhead - spent
         harvest.tally.sums["harness",] += round(spent * MICROSECONDS)
         return harvest
 
 
-def _try_case(panel: Panel, plan: Plan, index: int, case: Case, harvest: Harvest) -> None:
+def _try_cases(panel: Panel, plan: Plan, indices: Sequence[int], harvest: Harvest) -> None:
+    made = (
+        _SWEEP.case(plan, i) if plan.exhaustive else make_case(plan.seed, i, plan.problems) for i in indices
+    )
+    cases = {index: case for index, case in zip(indices, made, strict=True) if case}
+    trials = hold(panel, [_subject(plan, index, case) for index, case in cases.items()])
+    for (index, case), trial in zip(cases.items(), trials, strict=True):
+        if case.optimum is not None and (best := trial.docket.best) and best.cost < case.optimum:
+            raise AssertionError(
+                f"case {index} of seed {plan.seed} ({case.family}) should have the optimum {case.optimum}, "
+                f"but {best.source} has a solution of cost {best.cost}"
+            )
+        harvest.add(trial, Origin(plan.seed, index, case.family, case.problem.data.size), plan)
+        harvest.tally.sums["families", case.family] += 1
+        harvest.tally.sums.update(("tags", tag) for tag in case.tags)
+    harvest.is_last = len(cases) < len(indices)
+
+
+def _subject(plan: Plan, index: int, case: Case) -> Subject:
     evidence = None
     if case.witness is not None and case.optimum is not None:
         evidence = Evidence(case.optimum, "the generator", case.witness)
     seed = random.Random(f"trial {plan.seed} {index}").getrandbits(32)
-    trial = Trial(panel, Subject(case.problem, seed, evidence, plan.problems)).hold()
-    if evidence and (best := trial.docket.best) and best.cost < evidence.cost:
-        raise AssertionError(
-            f"case {index} of seed {plan.seed} ({case.family}) should have the optimum {evidence.cost}, "
-            f"but {best.source} has a solution of cost {best.cost}"
-        )
-    harvest.add(trial, Origin(plan.seed, index, case.family, case.problem.data.size), plan)
-    harvest.tally.sums["families", case.family] += 1
-    harvest.tally.sums.update(("tags", tag) for tag in case.tags)
+    return Subject(case.problem, seed, evidence, plan.problems, in_full=bool(plan.exhaustive))
 
 
 class _Sweep:
@@ -159,19 +164,17 @@ class Replay:
 
     def perform(self, panel: Panel, plan: Plan) -> Harvest:
         problem, old = self.saved.problem, self.saved.finding
-        subject = Subject(problem, is_replay=True)
+        subject = Subject(problem, in_full=True)
         origin = Origin(None, None, "replayed", problem.data.size)
         if old:
-            subject = Subject(
-                problem, 0, old.evidence, is_replay=True, options={old.solver.name: old.options}
-            )
+            subject = Subject(problem, 0, old.evidence, in_full=True, options={old.solver.name: old.options})
             origin = old.origin
         is_flaky = old and old.fault.kind == Kind.FLAKY and old.solver in panel.solvers
         patience = time.monotonic() + _FLAKY_SECONDS
         harvest = Harvest()
         with suppress(OutOfTime):
             for _ in range(_FLAKY_REPLAYS if is_flaky else 1):
-                trial = Trial(panel, subject).hold()
+                (trial,) = hold(panel, [subject], allow_rest=False)
                 if any(trial.charges()) or time.monotonic() > patience:
                     break
             harvest.add(trial, origin, plan)

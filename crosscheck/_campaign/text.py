@@ -4,7 +4,8 @@ import json
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from crosscheck._text import printable
@@ -26,7 +27,7 @@ def render(summary: Document) -> str:
     return "\n\n".join(text for text in map(join, sections) if text)
 
 
-def join(lines: Iterator[str] | Sequence[str]) -> str:
+def join(lines: Iterable[str]) -> str:
     return "\n".join(map(printable, lines))
 
 
@@ -62,16 +63,24 @@ def _instance(instance: Document) -> Iterator[str]:
     data = instance["data"]
     keys = {k: v for k, v in instance.items() if k not in ("format", "problem", "data", "relations")}
     yield f"{instance['problem']}, {len(data)} × {len(data[0])}, {_pairs(keys)}"
-    rows = [
-        ["?" if value is None else str(value) for value in row[:_MAX_COLUMNS]] for row in data[:_MAX_ROWS]
-    ]
-    width = max(len(value) for row in rows for value in row)
-    more = " ..." if len(data[0]) > _MAX_COLUMNS else ""
-    yield from ("    " + " ".join(value.rjust(width) for value in row) + more for row in rows)
-    if len(data) > _MAX_ROWS:
-        yield f"    ... and {counted(len(data) - _MAX_ROWS, 'more row')}"
+    yield from _matrix(data)
     if "relations" in instance:
         yield f"relations: {_shorten(instance['relations'])}"
+
+
+def _matrix(data: Sequence[Sequence[int | None]]) -> Iterator[str]:
+    """Up to a screenful. A long run of equal rows takes one line."""
+    runs: list[tuple[Sequence[int | None], int]] = []
+    for row, copies in groupby(data):
+        count = len(list(copies))
+        runs += [(row, count)] if count > 3 else [(row, 1)] * count
+    width = max(len(str(value or 0)) for row in data for value in row)
+    for row, count in runs[:_MAX_ROWS]:
+        cells = [("?" if value is None else str(value)).rjust(width) for value in row[:_MAX_COLUMNS]]
+        cells += ["..."] * (len(row) > _MAX_COLUMNS) + [f"  ({count} times)"] * (count > 1)
+        yield "    " + " ".join(cells)
+    if hidden := sum(count for _, count in runs[_MAX_ROWS:]):
+        yield f"    ... and {counted(hidden, 'more row')}"
 
 
 def _answer(answer: Document) -> str:
@@ -183,4 +192,4 @@ def _pairs(values: Document) -> str:
 
 def _shorten(value: object) -> str:
     text = str(value)
-    return text if len(text) <= 2 * _WIDTH else text[: 2 * _WIDTH] + "..."
+    return text if len(text) <= _WIDTH else text[:_WIDTH] + "..."

@@ -16,15 +16,15 @@ from fptsolve._validate import UNKNOWN
 Family = Callable[[Dice, Recipe], Problem | known.Known]
 
 FAMILIES: dict[Family, int] = {
-    small.uniform: 210,
-    small.planted: 120,
+    small.uniform: 270,
+    small.planted: 100,
     small.saturated: 70,
-    small.hidden: 130,
-    small.remote: 15,
-    small.copies: 130,
-    small.weighted: 20,
+    small.hidden: 110,
+    small.remote: 10,
+    small.copies: 110,
+    small.weighted: 15,
     small.decoys: 10,
-    small.ties: 50,
+    small.ties: 40,
     small.degenerate: 70,
     small.noisy: 8,
     known.long_lines: 50,
@@ -32,12 +32,12 @@ FAMILIES: dict[Family, int] = {
     known.heavy: 12,
     known.crowd: 6,
     known.scattered: 40,
-    known.scaled: 14,
+    known.scaled: 12,
 }
 """The weight of each family."""
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
-    FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 3},
+    FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
     Clustering: {small.decoys: 150, small.star: 70, small.remote: 40},
     ConstrainedClustering: {small.strained: 180, small.barred: 300},
 }
@@ -52,6 +52,7 @@ _MOST_COLUMN_VALUES: dict[Family, int] = {
     known.scattered: 9,
     small.decoys: 27,
     small.ties: 27,
+    small.copies: 27,
     known.long_lines: 27,
 }
 """Dear families take only parameters with which the centers or vectors can fill a column in so many ways."""
@@ -94,7 +95,7 @@ def _twisted(dice: Dice, problem: Problem) -> Problem:
 
 def _with_unknowns(dice: Dice, problem: Problem) -> Problem:
     """`problem`, now and then with unknown entries: a few, or a whole row or column and a few."""
-    if not dice.chance(0.05):
+    if not dice.chance(0.045):
         return problem
     data = problem.data.copy()
     rows, columns = data.shape

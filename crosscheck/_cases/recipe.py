@@ -199,14 +199,15 @@ def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
         ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 3, 2: 1}}
         rank = dice.weighted(ranks.get(alphabet, {1: 1}))
     elif kind is BooleanRank:
-        rank = dice.weighted({1: 16, 2: 19, 3: 4, 4: 1})
+        rank = dice.weighted({1: 20, 2: 17, 3: 4, 4: 1})
     elif kind is ProjectiveClustering:
         k, rank = dice.weighted(
-            {(1, 1): 3, (2, 1): 17, (3, 1): 6, (4, 1): 2, (1, 2): 4, (2, 2): 8, (3, 2): 1, (1, 3): 1}
+            {(1, 1): 6, (2, 1): 26, (3, 1): 6, (4, 1): 2, (1, 2): 5, (2, 2): 8, (3, 2): 1, (1, 3): 1}
         )
     else:
-        k, alphabet = dice.weighted({1: 4, 2: 10, 3: 5, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 2})
-    recipe = Recipe(kind, k, rank, dice.weighted({0: 7, 1: 8, 2: 4, 3: 1}), alphabet, tuple(range(alphabet)))
+        k, alphabet = dice.weighted({1: 5, 2: 11, 3: 4, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 2})
+    outliers = dice.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 12, 1: 7, 2: 1})
+    recipe = Recipe(kind, k, rank, outliers, alphabet, tuple(range(alphabet)))
     if recipe.has_centers and dice.chance(0.15):
         recipe = _with_unused_symbols(dice, recipe)
     if dice.chance(0.3):  # One symbol, most often the lowest, crowds out the others.

@@ -18,7 +18,7 @@ def uniform(dice: Dice, recipe: Recipe) -> Problem:
 
 def planted(dice: Dice, recipe: Recipe) -> Problem:
     """A solution, a few wrong entries, and about as many junk lines as there are outliers."""
-    length = _length(dice, recipe) + dice.below(2)
+    length = _length(dice, recipe) + 1
     frame = recipe.frame(dice, length)
     span = dice.shuffled(recipe.span(frame).tolist())
     junk = dice.between(recipe.outliers // 2, recipe.outliers)
@@ -42,13 +42,13 @@ def saturated(dice: Dice, recipe: Recipe) -> Problem:
 def hidden(dice: Dice, recipe: Recipe) -> Problem:
     """Centers equal to no row: every line is wrong somewhere, each in another place if there is room."""
     recipe = recipe.replace(outliers=min(recipe.outliers, 1))
-    length = max(4, recipe.least_length) + dice.between(0, 2)
+    length = max(4, recipe.least_length) + dice.below(2)
     frame = recipe.frame(dice, length)
     varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
     sources = dice.shuffled(varied or [recipe.line(dice, length)])[: recipe.room]
-    clean = sources[1:] * dice.choice([1, 1, 2])
-    noisy = [sources[0]] * dice.between(3, 4)
-    if len(sources) > 1 and dice.chance(0.3):
+    clean = sources[1:] * dice.choice([1, 1, 1, 2])
+    noisy = [sources[0]] * dice.choice([3, 3, 4])
+    if len(sources) > 1 and dice.chance(0.15):
         clean, noisy = sources[2:], sources[:2] * 3
     places = dice.shuffled(range(length))
     lines = clean + [recipe.edited(dice, line, [places[i % length]]) for i, line in enumerate(noisy)]
@@ -70,7 +70,7 @@ def remote(dice: Dice, recipe: Recipe) -> Problem:
 
 def copies(dice: Dice, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
-    recipe = recipe.replace(outliers=dice.choice([0, 1, 1, 2, 2, 2, 3, 4]))
+    recipe = recipe.replace(outliers=dice.choice([0, 1, 1, 1, 2, 2, 2, 3]))
     length = _length(dice, recipe)
     distinct = [recipe.line(dice, length)]
     for _ in range(recipe.room + dice.between(1, 2)):
@@ -230,8 +230,8 @@ def _nearby(dice: Dice, recipe: Recipe, lines: list[Line]) -> Line:
 
 
 def _count(dice: Dice, recipe: Recipe) -> int:
-    return recipe.room + recipe.outliers + dice.between(1, 3)
+    return recipe.room + recipe.outliers + dice.choice([1, 1, 1, 2, 2, 3])
 
 
 def _length(dice: Dice, recipe: Recipe) -> int:
-    return max(2, recipe.least_length + dice.choice([0, 1, 1, 2]))
+    return max(2, recipe.least_length + dice.choice([0, 0, 0, 1, 1, 2]))

@@ -30,7 +30,13 @@ def show_progress(
     task = bar.add_task("loading the solvers", total=None)
     announced, seconds_before = set(expected), ledger.seconds
 
+    has_begun = False
+
     def update(ledger: Ledger) -> None:
+        nonlocal has_begun
+        if not has_begun:  # Only now, so that a usage error is the only line.
+            note(f"seed {ledger.plan.seed}")
+            has_begun = True
         for key in ledger.groups:
             if key not in announced:
                 announced.add(key)

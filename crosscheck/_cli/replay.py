@@ -37,6 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
             add_accused=not arguments.solvers,
             keep_time_limit=arguments.time_limit is None,
         )
+    for absent in sorted(
+        {item.finding.solver.name for item in items if item.finding} - summary["solvers"].keys()
+    ):
+        note(f"{absent} is not among --solvers, so its findings were tried only on the others")
     if arguments.json:
         print_json(summary)
     else:

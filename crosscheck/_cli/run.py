@@ -74,7 +74,6 @@ def run(arguments: argparse.Namespace) -> int:
     limit, overtime = arguments.time, 0.0
     if limit is None and ledger.plan.cases is None and not ledger.plan.exhaustive:
         limit, overtime = _BARE_SECONDS, _BARE_OVERTIME
-    note(f"seed {ledger.plan.seed}")
     backend = (
         ClusterBackend(arguments.scheduler, note) if arguments.scheduler else LocalBackend(arguments.jobs)
     )

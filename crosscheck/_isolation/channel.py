@@ -9,6 +9,7 @@ from typing import Any
 from crosscheck._isolation.process import Process
 
 _HEADER = 4
+_PIPE_ROOM = 16_000
 
 ONE_THREAD = dict.fromkeys(
     ("FPTSOLVE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
@@ -45,6 +46,8 @@ class Parent:
     def __init__(self) -> None:
         self._requests = os.fdopen(os.dup(0), "rb")
         self._replies = os.fdopen(os.dup(1), "wb")
+        self._bell = os.dup(2)
+        self._unannounced = 0
         self._lock = threading.Lock()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
@@ -55,8 +58,13 @@ class Parent:
         data = self._requests.read(size)
         return pickle.loads(data) if size and len(data) == size else None
 
-    def send(self, message: object) -> None:
+    def send(self, message: object, *, urgent: bool = True) -> None:
+        """A message that is not `urgent` lets the parent doze on, unless the pipe may be filling up."""
         data = frame(message)
         with self._lock:
             self._replies.write(data)
             self._replies.flush()
+            self._unannounced += len(data)
+            if urgent or self._unannounced > _PIPE_ROOM:
+                self._unannounced = 0
+                os.write(self._bell, b"\0")  # On standard error, which wakes `Process.doze`.

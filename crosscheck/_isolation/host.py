@@ -26,7 +26,7 @@ _MAX_MESSAGE = 300
 def main() -> None:
     """Load the solver that the parent names, reply with any error, then answer until the parent goes."""
     parent, pid = Parent(), os.getpid()
-    faulthandler.enable()
+    faulthandler.enable(all_threads=False)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     entrant: Entrant = parent.receive()
     try:
@@ -34,27 +34,32 @@ def main() -> None:
     except BaseException as error:
         parent.send(str(error) if isinstance(error, InputError) else _describe(error))
         return
-    threading.Thread(target=_report, args=(parent, threading.get_ident()), daemon=True).start()
+    at_work = threading.Event()
+    threading.Thread(target=_report, args=(parent, threading.get_ident(), at_work), daemon=True).start()
     parent.send("")
     idle_since = time.process_time()
     while request := parent.receive():
+        at_work.set()
         time_limit, questions = request
-        for pickled, options in questions:
-            problem = pickle.loads(pickled)  # A copy of its own, which the solver may ruin.
+        # Each question has a copy of its own, which the solver may ruin.
+        questions = [(pickle.loads(pickled), options) for pickled, options in questions]
+        for number, (problem, options) in enumerate(questions, 1):
             start, asked = time.process_time(), time.monotonic()
             answer = _call(solver, problem, time_limit=time_limit, **options)
             end = time.process_time()
             if os.getpid() != pid:  # A fork of the solver's has returned too.
                 os._exit(0)
-            parent.send(Reply(answer, time.monotonic() - asked, end - start, start - idle_since))
+            reply = Reply(answer, time.monotonic() - asked, end - start, start - idle_since)
+            parent.send(reply.flattened(), urgent=number == len(questions))
             idle_since = end
+        at_work.clear()
 
 
 def _call(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Result | Failure:
     try:
         return solver(*arguments, **options)
     except users.BadOutput as error:
-        return Failure("bad-output", error.cause, str(error))
+        return Failure.of_output(error)
     except BaseException as error:
         return _crash(error)
 
@@ -77,9 +82,9 @@ def _describe(error: BaseException) -> str:
     return " ".join(text[:_MAX_MESSAGE].split())
 
 
-def _report(parent: Parent, thread: int) -> None:
+def _report(parent: Parent, thread: int, at_work: threading.Event) -> None:
     """While the solver runs, keep telling the parent where it is."""
-    while True:
+    while at_work.wait():
         time.sleep(2 * TICK)
         places = [(f.f_code, line) for f, line in traceback.walk_stack(sys._current_frames()[thread])]
         if any(code is _call.__code__ for code, _ in places):

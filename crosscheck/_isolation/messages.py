@@ -1,9 +1,10 @@
 """What a solver is asked, and what comes back."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fptsolve import Problem, Result
+from fptsolve import Problem, Result, Solution, Status
 
 
 class Question(NamedTuple):
@@ -32,6 +33,11 @@ class Failure(NamedTuple):
     cause: str
     message: str
 
+    @classmethod
+    def of_output(cls, error: Exception) -> "Failure":
+        """The cause is the key at fault, without its indices."""
+        return cls("bad-output", re.split(r"[:\[]", str(error))[0], f"gave no valid result: {error}")
+
     @property
     def is_slow(self) -> bool:
         """Whether the solver had to be killed, which takes long to find out."""
@@ -51,6 +57,30 @@ class Reply(NamedTuple):
     waited: float
     seconds: float
     overhead: float = 0.0
+
+    def flattened(self) -> tuple[Any, ...]:
+        """In built-in types only, which pickle several times faster than our classes."""
+        answer, *times = self
+        if isinstance(answer, Failure):
+            return answer, *times
+        solution = answer.solution and vars(answer.solution)
+        return vars(answer) | {"status": str(answer.status), "solution": solution, "details": {}}, *times
+
+    @classmethod
+    def restored(cls, answer: Failure | dict[str, Any], *times: float) -> "Reply":
+        """The inverse of `flattened`. The host has validated the values."""
+        if isinstance(answer, Failure):
+            return cls(answer, *times)
+        solution = answer["solution"] and _filled(Solution, answer["solution"])
+        return cls(
+            _filled(Result, answer | {"status": Status(answer["status"]), "solution": solution}), *times
+        )
+
+
+def _filled(kind: type, fields: dict[str, Any]) -> Any:
+    instance: Any = object.__new__(kind)
+    vars(instance).update(fields)
+    return instance
 
 
 class Busy(NamedTuple):

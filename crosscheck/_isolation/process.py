@@ -53,12 +53,14 @@ class Process:
         self._poll = select.poll()
         self._poll.register(self._stdout, select.POLLIN)
         self._poll.register(self._stderr, select.POLLIN)
+        self._bell = select.poll()
+        self._bell.register(self._stderr, select.POLLIN)
         os.set_blocking(self._stdin, False)
 
     @property
     def log(self) -> str:
         """The end of what it has written to standard error."""
-        return self._log.decode(errors="replace").strip()
+        return self._log.replace(b"\0", b"").decode(errors="replace").strip()
 
     def forget_log(self) -> None:
         self._log = b""
@@ -84,6 +86,14 @@ class Process:
             else:
                 self._log = (self._log + data)[-_LOG_TAIL:]
         return bool(events)
+
+    def doze(self, seconds: float) -> None:
+        """Let its output pile up for `seconds`, or until it writes to standard error or ends; then pump."""
+        if self._unsent or self.output:
+            self.pump(seconds)
+        elif not self.pump(0):
+            self._bell.poll(seconds * 1000)
+            self.pump(0)
 
     def status(self, wait: float = 0) -> int | None:
         """Its exit status (minus the signal that killed it), or None if it runs after `wait` seconds more."""

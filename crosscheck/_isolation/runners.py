@@ -5,15 +5,15 @@ import os
 import pickle
 import shlex
 import time
+import weakref
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, Protocol
 
 from crosscheck._files import parse_json
 from crosscheck._isolation.channel import frame, start_python, unframe
 from crosscheck._isolation.messages import Busy, Failure, Limits, Question, Reply
 from crosscheck._isolation.process import Process, ending
-from crosscheck._isolation.watch import LOADING_SECONDS, TICK, Watch, usage
+from crosscheck._isolation.watch import LOADING_SECONDS, TICK, Watch, resident
 from crosscheck._solvers.entrants import Entrant
 from crosscheck._solvers.users import BadOutput, as_result
 from fptsolve import InputError, Problem, Result, Status
@@ -22,6 +22,8 @@ _MAX_OUTPUT = 32 << 20
 _FLOOD = Failure("bad-output", "flood", f"wrote more than {_MAX_OUTPUT >> 20} MB of output")
 _LOG_LINES = 6
 _WEIGH_EVERY = 1.0  # Seconds between checks of a host for a slow leak.
+
+_pickles: dict[int, bytes] = {}
 
 
 class Runner(Protocol):
@@ -75,13 +77,13 @@ class HostedRunner:
         assert self._host
         self._host.forget_log()
         self._host.send(frame((limits.seconds, [(_pickled(q.problem), q.options) for q in questions])))
-        replies = []
+        replies: list[Reply] = []
         for _ in questions:
             start = time.monotonic()
-            reply = self._receive(limits, deadline, Reply)
+            reply = self._receive(limits, deadline, tuple)
             if isinstance(reply, Failure):
                 return [*replies, _timed(reply, start)]
-            replies.append(reply)
+            replies.append(Reply.restored(*reply))
         return replies
 
     def stop(self) -> None:
@@ -93,7 +95,7 @@ class HostedRunner:
         """A leak over many quick questions is the fault of none of them."""
         if self._host and time.monotonic() > self._weighed + _WEIGH_EVERY:
             self._weighed = time.monotonic()
-            if usage(self._host.pid, descendants=False)[1] > megabytes / 2:
+            if resident(self._host.pid) > megabytes / 2:
                 self.stop()
 
     def _receive(self, limits: Limits, deadline: float, expected: type) -> Any:
@@ -104,11 +106,12 @@ class HostedRunner:
             message = _next_message(self._host, Watch(self._host.pid, limits, deadline), expected)
             return message
         finally:
-            if not isinstance(message, expected):
+            if type(message) is not expected:
                 self.stop()
 
 
 def _next_message(host: Process, watch: Watch, expected: type) -> Any:
+    status = None
     while True:
         try:
             message = unframe(host.output)
@@ -116,25 +119,32 @@ def _next_message(host: Process, watch: Watch, expected: type) -> Any:
             message = "garbage"
         if isinstance(message, Busy):
             watch.hear(message)
-        elif isinstance(message, expected):
+        elif type(message) is expected:
             return message
         elif message is not None:
             return Failure("bad-output", "channel", "wrote to the pipe that carries its results")
         elif len(host.output) > _MAX_OUTPUT:
             return _FLOOD
+        elif status is not None:
+            return _death(host, status)
         elif failure := watch.check():
             return failure
-        # A dead host's children may hold its pipes open, so look at the process whenever no reply comes.
-        elif (host.output_closed or not host.pump(TICK) or not host.output) and (
-            status := host.status(TICK if host.output_closed else 0)
-        ) is not None:
+        # The pipes do not tell of a death: the host's children may hold them open.
+        elif (status := host.status(TICK if host.output_closed else 0)) is None:
+            host.doze(TICK)
+        else:
             host.drain()
-            return _death(host, status)
 
 
-@lru_cache(maxsize=8)
 def _pickled(problem: Problem) -> bytes:
-    return pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
+    """Once for all solvers. It is kept by identity, since hashing a problem costs as much as pickling it."""
+    key = id(problem)
+    if key not in _pickles:
+        _pickles[key] = pickle.dumps(
+            problem, protocol=4
+        )  # Under 5 the array would arrive as a view of bytes.
+        weakref.finalize(problem, _pickles.pop, key)
+    return _pickles[key]
 
 
 class CommandRunner:
@@ -188,7 +198,7 @@ def _outcome(process: Process, watch: Watch) -> Result | Failure:
         if status:
             return _death(process, status)
         if isinstance(error, BadOutput):
-            return Failure("bad-output", error.cause, str(error))
+            return Failure.of_output(error)
         shown = process.output[:200].decode(errors="replace")
         return Failure("bad-output", "not JSON", f"wrote {shown!r}, not one JSON document: {error}")
     # A solver may exit as `crosscheck solve` does, with a code of its own for "no answer".
@@ -206,4 +216,4 @@ def _death(process: Process, status: int) -> Failure:
     # A Python host's last words start with the innermost frame; a program's end with the error.
     start = next((i for i, line in enumerate(lines) if "most recent call first" in line), -_LOG_LINES)
     last_words = [f"  {line.strip()[:200]}" for line in lines[start:][:_LOG_LINES]]
-    return Failure("crash", ending(status), "\n".join([f"ended: {ending(status)}", *last_words]))
+    return Failure("crash", ending(status), "\n".join([f"ended abruptly ({ending(status)})", *last_words]))

@@ -8,13 +8,14 @@ import psutil
 from crosscheck._isolation.messages import Busy, Failure, Limits
 
 TICK = 0.1
-"""Seconds between looks at a solver. A quicker answer costs no look at all."""
+"""Seconds between looks at a slow solver."""
 
 LOADING_SECONDS = 180
 """How long imports and compilation may take, outside the time limit."""
 
 _STARVED = (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
 _MAX_SLOWDOWN = 50
+_LONGEST_GAP = 3 * TICK
 
 
 class OutOfTime(Exception):
@@ -27,6 +28,8 @@ class Watch:
     def __init__(self, pid: int, limits: Limits, deadline: float) -> None:
         self._pid, self._limits, self._deadline = pid, limits, deadline
         self._looked = time.monotonic()
+        # A look costs milliseconds, so a quick answer gets none.
+        self._next_look = self._looked + min(_LONGEST_GAP, limits.grace / 3)
         self._cpu: float | None = None
         self._spent = self._total = 0.0
         self._place = ""
@@ -41,10 +44,11 @@ class Watch:
         now = time.monotonic()
         if now > self._deadline:
             raise OutOfTime
-        if now - self._looked < TICK:
+        if now < self._next_look:
             return None
         # A long gap means that we were suspended too.
-        passed, self._looked = min(now - self._looked, 3 * TICK), now
+        passed, self._looked = min(now - self._looked, _LONGEST_GAP), now
+        self._next_look = now + TICK
         cpu, megabytes, runnable = usage(self._pid)
         computed = 0.0 if self._cpu is None else cpu - self._cpu
         self._cpu = cpu
@@ -60,15 +64,22 @@ class Watch:
         return None
 
 
-def usage(pid: int, *, descendants: bool = True) -> tuple[float, float, bool]:
+def resident(pid: int) -> float:
+    """The megabytes that a process holds."""
+    with suppress(psutil.Error):
+        return float(psutil.Process(pid).memory_info().rss / 2**20)
+    return 0.0
+
+
+def usage(pid: int) -> tuple[float, float, bool]:
     """Of a process and its descendants: CPU seconds, megabytes, and whether any thread wants to run."""
     cpu, megabytes, runnable = 0.0, 0.0, False
     with suppress(psutil.Error):
         root = psutil.Process(pid)
-        for process in (root, *(root.children(recursive=True) if descendants else ())):
+        for process in (root, *root.children(recursive=True)):
             with suppress(psutil.Error):
                 cpu += sum(process.cpu_times()[:4])
-                megabytes += process.memory_info().rss / 2**20
+                megabytes += resident(process.pid)
                 runnable = runnable or _is_runnable(process)
     return cpu, megabytes, runnable
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crosscheck._isolation.messages import Failure, Limits, Question, Reply
+from crosscheck._isolation.messages import Limits, Question, Reply
 from crosscheck._isolation.runners import Runner, runner_for
 from crosscheck._judging.docket import Docket
 from crosscheck._judging.policy import options_for
@@ -26,6 +26,10 @@ def limits_for(time_limit: float, megabytes: int) -> Limits:
 class _Conduct:
     hangs: int = 0
     cases_since: int = 0
+
+    @property
+    def rest(self) -> int:
+        return _RESTS[min(self.hangs, len(_RESTS)) - 1]
 
 
 class Panel:
@@ -95,20 +99,21 @@ class Panel:
                 break
         return docket
 
-    def is_resting(self, solver: Entrant) -> bool:
+    def sits_out(self, solver: Entrant) -> bool:
         """Count one more case, and say whether the solver sits it out: hangs must not eat the run."""
         conduct = self._conduct[solver]
         if not conduct.hangs:
             return False
         conduct.cases_since += 1
-        rest = _RESTS[min(conduct.hangs, len(_RESTS)) - 1]
+        rest = conduct.rest
         if conduct.cases_since > rest + _FORGIVE_AFTER:
             conduct.hangs = 0
         return conduct.cases_since <= rest
 
-    def note_failure(self, solver: Entrant, failure: Failure) -> None:
-        if failure.is_slow:
-            self._conduct[solver] = _Conduct(self._conduct[solver].hangs + 1)
+    def note_hang(self, solver: Entrant) -> bool:
+        """Count a hang, and say whether the solver's rest begins."""
+        conduct = self._conduct[solver] = _Conduct(self._conduct[solver].hangs + 1)
+        return conduct.rest > 0
 
     def _runner(self, solver: Entrant) -> Runner:
         if solver not in self._runners:

@@ -32,7 +32,7 @@ def render(summary: Document) -> str:
         (_finding(finding, expected=True) for finding in summary["expected"]),
         _solvers(summary["solvers"]),
         _problems(summary["problems"], list(summary["solvers"])),
-        _coverage(summary["coverage"]),
+        _coverage(summary["coverage"], summary["cases"]),
     )
 
 
@@ -53,10 +53,6 @@ def _finding(finding: Document, expected: bool) -> Markup:
     instance, evidence = finding["instance"], finding["evidence"]
     heading = f"{'Expected: ' * expected}{finding['solver']}: {finding['kind']}"
     keys = [f"{key} = {v}" for key, v in instance.items() if isinstance(v, int) and key != "format"]
-    answers = (
-        [name, answer["status"], answer.get("cost"), answer.get("lower_bound"), _said(answer.get("reason"))]
-        for name, answer in finding["answers"].items()
-    )
     return tag(
         "section",
         "finding expected" if expected else "finding",
@@ -65,16 +61,28 @@ def _finding(finding: Document, expected: bool) -> Markup:
         tag(
             "h3", "", ", ".join([instance["problem"], *keys]), tag("span", "muted", f" ({finding['stage']})")
         ),
-        tag("pre", "", _matrix(instance["data"])),
-        html.table(["Solver", "Answer", "Cost", "Lower bound", ""], answers, "<<>><"),
+        tag("div", "beside", tag("pre", "", _instance(instance)), _answers(finding)),
         finding["replay"] and tag("pre", "", finding["replay"]),
         _folded("The instance as JSON", instance),
         evidence and _folded(f"The evidence, from {evidence['source']}", evidence),
     )
 
 
-def _said(reason: str | None) -> Markup:
-    return tag("span", "muted said", words.shortened(reason or "", _MAX_CHARACTERS))
+def _answers(finding: Document) -> Markup:
+    rows = []
+    for name, answer in finding["answers"].items():
+        reason = answer.get("reason") or ""
+        said = "" if reason in finding["message"] else words.shortened(reason, _MAX_CHARACTERS)
+        status = [answer["status"], tag("div", "muted said", said)]
+        solver = tag("b", "bad", name) if name == finding["solver"] else name
+        rows.append([solver, status, answer.get("cost"), answer.get("lower_bound")])
+    return html.table(["Solver", "Answer", "Cost", "Lower bound"], rows, "<<>>")
+
+
+def _instance(instance: Document) -> str:
+    relations = enumerate(instance.get("relations", ())[:_MAX_MATRIX])
+    allowed = [words.shortened(f"column {j} allows {json.dumps(tuples)}", 200) for j, tuples in relations]
+    return "\n".join([_matrix(instance["data"]), *allowed])
 
 
 def _matrix(data: list[list[int | None]]) -> str:
@@ -132,7 +140,7 @@ def _answered(tally: Document | None) -> Content:
     return [tally["answered"], failed]
 
 
-def _coverage(coverage: Mapping[str, Mapping[str, int]]) -> Markup:
+def _coverage(coverage: Mapping[str, Mapping[str, int]], cases: int) -> Markup:
     groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
     for kind, counts in coverage.items():
         for name, count in counts.items():
@@ -144,10 +152,12 @@ def _coverage(coverage: Mapping[str, Mapping[str, int]]) -> Markup:
             "",
             html.table(
                 [group, ""],
-                ([name, html.bar(count, count, max(counts.values()))] for name, count in counts.items()),
+                ([name, html.bar(count, count, max(cases, count))] for name, count in counts.items()),
                 "<<",
             ),
         )
         for group, counts in groups.items()
     )
-    return html.section("Coverage", "The number of cases of each kind.", tag("div", "columns", tables))
+    return html.section(
+        "Coverage", "The number of cases of each kind, and their share of all.", tag("div", "columns", tables)
+    )

@@ -13,6 +13,7 @@ from fptsolve import Result, Status
 _WIDTH, _HEIGHT = 994, 420
 _LEFT, _RIGHT, _TOP, _BOTTOM = 76, 966, 26, 368
 _MAX_MARKS, _MAX_LABELS, _MAX_ROWS, _MAX_NAMES = 120, 20, 200, 20
+_TONES = {Status.OPTIMAL: "good", Status.INFEASIBLE: "muted"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def _axis_name(frontier: Frontier) -> str:
 
 def _curve(frontier: Frontier) -> Markup:
     points, budget = frontier.points, frontier.problem.budget
-    highest = max(1, budget or 0, *(max(r.cost or 0, r.lower_bound) for r in points.values()))
+    highest = max(1, budget or 0, *(r.cost or r.lower_bound * 5 // 4 for r in points.values()))
     highest = min(highest, max(1, frontier.problem.data.size))  # A budget may be astronomical.
     step = _step(highest, 6)
     axes = _Axes(min(points), max(points), step * math.ceil(highest / step))
@@ -110,13 +111,16 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
         dashes = "2 5" if result.cost is None else "none"
         parts.append(tag("path", "range", d=f"M{x - 6:.1f} {low:.1f}h12"))
         parts.append(tag("path", "range", d=f"M{x:.1f} {low:.1f}V{high:.1f}", stroke_dasharray=dashes))
+    labelled = axes.last - axes.first <= _MAX_LABELS
+    if result.cost is None and labelled:
+        parts.append(tag("text", "cost", f"≥ {result.lower_bound:,}", x=x + 10, y=low + 4))
     if result.cost is not None:
         y, chosen = axes.y(result.cost), value == frontier.fewest
         kind = "exact" if result.status == Status.OPTIMAL else "unproven"
         parts.append(tag("circle", f"point {kind}", cx=x, cy=y, r=5.5 if len(frontier.points) < 60 else 4))
         if chosen:
             parts.append(tag("circle", "ring", cx=x, cy=y, r=9.5))
-        if chosen or axes.last - axes.first <= _MAX_LABELS:
+        if chosen or labelled:
             parts.append(tag("text", "cost strong" if chosen else "cost", result.cost, x=x + 4, y=y - 13))
     return tag("g", "", parts)
 
@@ -128,11 +132,15 @@ def _points(frontier: Frontier, legend: Legend) -> Markup:
     for value, result in list(frontier.points.items())[::every]:
         outliers = result.solution.outliers if result.solution else ()
         names = legend.outlier_names(frontier.problem, outliers[:_MAX_NAMES])
-        status = tag(
-            "span", "good" if result.status == Status.OPTIMAL else "open", words.point_status(result)
-        )
+        status = tag("span", f"unbroken {_TONES.get(result.status, 'open')}", words.point_status(result))
         chips = html.chips([words.shortened(name, 60) for name in names], len(outliers))
         rows.append([value, result.cost, result.lower_bound, status, chips])
-    header = [frontier.over, "Cost", "Lower bound", "Status", words.outlier_heading(frontier.problem) * drops]
+    header = [
+        frontier.over if frontier.over == "k" else frontier.over.capitalize(),
+        "Cost",
+        "Lower bound",
+        "Status",
+        words.outlier_heading(frontier.problem) * drops,
+    ]
     caption = f"Shown: one in {every}." if every > 1 else ""
     return html.section("The points", caption, html.table(header, rows, ">>><<"))

@@ -4,7 +4,6 @@ import dataclasses
 import importlib
 import inspect
 import json
-import re
 import sys
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -20,11 +19,6 @@ _PARTS = tuple(field.name for field in dataclasses.fields(Solution))
 
 class BadOutput(Exception):
     """What a solver returned is no result."""
-
-    @property
-    def cause(self) -> str:
-        """The key at fault, without its indices."""
-        return re.split(r"[:\[]", str(self))[0]
 
 
 def find(name: str) -> Any:

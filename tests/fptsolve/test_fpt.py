@@ -145,6 +145,12 @@ def test_a_lighter_row_is_its_own_cluster_when_the_heavier_is_near_a_center(solv
     assert optimum(Clustering(rows, k=2), solve) == 2
 
 
+@pytest.mark.parametrize("solve", BOTH)
+def test_the_cluster_that_covers_most_can_be_the_wrong_one(solve):
+    heavy, stray, pair = [0] * 8, [1, 1] + [0] * 6, [[1] * 8, [1] * 7 + [0]]
+    assert optimum(Clustering([heavy] * 10 + [stray] + pair * 2, k=2, outliers=1), solve) == 2
+
+
 DATA = np.random.default_rng(0).integers(2, size=(40, 30))
 
 

@@ -90,8 +90,9 @@ def test_representatives_price_out_centers_but_no_optimum(monkeypatch):
 
     rng = np.random.default_rng(0)
     for _ in range(60):
-        rows = np.unique(rng.integers(2, size=(rng.integers(30, 70), rng.integers(7, 10))), axis=0)
-        rows = rows.repeat(rng.choice([1, 2, 3], len(rows), p=[0.9, 0.07, 0.03]), axis=0)
+        rows = rng.integers(2, size=(rng.integers(15, 30), 12))
+        rows = np.unique(np.r_[rows, rows ^ np.eye(12, dtype=int)[rng.integers(12, size=len(rows))]], axis=0)
+        rows = rows.repeat(rng.choice([1, 2, 3], len(rows), p=[0.96, 0.03, 0.01]), axis=0)
         k = int(rng.integers(1, 5))
         heaviest = np.sort(np.unique(rows, axis=0, return_counts=True)[1])[-k:].sum()
         problem = Clustering(rows, k=k, outliers=len(rows) - heaviest - rng.integers(1, 4))

@@ -1,0 +1,109 @@
+"""The same seed and cases give the same findings, however the run is spread out or cut up."""
+
+import errno
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from crosscheck._campaign import store
+
+SUSPECT = "suspects:waits_at_the_gate"
+RUN = (
+    "run",
+    "--problems",
+    "clustering,low-rank",
+    "--solvers",
+    f"brute,{SUSPECT}",
+    "--seed",
+    1,
+    "--cases",
+    120,
+)
+_unbroken = {}
+
+
+@pytest.fixture
+def unbroken(cli):
+    if not _unbroken:
+        _unbroken.update(cli(*RUN, "--jobs", 1, "--out", "unbroken")[1])
+    assert len(_unbroken["findings"]) == 2
+    return _unbroken
+
+
+def test_more_jobs(cli, essence, unbroken):
+    assert essence(cli(*RUN, "--jobs", 3)[1]) == essence(unbroken)
+
+
+def test_shards_put_together(cli, unbroken):
+    shards = [cli(*RUN, "--jobs", 1, "--shard", f"{i}/3", "--out", f"shard{i}")[1] for i in (0, 1, 2)]
+    assert sum(shard["cases"] for shard in shards) == 120
+    for whole in unbroken["findings"]:
+        parts = [f for shard in shards for f in shard["findings"] if f["cause"] == whole["cause"]]
+        assert sum(part["count"] for part in parts) == whole["count"]
+        assert min(parts, key=lambda part: part["origin"]["index"])["instance"] == whole["instance"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_resume_after_a_signal(cli, spawn, until, essence, unbroken, number):
+    run = spawn("crosscheck", *RUN, "--jobs", 1, "--out", "out", "--time-limit", 999)
+    until(Path("waiting").exists)
+    run.send_signal(number)
+    run.wait()
+    Path("open").touch()
+    assert cli("run", "--resume", "--out", "out", "--seed", 2)[0] == 2
+    code, summary, _ = cli("run", "--resume", "--out", "out", "--jobs", 1)
+    assert (code, essence(summary)) == (1, essence(unbroken))
+    assert {*map(str, Path("out").glob("*.json"))} == {finding["path"] for finding in summary["findings"]}
+
+
+def test_resume_after_a_full_disk(cli, essence, unbroken, monkeypatch):
+    write = store.write_json
+
+    def fail_on_a_shrunk_finding(path, document):
+        if document.get("stage") == "shrunk":
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+        write(path, document)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "write_json", fail_on_a_shrunk_finding)
+        code, _, errors = cli(*RUN, "--jobs", 1)
+    assert code == 2
+    assert "No space left" in errors
+    assert essence(cli(*RUN, "--jobs", 1, "--resume")[1]) == essence(unbroken)
+    assert len(list(Path("crosscheck-out").glob("*.json"))) == 2
+
+
+def test_dask(cli, spawn, until, essence, unbroken):
+    distributed = pytest.importorskip("distributed")
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    spawn("dask", "scheduler", *local, "--port", 0, "--scheduler-file", "scheduler.json")
+    until(lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}"))
+    address = json.loads(Path("scheduler.json").read_text())["address"]
+    worker = spawn("dask", "worker", address, *local)
+    try:
+        run = spawn("crosscheck", *RUN, "--scheduler", address, "--out", "out", "--time-limit", 999, "--json")
+        until(Path("waiting").exists)
+        with distributed.Client(address, set_as_default=False) as client:
+            (pid,) = client.run(os.getpid).values()
+            os.kill(pid, signal.SIGKILL)  # Its nanny starts another.
+            Path("open").touch()
+            assert essence(json.loads(run.communicate()[0])) == essence(unbroken)
+
+            Path("here").mkdir()
+            Path("here/mine.py").write_text("from suspects import honest as solve")
+            os.chdir("here")
+            code, _, errors = cli("run", "--solvers", "mine:solve", "--scheduler", address)
+            assert code == 2
+            assert "the Dask worker tcp://127.0.0.1" in errors
+            assert "No module named 'mine'" in errors
+
+            client.run(exec, "import fptsolve; fptsolve.__version__ = '0.0.1'", {})
+            code, _, errors = cli(*RUN, "--scheduler", address)
+            assert code == 2
+            assert "has fptsolve 0.0.1" in errors
+    finally:
+        worker.terminate()
+        worker.wait()

@@ -29,8 +29,9 @@ def prepare() -> None:
     task, _ = merge(Clustering([[0, 0], [0, 1], [1, 1]], k=2), np.ones(3, np.int64))
     with event.install_listener("numba:compile", Announcer()), Crew(1, math.inf) as crew:
         local = _local.local_search(task, crew)
-        side = local and _sides.build_side(local.book, False, crew)
-        assert local is not None and side is not None
+        assert local is not None
+        side = _sides.build_side(local.book, False, crew)
+        assert side is not None
         local.resume(first_fit(task), 0, 0)
         ring = _ring.Ring(side, np.arange(2), np.ones(2))
         _walks.attempt(ring, 1, 1000, crew)

@@ -61,6 +61,7 @@ def row_layout(book: Codebook) -> Layout | None:
         return None
     labels, sources = np.arange(centers), np.arange(width)
     group, member = np.divmod(labels, book.members)
+    slots: Ints
     if task.family is Family.CONSTRAINED:  # Type t is each column's own tuple t, or its last.
         own = book.tuples[book.first + np.minimum(np.arange(most)[:, None], book.count - 1)]
         slots = np.arange(centers * most).reshape(centers, most)

@@ -1,0 +1,7 @@
+from fptsolve import search
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, before pytest-xdist starts workers that would each do it."""
+    if not hasattr(session.config, "workerinput"):
+        search.prepare()

@@ -1,19 +1,35 @@
 """Random draws that are the same on every version of Python and NumPy."""
 
+import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TypeVar
 
 T = TypeVar("T")
+
+_GRID = 1 << 53
+_STRIDES = ((math.isqrt(5 * _GRID**2) - _GRID) // 2, *(math.isqrt(n * _GRID**2) for n in (2, 3, 7, 11)))
+"""The golden ratio and some square roots, in units of 1 / `_GRID`. Their multiples are evenly spread."""
+
+_EDGES = {8: 4, 16: 1, 32: 1, 64: 8, 128: 1, 256: 6}
+"""The sizes of words and blocks, and how often a side is near each."""
+
+
+def even_draws(seed: str, turn: int) -> list[float]:
+    """Draws that, over the turns 0, 1, 2, ..., leave no long gaps, as independent ones would."""
+    start = Dice(seed)
+    return [(start.below(_GRID) + turn * stride) % _GRID / _GRID for stride in _STRIDES]
 
 
 class Dice:
     """Python promises to keep only seeding and `random()` as they are, so every draw is made from those."""
 
-    def __init__(self, seed: int | str) -> None:
+    def __init__(self, seed: int | str, first: Iterable[float] = ()) -> None:
+        """`first` are the first draws; the others follow from `seed`."""
         source = random.Random()
         source.seed(seed, version=2)
-        self.random = source.random
+        self.random = chain(first, iter(source.random, 1.0)).__next__
 
     def chance(self, probability: float) -> bool:
         return self.random() < probability
@@ -34,9 +50,13 @@ class Dice:
     def shuffled(self, items: Iterable[T]) -> list[T]:
         return sorted(items, key=lambda _: self.random())
 
+    def side(self) -> int:
+        """A number of rows or columns just under, at or just over the size of a word or block."""
+        return self.weighted(_EDGES) + self.choice([-1, 0, 0, 1, 1, 1, 2, 3, 6, 6])
+
     def spot(self, length: int) -> int:
         """An index below `length`, most often where code that works in words or blocks goes wrong."""
-        edges = [edge for edge in (8, 16, 32, 64, 128, 256) if edge <= length]
+        edges = [edge for edge in _EDGES if edge <= length]
         if not edges or self.chance(0.25):
             return self.below(length)
         edge = edges[-1] if self.chance(0.7) else self.choice(edges)

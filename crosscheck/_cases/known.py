@@ -1,86 +1,52 @@
-"""Families whose optimum is known by construction, so that they can be large."""
+"""Large families around a planted solution, which is optimal by construction."""
 
-import dataclasses
-from collections.abc import Sequence
-from typing import Any
-
-import numpy as np
-
-from crosscheck._cases import small
 from crosscheck._cases.dice import Dice
-from crosscheck._cases.edits import with_columns, with_rows
 from crosscheck._cases.recipe import Frame, Line, Recipe
-from crosscheck._referee import brute
 from fptsolve import FeatureSelection, Problem, ProjectiveClustering, Solution
 
 Known = tuple[Problem, int, Solution]
 """A problem, its optimum, and a solution of that cost."""
 
-_SIDES = {8: 6, 16: 2, 32: 2, 64: 9, 128: 1, 256: 4}
-
 
 def long_lines(dice: Dice, recipe: Recipe) -> Known:
     """A few lines, whose length is near the size of a word or block."""
-    return _anchored(dice, recipe, _side(dice), lines=0)
+    return _anchored(dice, recipe, dice.side(), lines=0)
 
 
 def many_lines(dice: Dice, recipe: Recipe) -> Known:
     """Short lines, whose number is near the size of a word or block."""
-    return _anchored(dice, recipe, _short(dice, recipe), lines=_side(dice))
+    return _anchored(dice, recipe, _short(dice, recipe), lines=dice.side())
 
 
 def heavy(dice: Dice, recipe: Recipe) -> Known:
     """One line has just enough copies to wrap a narrow counter around."""
-    return _anchored(
-        dice, recipe, _short(dice, recipe), 0, heaviest=dice.choice([128, 256, 256]) + dice.below(2)
-    )
+    return _anchored(dice, recipe, _short(dice, recipe), heaviest=dice.choice([128, 256, 256, 256, 256, 257]))
 
 
 def crowd(dice: Dice, recipe: Recipe) -> Known:
-    """More distinct lines than a word has bits, most of them outliers."""
-    return _anchored(dice, recipe.replace(outliers=dice.choice([9, 17, 33, 66, 70])), dice.between(9, 12), 0)
+    """More distinct lines than a word has bits, most of them outliers; or as many distinct positions."""
+    outliers, length = dice.weighted(
+        {(9, 9): 2, (17, 9): 1, (33, 10): 1, (72, 10): 8, (270, 13): 1, (10, 80): 3}
+    )
+    return _anchored(dice, recipe.replace(outliers=outliers), length + dice.below(3))
 
 
-def scattered(dice: Dice, recipe: Recipe) -> Known:
-    """A tiny instance, spread among rows or columns that cost nothing.
-
-    More lines never cost less, and these cost nothing: every center may hold the symbol of a constant column,
-    basis vectors may be zero in a zero column, and a zero row is the combination of no vectors.
-    """
-    problem, optimum, solution = _core(dice, recipe)
-    rows, columns = problem.data.shape
-    if recipe.has_centers or dice.chance(0.5):
-        constant = dice.choice(recipe.symbols) if recipe.has_centers else 0
-        order = _among(dice, columns)
-        return (
-            with_columns(problem, order, constant),
-            optimum,
-            _moved(problem, solution, range(rows), order, constant),
-        )
-    order = _among(dice, rows)
-    padded = problem.replace(data=np.vstack([problem.data, np.zeros(columns, np.int64)]))
-    return with_rows(padded, order), optimum, _moved(problem, solution, order, range(columns))
+def many_clusters(dice: Dice, recipe: Recipe) -> Known:
+    """One distinct row more than there are clusters, which costs at least 1; two differ in one entry."""
+    k = dice.choice([9, 9, 17, 33, 65, 65])
+    recipe, length = recipe.replace(k=k, outliers=0), k.bit_length() + 2
+    lines: dict[tuple[int, ...], None] = {}
+    while len(lines) < k:
+        lines[tuple(dice.choice(recipe.symbols) for _ in range(length))] = None
+    frame = list(map(list, lines))
+    while (stray := recipe.edited(dice, frame[dice.spot(k)], [dice.below(length)])) in frame:
+        pass
+    data = [line for line in frame for _ in range(dice.choice([1, 2, 2]))]
+    data.insert(dice.spot(len(data) + 1), stray)
+    return recipe.problem(dice, data), *recipe.fit(data, frame)
 
 
-def scaled(dice: Dice, recipe: Recipe) -> Known:
-    """A tiny instance with each row, or each column, repeated equally often, as are the outliers among them.
-
-    With the other side's choices fixed, each of those lines takes its cheapest choice alone and the dearest
-    are dropped. So the cost of every such choice, and with it the optimum, grows by the same factor.
-    """
-    problem, optimum, solution = _core(dice, recipe)
-    by_rows = dice.chance(0.6)
-    lines = problem.data.shape[not by_rows]
-    factor = 256 // optimum + 1 if optimum else 2
-    order = dice.shuffled(list(range(lines)) * factor)
-    rows, columns = (order, range(problem.data.shape[1])) if by_rows else (range(len(problem.data)), order)
-    large = with_columns(with_rows(problem, rows), columns)
-    if by_rows != isinstance(problem, FeatureSelection):
-        large = large.replace(outliers=problem.outliers * factor)
-    return large, optimum * factor, _moved(problem, solution, rows, columns)
-
-
-def _anchored(dice: Dice, recipe: Recipe, length: int, lines: int, heaviest: int = 0) -> Known:
+def _anchored(dice: Dice, recipe: Recipe, length: int, lines: int = 0, heaviest: int = 0) -> Known:
     """Stray lines, and many copies of some anchors: lines that pin the frame down.
 
     Let c be the cost of the best solution with the planted frame. Each anchor has at least c + `outliers`
@@ -101,7 +67,9 @@ def _anchored(dice: Dice, recipe: Recipe, length: int, lines: int, heaviest: int
     data = [dice.choice(fillers) for _ in range(lines - len(data) - len(strays))] + data
     if dice.chance(0.5):
         data = dice.shuffled(data)
-    for at, line in sorted(zip(dice.spots(len(data) + len(strays), len(strays)), strays, strict=True)):
+    first = dice.chance(0.5 if len(strays) > 8 else 0.1)  # Then the anchors are the last distinct lines.
+    places = range(len(strays)) if first else dice.spots(len(data) + len(strays), len(strays))
+    for at, line in sorted(zip(places, strays, strict=True)):
         data.insert(at, line)
     return recipe.problem(dice, data, frame), *recipe.fit(data, frame)
 
@@ -129,53 +97,5 @@ def _junk(dice: Dice, recipe: Recipe, line: Line) -> Line:
     return [dice.choice(recipe.symbols) for _ in line]
 
 
-def _side(dice: Dice) -> int:
-    return dice.weighted(_SIDES) + dice.choice([-1, 0, 1, 1, 1, 2, 3, 6])
-
-
 def _short(dice: Dice, recipe: Recipe) -> int:
     return max(recipe.k * recipe.rank, recipe.least_length) + dice.between(1, 2)
-
-
-def _core(dice: Dice, recipe: Recipe) -> Known:
-    """An instance of at most 5 × 5 and its optimum by enumeration: positive, if a few draws find one."""
-    for _ in range(4):
-        problem = dice.choice([small.uniform, small.hidden])(dice, recipe)
-        rows, columns = (range(min(5, size)) for size in problem.data.shape)
-        result = brute.solve(problem := with_columns(with_rows(problem, rows), columns))
-        if result.cost:
-            break
-    assert result.cost is not None and result.solution is not None, "a modest recipe is within brute's reach"
-    return problem, result.cost, result.solution
-
-
-def _among(dice: Dice, count: int) -> list[int]:
-    """A long list of -1, with each index below `count` somewhere in it."""
-    order = [-1] * _side(dice)
-    for index, at in enumerate(dice.spots(len(order), count)):
-        order[at] = index
-    return order
-
-
-def _moved(
-    problem: Problem, solution: Solution, rows: Sequence[int], columns: Sequence[int], constant: int = 0
-) -> Solution:
-    """`solution` on these rows and columns, where -1 is a zero row or a column that is all `constant`."""
-
-    def widened(vectors: Sequence[Sequence[int | None]]) -> list[list[int | None]]:
-        return [[vector[j] if j >= 0 else constant for j in columns] for vector in vectors]
-
-    lines = columns if isinstance(problem, FeatureSelection) else rows
-    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in solution.outliers]}
-    if solution.labels:
-        changes["labels"] = [solution.labels[i] if i >= 0 else 0 for i in rows]
-    if solution.coefficients:
-        zeros = (0,) * len(solution.coefficients[0])
-        changes["coefficients"] = [solution.coefficients[i] if i >= 0 else zeros for i in rows]
-    if solution.bases:
-        changes["bases"] = [widened(basis) for basis in solution.bases]
-    else:
-        changes["centers" if solution.centers else "basis"] = widened(
-            solution.centers or solution.basis or ()
-        )
-    return dataclasses.replace(solution, **changes)

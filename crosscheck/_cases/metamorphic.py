@@ -97,11 +97,25 @@ def _transpose(problem: Problem, _: Dice) -> Problem | None:
     return with_data(problem, problem.data.T)
 
 
-def _constant_column(problem: Problem, dice: Dice) -> Problem:
-    """It costs nothing: see `known.scattered`."""
+def _constant_columns(problem: Problem, dice: Dice) -> Problem:
+    """They cost nothing (see `embedded.scattered`), and may push the others into the next word."""
     columns = list(range(problem.data.shape[1]))
-    columns.insert(dice.between(0, len(columns)), -1)
+    at = dice.below(len(columns))
+    columns[at:at] = [-1] * dice.choice([1, 1, 8, 64])
     return with_columns(problem, columns, 0 if hasattr(problem, "rank") else dice.below(problem.alphabet))
+
+
+def _unknown_row(problem: Problem, dice: Dice) -> Problem:
+    return with_data(problem, np.insert(problem.data, dice.between(0, len(problem.data)), UNKNOWN, axis=0))
+
+
+def _unknown_column(problem: Problem, dice: Dice) -> Problem:
+    columns = list(range(problem.data.shape[1]))
+    columns.insert(at := dice.between(0, len(columns)), dice.choice(columns))
+    wider = with_columns(problem, columns)
+    data = wider.data.copy()
+    data[:, at] = UNKNOWN
+    return with_data(wider, data)
 
 
 def _larger_alphabet(problem: Problem, dice: Dice) -> Problem | None:
@@ -182,7 +196,9 @@ CHANGES: dict[str, tuple[Comparison, Change]] = {
     "permute-symbols": ("==", _permute_symbols),
     "permute-clusters": ("==", _permute_clusters),
     "transpose": ("==", _transpose),
-    "constant-column": ("==", _constant_column),
+    "constant-columns": ("==", _constant_columns),
+    "unknown-row": ("==", _unknown_row),
+    "unknown-column": ("==", _unknown_column),
     "larger-alphabet": ("==", _larger_alphabet),
     "reduce": ("==", _reduce),
     "special-case": ("==", _special_case),

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-from crosscheck._cases import graphs, known, small
+from crosscheck._cases import embedded, graphs, known, relational, small
 from crosscheck._cases.case import Case
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.dice import Dice, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.recipe import Recipe, draw_recipe
 from crosscheck._referee.verifier import recount
@@ -16,30 +16,37 @@ from fptsolve._validate import UNKNOWN
 Family = Callable[[Dice, Recipe], Problem | known.Known]
 
 FAMILIES: dict[Family, int] = {
-    small.uniform: 270,
-    small.planted: 100,
-    small.saturated: 70,
-    small.hidden: 110,
+    small.uniform: 180,
+    small.planted: 75,
+    small.saturated: 60,
+    small.hidden: 100,
     small.remote: 10,
-    small.copies: 110,
-    small.weighted: 15,
-    small.decoys: 10,
-    small.ties: 40,
+    small.copies: 115,
+    small.weighted: 20,
+    small.echoes: 35,
+    small.thin: 20,
+    small.decoys: 15,
+    small.ties: 45,
     small.degenerate: 70,
-    small.noisy: 8,
-    known.long_lines: 50,
-    known.many_lines: 40,
-    known.heavy: 12,
-    known.crowd: 6,
-    known.scattered: 40,
-    known.scaled: 12,
+    small.noisy: 20,
+    known.long_lines: 40,
+    known.many_lines: 25,
+    known.heavy: 18,
+    known.crowd: 15,
+    embedded.scattered: 125,
+    embedded.scaled: 12,
 }
 """The weight of each family."""
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
-    Clustering: {small.decoys: 150, small.star: 70, small.remote: 40},
-    ConstrainedClustering: {small.strained: 180, small.barred: 300},
+    Clustering: {small.decoys: 170, small.star: 120, small.remote: 30, known.many_clusters: 20},
+    ConstrainedClustering: {
+        relational.strained: 90,
+        relational.alien: 90,
+        relational.barred: 240,
+        relational.long_relation: 50,
+    },
 }
 """What differs for one problem."""
 
@@ -48,8 +55,9 @@ _MOST_COLUMN_VALUES: dict[Family, int] = {
     small.weighted: 4,
     small.noisy: 4,
     known.crowd: 5,
-    known.scaled: 9,
-    known.scattered: 9,
+    embedded.scaled: 9,
+    small.echoes: 9,
+    embedded.scattered: 27,
     small.decoys: 27,
     small.ties: 27,
     small.copies: 27,
@@ -57,18 +65,28 @@ _MOST_COLUMN_VALUES: dict[Family, int] = {
 }
 """Dear families take only parameters with which the centers or vectors can fill a column in so many ways."""
 
+_UNKNOWN_SHARE = 0.05
+"""Small, as `fpt` takes no unknown entries. Three of the metamorphic relations add more."""
+
 
 def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) -> Case:
-    """Case number `index` of the campaign with this seed. The named problems take turns."""
-    kind = PROBLEMS[problems[index % len(problems)]]
-    dice = Dice(f"{seed}/{index}")
+    """Case number `index` of the campaign with this seed. The named problems take turns.
+
+    The first draws, which choose the family and the parameters, are spread evenly over each problem's turns:
+    a short run meets each in close to its share, whatever the seed.
+    """
+    turn, at = divmod(index, len(problems))
+    kind = PROBLEMS[problems[at]]
+    dice = Dice(f"{seed}/{index}", first=even_draws(f"{seed}/{kind.name}", turn))
     family = dice.weighted(FAMILIES | OWN_FAMILIES.get(kind, {}))
+    has_unknowns = dice.chance(_UNKNOWN_SHARE)
     recipe = draw_recipe(dice, kind)
     while len(recipe.symbols) ** (recipe.k * recipe.rank) > _MOST_COLUMN_VALUES.get(family, math.inf):
         recipe = draw_recipe(dice, kind)
     made, name = family(dice, recipe), family.__name__.replace("_", "-")
     if isinstance(made, Problem):
-        return Case(_with_unknowns(dice, made if family is small.degenerate else _twisted(dice, made)), name)
+        problem = made if family is small.degenerate else _twisted(dice, made)
+        return Case(_with_unknowns(dice, problem) if has_unknowns else problem, name)
     problem, optimum, witness = made
     if recount(problem, witness) != optimum:
         raise AssertionError(f"case {index} of seed {seed}: the {name} family has a false witness")
@@ -76,7 +94,7 @@ def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) 
 
 
 def _twisted(dice: Dice, problem: Problem) -> Problem:
-    """`problem`, now and then with one more row or column: a copy, a constant one or a zero one."""
+    """`problem`, now and then with a copied, constant or zero row or column added, or with new symbols."""
     rows, columns = (list(range(size)) for size in problem.data.shape)
     constant = dice.choice([0, int(problem.data.max())])
     twist = dice.below(24)
@@ -90,16 +108,21 @@ def _twisted(dice: Dice, problem: Problem) -> Problem:
         data = problem.data[rows]
         data[at] = constant
         return with_data(problem, data)
+    if twist < 8 and isinstance(problem, FeatureSelection | Clustering):
+        data = problem.data.copy()
+        if twist == 6:  # A symbol that occurs once.
+            data[dice.spot(len(rows)), dice.spot(len(columns))] = problem.alphabet + dice.below(3)
+        else:  # No two neighbouring columns share a symbol.
+            data += [j % 4 * problem.alphabet for j in columns]
+        return with_data(problem, data, alphabet=None)
     return problem
 
 
 def _with_unknowns(dice: Dice, problem: Problem) -> Problem:
-    """`problem`, now and then with unknown entries: a few, or a whole row or column and a few."""
-    if not dice.chance(0.045):
-        return problem
+    """`problem`, with unknown entries: a few, or a whole row or column and a few."""
     data = problem.data.copy()
     rows, columns = data.shape
-    for _ in range(dice.between(1, 1 + data.size // 6)):
+    for _ in range(dice.between(1, 1 + data.size // 5)):
         data[dice.below(rows), dice.below(columns)] = UNKNOWN
     if dice.chance(0.25):
         side = dice.choice([data, data.T])

@@ -100,10 +100,8 @@ class Recipe:
 
     def firm_frame(self, dice: Dice, length: int) -> Frame:
         """A frame in which each vector, or each cluster of rows, has a position of its own."""
-        vectors, alike = (
-            self.k * self.rank,
-            dice.chance(0.5),
-        )  # If alike, only those positions tell them apart.
+        vectors = self.k * self.rank
+        alike = dice.chance(0.5)  # If alike, only those positions tell them apart.
         own = dice.spots(length, vectors)
         if self.kind is FeatureSelection:
             labels = [0] * length if alike else self.frame(dice, length)[0]
@@ -196,17 +194,17 @@ def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
     k, rank, alphabet = 1, 1, 2
     if kind is LowRank:
         alphabet = dice.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2})
-        ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 3, 2: 1}}
+        ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 1, 2: 1}}
         rank = dice.weighted(ranks.get(alphabet, {1: 1}))
     elif kind is BooleanRank:
         rank = dice.weighted({1: 20, 2: 17, 3: 4, 4: 1})
     elif kind is ProjectiveClustering:
         k, rank = dice.weighted(
-            {(1, 1): 6, (2, 1): 26, (3, 1): 6, (4, 1): 2, (1, 2): 5, (2, 2): 8, (3, 2): 1, (1, 3): 1}
+            {(1, 1): 6, (2, 1): 26, (3, 1): 6, (4, 1): 2, (1, 2): 5, (2, 2): 11, (3, 2): 1, (1, 3): 1}
         )
     else:
-        k, alphabet = dice.weighted({1: 5, 2: 11, 3: 4, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 2})
-    outliers = dice.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 12, 1: 7, 2: 1})
+        k, alphabet = dice.weighted({1: 5, 2: 11, 3: 6, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 3})
+    outliers = dice.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 11, 1: 7, 2: 2})
     recipe = Recipe(kind, k, rank, outliers, alphabet, tuple(range(alphabet)))
     if recipe.has_centers and dice.chance(0.15):
         recipe = _with_unused_symbols(dice, recipe)

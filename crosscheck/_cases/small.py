@@ -1,19 +1,20 @@
 """Families of small instances. Their optima are left to the solvers."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 
 from crosscheck._cases.dice import Dice
 from crosscheck._cases.recipe import Line, Recipe
-from fptsolve import BooleanRank, FeatureSelection, LowRank, Problem
+from fptsolve import FeatureSelection, Problem
 
 _FANO = [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)]
 
 
 def uniform(dice: Dice, recipe: Recipe) -> Problem:
     """Random lines, in a matrix just too large to fit exactly."""
-    return recipe.problem(dice, _distinct(dice, recipe, _count(dice, recipe), _length(dice, recipe)))
+    return recipe.problem(dice, distinct_lines(dice, recipe, _count(dice, recipe), _length(dice, recipe)))
 
 
 def planted(dice: Dice, recipe: Recipe) -> Problem:
@@ -77,16 +78,36 @@ def copies(dice: Dice, recipe: Recipe) -> Problem:
         distinct.append(_new(recipe, distinct, lambda: _nearby(dice, recipe, distinct)))
     lines = [line for line in distinct for _ in range(dice.choice([1, 1, 2, 2, 2, 3, 3, 5]))]
     if recipe.outliers > 1:  # Single lines take some of the outliers, and a group gets what is left.
-        lines += _distinct(dice, recipe, dice.below(recipe.outliers), length)
+        lines += distinct_lines(dice, recipe, dice.below(recipe.outliers), length)
     return recipe.problem(dice, dice.shuffled(lines) if dice.chance(0.7) else lines)
 
 
 def weighted(dice: Dice, recipe: Recipe) -> Problem:
     """A few lines with dozens of copies, unevenly: a large optimum, with other solutions close behind."""
     length = _length(dice, recipe)
-    distinct = _distinct(dice, recipe, _count(dice, recipe), length)
+    distinct = distinct_lines(dice, recipe, _count(dice, recipe), length)
     lines = [line for line in distinct for _ in range(dice.between(8, 16))]
     return recipe.replace(outliers=recipe.outliers * dice.between(1, 9)).problem(dice, dice.shuffled(lines))
+
+
+def echoes(dice: Dice, recipe: Recipe) -> Problem:
+    """Positions repeated unevenly, so that weights decide on the side that has no outliers."""
+    length = _length(dice, recipe)
+    lines = distinct_lines(dice, recipe, _count(dice, recipe), length)
+    places = dice.shuffled(j for j in range(length) for _ in range(dice.choice([1, 1, 2, 3, 4, 6])))
+    return recipe.problem(dice, [[line[j] for j in places] for line in lines])
+
+
+def thin(dice: Dice, recipe: Recipe) -> Problem:
+    """The fewest columns that can cost anything, often one, with more symbols than clusters."""
+    if not recipe.has_centers:
+        return recipe.problem(dice, distinct_lines(dice, recipe, _count(dice, recipe) + 2, recipe.rank + 1))
+    symbols = recipe.k + dice.choice([1, 1, 2, 3, 8 if recipe.k == 1 else 1])
+    recipe = recipe.replace(alphabet=symbols, bag=tuple(range(symbols)), outliers=dice.choice([0, 0, 1]))
+    column = [*range(symbols), *recipe.line(dice, dice.between(1, 4))]
+    if recipe.kind is FeatureSelection:
+        return recipe.problem(dice, [dice.shuffled(column) for _ in range(recipe.outliers + 1)])
+    return recipe.problem(dice, [[symbol] for symbol in dice.shuffled(column)])
 
 
 def decoys(dice: Dice, recipe: Recipe) -> Problem:
@@ -95,7 +116,7 @@ def decoys(dice: Dice, recipe: Recipe) -> Problem:
     The decoys are heavier neighbours, which cost more, and far pairs of neighbours, which keep less.
     """
     length = recipe.least_length + dice.between(2, 3)
-    heavy = _distinct(dice, recipe, recipe.room, length)
+    heavy = distinct_lines(dice, recipe, recipe.room, length)
     lines = [*heavy * dice.between(2, 3), _nearby(dice, recipe, heavy)]
     kept = len(lines)
     if dice.chance(0.3):
@@ -108,7 +129,7 @@ def decoys(dice: Dice, recipe: Recipe) -> Problem:
 
 def star(dice: Dice, recipe: Recipe) -> Problem:
     """Many clusters, and one distinct row more, all next to one: the lightest must give way."""
-    k = dice.choice([3, 4, 5, 5, 6, 9])
+    k = dice.choice([3, 4, 5, 5, 6, 6, 7])
     middle = recipe.line(dice, k)
     light, *others = (recipe.edited(dice, middle, [place]) for place in dice.shuffled(range(k)))
     lines = [light, *(line for line in (middle, *others) for _ in range(dice.between(2, 3)))]
@@ -150,13 +171,7 @@ def degenerate(dice: Dice, recipe: Recipe) -> Problem:
             recipe = recipe.replace(alphabet=1, bag=(0,))
     elif shape == "room":
         data = data[:3]
-        keys = (
-            ["k"]
-            if recipe.has_centers
-            else ["rank"]
-            if recipe.kind in (LowRank, BooleanRank)
-            else ["k", "rank"]
-        )
+        keys = [field.name for field in dataclasses.fields(recipe.kind) if field.name in ("k", "rank")]
         recipe = recipe.replace(**{dice.choice(keys): len(data) + dice.below(2)})
     lines = [list(line) for line in zip(*data, strict=True)] if recipe.kind is FeatureSelection else data
     if shape == "outliers":
@@ -177,34 +192,6 @@ def noisy(dice: Dice, recipe: Recipe) -> Problem:
     return recipe.problem(dice, lines, frame)
 
 
-def strained(dice: Dice, recipe: Recipe) -> Problem:
-    """A few entries under tight relations, drawn without regard to them, so that rows make poor centers."""
-    length, rows = dice.between(1, 4), dice.between(1, 4)
-    recipe = recipe.replace(outliers=dice.choice([0, 0, 0, 0, 1, rows - 1, rows]))
-    problem = recipe.problem(dice, [recipe.line(dice, length) for _ in range(rows)])
-    relations = [[recipe.line(dice, recipe.k) for _ in range(dice.between(1, 3))] for _ in range(length)]
-    return problem.replace(relations=relations)
-
-
-def barred(dice: Dice, recipe: Recipe) -> Problem:
-    """Rows that k centers would fit exactly, but for a relation or two that just forbid them."""
-    recipe, length = recipe.replace(k=dice.choice([2, 2, 3])), dice.between(3, 4)
-    frame = _distinct(dice, recipe, recipe.k, length)
-    tuples = [list(values) for values in zip(*frame, strict=True)]
-    for j in dice.spots(length, dice.choice([1, 1, 1, 2])):
-        at = dice.below(recipe.k)
-        tuples[j] = recipe.edited(dice, tuples[j], [at])
-        if dice.chance(0.4):
-            tuples[j][at] = recipe.alphabet  # A symbol that the data lacks.
-    relations = [
-        dice.shuffled([values, *(recipe.line(dice, recipe.k) for _ in range(dice.between(1, 2)))])
-        for values in tuples
-    ]
-    lines = frame + [dice.choice(frame) for _ in range(dice.choice([0, 0, 0, 1, 2]))]
-    problem = recipe.problem(dice, dice.shuffled(lines))
-    return problem.replace(relations=relations, alphabet=recipe.alphabet + 1, outliers=int(dice.chance(0.15)))
-
-
 def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
     """A line that is not among `lines` and not plainly free, if a few draws find one."""
     for _ in range(6):
@@ -217,7 +204,8 @@ def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
     return line
 
 
-def _distinct(dice: Dice, recipe: Recipe, count: int, length: int) -> list[Line]:
+def distinct_lines(dice: Dice, recipe: Recipe, count: int, length: int) -> list[Line]:
+    """Random lines that differ and cost something, as far as a few draws each can find them."""
     lines: list[Line] = []
     for _ in range(count):
         lines.append(_new(recipe, lines, lambda: recipe.line(dice, length)))

@@ -1,0 +1,129 @@
+"""Large families around a tiny core, whose optimum is found by enumeration and carries over."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from crosscheck._cases import small
+from crosscheck._cases.dice import Dice
+from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.known import Known
+from crosscheck._cases.recipe import Recipe
+from crosscheck._referee import brute
+from fptsolve import FeatureSelection, Problem, Solution
+from fptsolve._validate import UNKNOWN
+
+_CORE_STEPS = 1_000_000
+_MOST_ENTRIES = 5_000
+
+
+def scattered(dice: Dice, recipe: Recipe) -> Known:
+    """A core among rows or columns that cost nothing: all that decides lies at a word's edge or past it.
+
+    More rows and columns never cost less, and the core's solution pays nothing for these. A column is
+    constant, which every center may hold, or zero for basis vectors; a row is a center, a basis vector or
+    zero. Some of their entries may be unknown.
+    """
+    problem, optimum, solution = _core(dice, recipe)
+    rows, columns = (list(range(size)) for size in problem.data.shape)
+    sides = dice.weighted({"rows": 9, "columns": 10, "both": 2})
+    while True:
+        down = rows if sides == "columns" else _among(dice, len(rows))
+        across = columns if sides == "rows" else _among(dice, len(columns))
+        if len(down) * len(across) <= _MOST_ENTRIES:
+            break
+    constant = dice.choice(recipe.symbols) if recipe.has_centers else 0
+    problem = with_columns(problem, across, constant)
+    solution = _moved(problem, solution, rows, across, constant)
+    filler, solution = _free_row(dice, solution)
+    data = np.vstack([problem.data, filler])[down]
+    if dice.chance(0.06):
+        padding = np.argwhere((np.array(down) < 0)[:, None] | (np.array(across) < 0))
+        for _ in range(dice.between(1, 8)):
+            data[tuple(padding[-1 - dice.below(min(len(padding), 40))])] = UNKNOWN
+    order = [i if i >= 0 else len(rows) for i in down]
+    return with_data(problem, data), optimum, _moved(problem, solution, order, range(len(across)))
+
+
+def scaled(dice: Dice, recipe: Recipe) -> Known:
+    """A core with each row, or each column, repeated equally often, as are the outliers among them.
+
+    With the other side's choices fixed, each of those lines takes its cheapest choice alone and the dearest
+    are dropped. So the cost of every such choice, and with it the optimum, grows by the same factor.
+    """
+    problem, optimum, solution = _core(dice, recipe)
+    by_rows = dice.chance(0.6)
+    lines = problem.data.shape[not by_rows]
+    factor = 256 // optimum + 1 if optimum else 2
+    order = dice.shuffled(list(range(lines)) * factor)
+    rows, columns = (order, range(problem.data.shape[1])) if by_rows else (range(len(problem.data)), order)
+    large = with_columns(with_rows(problem, rows), columns)
+    if by_rows != isinstance(problem, FeatureSelection):
+        large = large.replace(outliers=problem.outliers * factor)
+    return large, optimum * factor, _moved(problem, solution, rows, columns)
+
+
+def _core(dice: Dice, recipe: Recipe) -> Known:
+    """An instance of at most 6 × 6 and its optimum: positive, if a few draws find one."""
+    for _ in range(4):
+        whole = dice.choice([small.uniform, small.uniform, small.hidden, small.copies])(dice, recipe)
+        for most in range(6, 0, -1):
+            rows, columns = (range(min(most, size)) for size in whole.data.shape)
+            problem = with_columns(with_rows(whole, rows), columns)
+            if (result := brute.solve(problem, max_steps=_CORE_STEPS)).solution:
+                break
+        if result.cost:
+            break
+    assert result.cost is not None and result.solution is not None, "one entry is within brute's reach"
+    return problem, result.cost, result.solution
+
+
+def _among(dice: Dice, count: int) -> list[int]:
+    """A long list of -1 with each index below `count` in it: at the end, across an edge, or spread out."""
+    order = [-1] * dice.side()
+    last = len(order) - count
+    start = dice.choice([last, last, min(last, max(0, dice.choice([8, 64, 64, 256]) - count // 2)), None])
+    for index, at in enumerate(
+        dice.spots(len(order), count) if start is None else range(start, start + count)
+    ):
+        order[at] = index
+    return order
+
+
+def _free_row(dice: Dice, solution: Solution) -> tuple[list[int], Solution]:
+    """A row that costs nothing, and the solution with that row last."""
+    bases = solution.bases or ([solution.basis] if solution.basis else [[c] for c in solution.centers or ()])
+    label = dice.below(len(bases))
+    vector = dice.below(len(bases[label])) if solution.centers or dice.chance(0.3) else None
+    changes: dict[str, Any] = {}
+    if solution.labels:
+        changes["labels"] = (*solution.labels, label)
+    if solution.coefficients:
+        changes["coefficients"] = (*solution.coefficients, [int(t == vector) for t in range(len(bases[0]))])
+    row = [0 if vector is None else value or 0 for value in bases[label][vector or 0]]
+    return row, dataclasses.replace(solution, **changes)
+
+
+def _moved(
+    problem: Problem, solution: Solution, rows: Sequence[int], columns: Sequence[int], constant: int = 0
+) -> Solution:
+    """`solution` on these rows and columns, where the column -1 is all `constant`."""
+
+    def widened(vectors: Sequence[Sequence[int | None]]) -> list[list[int | None]]:
+        return [[vector[j] if j >= 0 else constant for j in columns] for vector in vectors]
+
+    lines = columns if isinstance(problem, FeatureSelection) else rows
+    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in solution.outliers]}
+    if solution.labels:
+        changes["labels"] = [solution.labels[i] for i in rows]
+    if solution.coefficients:
+        changes["coefficients"] = [solution.coefficients[i] for i in rows]
+    if solution.bases:
+        changes["bases"] = [widened(basis) for basis in solution.bases]
+    elif solution.basis:
+        changes["basis"] = widened(solution.basis)
+    else:
+        changes["centers"] = widened(solution.centers or ())
+    return dataclasses.replace(solution, **changes)

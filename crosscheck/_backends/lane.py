@@ -4,6 +4,7 @@ It generates, judges and shrinks, so the harness's own work spreads over the cor
 runs in it.
 """
 
+import gc
 import os
 import queue
 import threading
@@ -21,6 +22,9 @@ def main() -> None:
     parent, panel = Parent(), Panel()
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     adopt_orphans()
+    # A batch makes thousands of small objects and few cycles, so collecting as often as usual is wasted.
+    gc.freeze()
+    gc.set_threshold(50_000)
     threading.Thread(target=_work, args=(parent, panel, orders), daemon=True).start()
     try:
         while order := parent.receive():

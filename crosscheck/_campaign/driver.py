@@ -20,6 +20,7 @@ from crosscheck._campaign.tasks import Order, Prepare, Task
 
 _POLL = 0.2
 _SAVE_EVERY = 1.0
+_LEAST_SHARE = 0.25
 _LATENESS = 2.0
 """Tasks keep their own deadlines. One that is this many seconds late is abandoned."""
 
@@ -41,6 +42,7 @@ def run_campaign(
     *,
     seconds: float | None = None,
     overtime: float = 0.0,
+    in_all: float = math.inf,
     stop_at_first: bool = False,
     store: Store | None = None,
     progress: Callable[[Ledger], None] = lambda _: None,
@@ -50,12 +52,17 @@ def run_campaign(
     Args:
         seconds: for cases and shrinking together, counted from when the solvers are loaded.
         overtime: further seconds in which findings may still shrink.
+        in_all: if loading the solvers leaves too little of this, both of the above are cut to fit.
         stop_at_first: run no case after the first that shows a fault.
         store: where findings and the state are saved as they come.
     """
     ledger = plan if isinstance(plan, Ledger) else Ledger(plan)
-    run_id = uuid.uuid4().hex
+    run_id, started = uuid.uuid4().hex, time.monotonic()
     backend.prepare(Order(run_id, ledger.plan, Prepare(), math.inf))
+    if seconds:
+        left = in_all - (time.monotonic() - started)
+        share = min(1.0, max(_LEAST_SHARE, left / (seconds + overtime)))
+        seconds, overtime = share * seconds, share * overtime
     schedule = Schedule(
         ledger,
         store.saved if store else (),
@@ -74,12 +81,16 @@ def run_campaign(
                 running[backend.submit(Order(run_id, ledger.plan, *work))] = work[0]
             if not running:
                 break
-            books.update()
-            progress(ledger)
+            books.keep_time()
+            progress(ledger)  # First, so that the seed and the findings are told even if the disk is full.
+            books.save()
             for future in wait(running, _POLL, FIRST_COMPLETED).done:
                 schedule.finish(running.pop(future), future.result())
-        books.update(final=True)
-    progress(ledger)
+        books.keep_time()
+        if not interrupted:
+            ledger.time_left = None
+        progress(ledger)
+        books.save(final=True)
     return summarise(ledger, store, interrupted=bool(interrupted))
 
 
@@ -92,15 +103,19 @@ class _Books:
         self._saved_at = -math.inf
         self._saved: list[object] = []
 
-    def update(self, *, final: bool = False) -> None:
+    def keep_time(self) -> None:
         clock, cpu = time.monotonic(), time.process_time()
         self._ledger.seconds += clock - self._clock
         self._ledger.tally.sums["harness",] += round((cpu - self._cpu) * MICROSECONDS)
+        if self._ledger.time_left is not None:
+            self._ledger.time_left = max(0.0, self._ledger.time_left - (clock - self._clock))
         self._clock, self._cpu = clock, cpu
+
+    def save(self, *, final: bool = False) -> None:
         findings: list[object] = [group.latest for group in self._ledger.groups.values()]
-        if self._store and (final or findings != self._saved or clock > self._saved_at + _SAVE_EVERY):
+        if self._store and (final or findings != self._saved or self._clock > self._saved_at + _SAVE_EVERY):
             self._store.save(self._ledger)
-            self._saved, self._saved_at = findings, clock
+            self._saved, self._saved_at = findings, self._clock
 
 
 @contextmanager

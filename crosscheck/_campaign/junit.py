@@ -17,9 +17,7 @@ def render(summary: text.Document) -> str:
             _add_test(suite, summary, problem, solver)
     run = SubElement(suite, "testcase", classname="crosscheck", name="the run was conclusive")
     if summary["verdict"] in ("inconclusive", "interrupted"):
-        cause = (
-            "interrupted" if summary["verdict"] == "interrupted" else "no case had answers from two solvers"
-        )
+        cause = "interrupted" if summary["verdict"] == "interrupted" else text.NOTHING_COMPARED
         SubElement(run, "failure", type=summary["verdict"], message=cause)
     for key, tag in (("tests", "."), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
         count = str(sum(test.find(tag) is not None for test in suite.iter("testcase")))

@@ -40,6 +40,7 @@ class Ledger:
     pending: the positions below `next` that are not done, running or not, in order.
     replayed: how many saved files ran first; None until they all have.
     files: the names of the finding files that this campaign has written.
+    time_left: of the `--time` of a run that is under way or was cut off.
     """
 
     plan: Plan
@@ -51,7 +52,16 @@ class Ledger:
     tally: Tally = field(default_factory=Tally)
     groups: dict[Key, Group] = field(default_factory=dict)
     files: set[str] = field(default_factory=set)
-    _is_swept: bool = False
+    time_left: float | None = None
+    is_swept: bool = False
+
+    @property
+    def is_complete(self) -> bool | None:
+        """Whether every case that was asked for is done; None if only the time ends the campaign."""
+        length = self.plan.length
+        if length is None and not self.plan.exhaustive:
+            return None
+        return not self.pending and (self.is_swept or self.next == length)
 
     @property
     def frontier(self) -> int:
@@ -71,13 +81,13 @@ class Ledger:
 
     def take(self, running: Collection[range]) -> range | None:
         """The lowest positions that are neither done nor running."""
-        if waiting := [positions for positions in self.pending if positions not in running]:
-            return waiting[0]
+        if waiting := next((positions for positions in self.pending if positions not in running), None):
+            return waiting
         length = self.plan.length
         positions = range(
             self.next, self.next + BATCH_SIZE if length is None else min(self.next + BATCH_SIZE, length)
         )
-        if self._is_swept or not positions:
+        if self.is_swept or not positions:
             return None
         self.next = positions.stop
         self.pending.append(positions)
@@ -86,14 +96,15 @@ class Ledger:
     def finish(self, positions: range, harvest: Harvest) -> None:
         place, rest = self.pending.index(positions), positions[harvest.done :]
         self.pending[place : place + 1] = [rest] if rest and not harvest.is_last else []
-        self._is_swept |= harvest.is_last
+        self.is_swept |= harvest.is_last
         self.tally.merge(harvest.tally)
         for key, finding in harvest.findings.items():
             self.enter(finding, finding.origin.index or 0, harvest.counts[key])
 
     def enter(self, finding: Finding, rank: int, count: int) -> None:
         group = self.groups.get(finding.key)
-        if group is None or rank < group.rank:
+        # The same case comes again if the time ran out in the middle of it, and may now show more.
+        if group is None or rank < group.rank or (rank == group.rank and finding != group.first):
             group = self.groups[finding.key] = Group(finding, rank, group.count if group else 0, finding)
         group.count += count
 
@@ -116,12 +127,14 @@ class Ledger:
             "tally": self.tally.to_dict(),
             "groups": groups,
             "files": sorted(self.files),
+            "time_left": self.time_left,
+            "swept": self.is_swept,
         }
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
         validate.format_version(document)
-        values = validate.keys("campaign state", document, _KEYS, _KEYS)
+        values = validate.keys("campaign state", document, (*_KEYS, "time_left", "swept"), _KEYS)
         groups = map(_group, typed("groups", values["groups"], list))
         return cls(
             Plan.from_dict(values["plan"]),
@@ -133,6 +146,8 @@ class Ledger:
             Tally.from_dict(values["tally"]),
             {group.first.key: group for group in groups},
             set(map(_file_name, typed("files", values["files"], list))),
+            None if values.get("time_left") is None else duration("time_left", values["time_left"]),
+            typed("swept", values.get("swept", False), bool),
         )
 
 

@@ -87,5 +87,5 @@ def _verdict(item: saved.Saved, harvest: Harvest) -> str:
     if harvest.findings:
         return "findings"
     # A finding brings its own evidence, so one answer can be judged.
-    answers = harvest.tally.total("answered") + harvest.tally.total("unproven")
-    return "clean" if answers >= (1 if item.finding else 2) else "inconclusive"
+    enough = ("answered", "unproven") if item.finding else ("compared",)
+    return "clean" if any(map(harvest.tally.total, enough)) else "inconclusive"

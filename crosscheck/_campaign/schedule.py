@@ -52,7 +52,7 @@ class Schedule:
             return None
         if self._ledger.replayed is None and self._replayed == len(self._saved):
             self._ledger.replayed = self._replayed
-        batches = [task.positions for task in running if isinstance(task, Batch)]
+        batches = {task.positions for task in running if isinstance(task, Batch)}
         if ripe := self._ripe(is_over=not in_time and not batches):
             self._investigated.add(ripe[0].first.key)
             share = (self.end - now) / math.ceil(len(ripe) / slots)

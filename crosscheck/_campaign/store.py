@@ -1,6 +1,7 @@
 """The output directory: one JSON file a finding, and the campaign's state beside them."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from crosscheck._campaign.ledger import Ledger
@@ -23,7 +24,8 @@ class Store:
         expect: Sequence[Path] = (),
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self._directory = directory
+        self._directory, self._warn = directory, warn
+        self._owns_state = False
         self.state_path = directory / (
             "campaign-{}-of-{}.state".format(*shard) if shard else "campaign.state"
         )
@@ -43,6 +45,7 @@ class Store:
             self.expected[item.finding.key] = item.path
 
     def load_state(self) -> Ledger | None:
+        self._owns_state = True
         return load(self.state_path, Ledger.from_dict) if self.state_path.exists() else None
 
     def path(self, finding: Finding) -> Path:
@@ -50,6 +53,23 @@ class Store:
 
     def save(self, ledger: Ledger) -> None:
         """Bring the directory up to date. It may be cut off anywhere: the next call repairs it."""
+        try:
+            if not self._owns_state:
+                self._set_state_aside()
+            self._write(ledger)
+        except OSError as error:
+            advice = f"{error.strerror}; once that is mended, add --resume --seed {ledger.plan.seed}"
+            raise OSError(error.errno, advice, error.filename) from error
+
+    def _set_state_aside(self) -> None:
+        """A forgotten `--resume` must not cost a long campaign its progress."""
+        with suppress(InputError):
+            earlier = self.load_state()
+            if earlier and (earlier.is_complete is False or earlier.time_left):
+                aside = self.state_path.replace(f"{self.state_path}.old")
+                self._warn(f"an unfinished campaign was here; to --resume it, rename {aside} back")
+
+    def _write(self, ledger: Ledger) -> None:
         findings = (group.latest for group in ledger.groups.values())
         current = {saved.file_name(f): f for f in findings if f.key not in self.expected}
         # The state goes first, so that it names every file of ours that may exist.

@@ -31,6 +31,7 @@ def summarise(ledger: Ledger, store: Store | None, *, interrupted: bool) -> dict
         "format": 1,
         "version": fptsolve.__version__,
         "verdict": "interrupted" if interrupted else verdict,
+        "complete": ledger.is_complete,
         "seed": plan.seed,
         **{key: tally.total(key) for key in ("cases", "compared", "questions")},
         "replayed": ledger.replayed or 0,

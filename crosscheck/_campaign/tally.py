@@ -28,18 +28,16 @@ class Tally:
 
     def add(self, trial: Trial) -> None:
         name, best, sums = trial.docket.problem.name, trial.docket.best, self.sums
-        answers = 0
+        outcomes = {solver: trial.outcome(solver) for solver in trial.record}
         for solver, exchanges in trial.record.items():
-            outcome = trial.outcome(solver)
-            answers += outcome in ("answered", "unproven")
             time = round(MICROSECONDS * sum(exchange.reply.seconds for exchange in exchanges))
-            sums[outcome, name, solver.name] += 1
+            sums[outcomes[solver], name, solver.name] += 1
             sums["time", name, solver.name] += time
             sums["questions", name] += len(exchanges)
             if time > self.peaks["time", name, solver.name]:
                 self.peaks["time", name, solver.name] = time
         sums["cases", name] += 1
-        sums["compared", name] += answers >= 2
+        sums["compared", name] += trial.is_compared(outcomes)
         sums["positive", name] += bool(best and best.cost)
         for relation in {relative.name for relative, _ in trial.kin}:
             sums["relations", relation] += 1

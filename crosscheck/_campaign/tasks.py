@@ -25,7 +25,6 @@ _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the lanes."""
 _FLAKY_REPLAYS = 100
 _FLAKY_SECONDS = 10.0
-_CLOSING_SECONDS = 1.0
 
 
 class Task(Protocol):
@@ -66,6 +65,11 @@ class Harvest:
     def add(self, trial: Trial, origin: Origin, plan: Plan) -> None:
         self.done += 1
         self.tally.add(trial)
+        self.counts.update(self.note_faults(trial, origin, plan))
+
+    def note_faults(self, trial: Trial, origin: Origin, plan: Plan) -> list[Key]:
+        """Keep the faults of a trial, finished or not, without counting its case."""
+        keys = []
         for (solver, docket, (problem, options)), fault in trial.charges():
             answers = {
                 other.name: answer_to_dict(other.name, reply.answer)
@@ -77,7 +81,8 @@ class Harvest:
                 solver, fault, problem, origin, plan.time_limit, dict(options), docket.best, answers
             )
             self.findings.setdefault(finding.key, finding)
-            self.counts[finding.key] += 1
+            keys.append(finding.key)
+        return keys
 
 
 class Prepare:
@@ -118,14 +123,22 @@ def _try_cases(panel: Panel, plan: Plan, indices: Sequence[int], harvest: Harves
         _SWEEP.case(plan, i) if plan.exhaustive else make_case(plan.seed, i, plan.problems) for i in indices
     )
     cases = {index: case for index, case in zip(indices, made, strict=True) if case}
-    trials = hold(panel, [_subject(plan, index, case) for index, case in cases.items()])
-    for (index, case), trial in zip(cases.items(), trials, strict=True):
+    trials = [Trial(_subject(plan, i, case), plan.solvers, plan.time_limit) for i, case in cases.items()]
+    origins = [Origin(plan.seed, i, case.family, case.problem.data.size) for i, case in cases.items()]
+    try:
+        hold(panel, trials)
+    except OutOfTime:
+        # These cases are still to do, but a run that has seen a fault must not end as clean.
+        for trial, origin in zip(trials, origins, strict=True):
+            harvest.note_faults(trial, origin, plan)
+        raise
+    for (index, case), trial, origin in zip(cases.items(), trials, origins, strict=True):
         if case.optimum is not None and (best := trial.docket.best) and best.cost < case.optimum:
             raise AssertionError(
                 f"case {index} of seed {plan.seed} ({case.family}) should have the optimum {case.optimum}, "
                 f"but {best.source} has a solution of cost {best.cost}"
             )
-        harvest.add(trial, Origin(plan.seed, index, case.family, case.problem.data.size), plan)
+        harvest.add(trial, origin, plan)
         harvest.tally.sums["families", case.family] += 1
         harvest.tally.sums.update(("tags", tag) for tag in case.tags)
     harvest.is_last = len(cases) < len(indices)
@@ -174,7 +187,8 @@ class Replay:
         harvest = Harvest()
         with suppress(OutOfTime):
             for _ in range(_FLAKY_REPLAYS if is_flaky else 1):
-                (trial,) = hold(panel, [subject], allow_rest=False)
+                trial = Trial(subject, plan.solvers, plan.time_limit)
+                hold(panel, [trial], allow_rest=False)
                 if any(trial.charges()) or time.monotonic() > patience:
                     break
             harvest.add(trial, origin, plan)
@@ -186,6 +200,4 @@ class Investigate:
     finding: Finding
 
     def perform(self, panel: Panel, plan: Plan) -> Finding:
-        closing_time = panel.deadline
-        panel.deadline -= min(_CLOSING_SECONDS, (closing_time - time.monotonic()) / 4)
-        return investigate(panel, self.finding, closing_time)
+        return investigate(panel, self.finding)

@@ -12,6 +12,8 @@ from crosscheck._text import printable
 
 Document = Mapping[str, Any]
 
+NOTHING_COMPARED = "no case had answers from two independent solvers"
+
 _WIDTH = 110
 _MAX_ROWS, _MAX_COLUMNS = 16, 40
 
@@ -160,11 +162,18 @@ def _natural(item: tuple[str, int]) -> tuple[int, str]:
     return int(number[0] or 0) if number else 0, item[0]
 
 
+def caveats(summary: Document) -> Iterator[str]:
+    """What a reader might otherwise take the verdict to cover."""
+    for name, solver in summary["solvers"].items():
+        if summary["cases"] and not solver["answered"]:
+            yield f"warning: {name} answered no case, so this run says nothing of its answers"
+    if summary["complete"] is False and summary["verdict"] != "interrupted":
+        yield "warning: the time ran out before the last case; --resume carries on"
+
+
 def _conclusion(summary: Document) -> Iterator[str]:
     cases = summary["cases"]
-    for name, solver in summary["solvers"].items():
-        if cases and not solver["answered"]:
-            yield f"{name} answered no case, so this run says nothing of its answers"
+    yield from caveats(summary)
     replayed = f", after {counted(summary['replayed'], 'saved file')}" if summary["replayed"] else ""
     yield (
         f"seed {summary['seed']}: {counted(cases, 'case')} ({summary['compared']:,} compared, "
@@ -174,7 +183,7 @@ def _conclusion(summary: Document) -> Iterator[str]:
     yield {
         "clean": "no new findings" if summary["expected"] else "no findings",
         "findings": found,
-        "inconclusive": "inconclusive: no case had answers from two solvers",
+        "inconclusive": f"inconclusive: {NOTHING_COMPARED}",
         "interrupted": f"interrupted with {found}; --resume carries on",
     }[summary["verdict"]]
 

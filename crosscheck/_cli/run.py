@@ -1,6 +1,7 @@
 """`crosscheck run`: a campaign of cases through the solvers."""
 
 import argparse
+import math
 import os
 import re
 import secrets
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 _BARE_SECONDS = 25.0
 _BARE_OVERTIME = 20.0
+_BARE_IN_ALL = 54.0
+"""So a bare run ends within a minute, also when it has to compile the search first."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,15 +74,17 @@ def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     store = Store(arguments.out, arguments.shard, arguments.expect, note)
     ledger = _ledger(arguments, store)
-    limit, overtime = arguments.time, 0.0
-    if limit is None and ledger.plan.cases is None and not ledger.plan.exhaustive:
-        limit, overtime = _BARE_SECONDS, _BARE_OVERTIME
+    if arguments.time is not None:
+        ledger.time_left = arguments.time
+    limit, overtime, in_all = ledger.time_left, 0.0, math.inf
+    if limit is None and ledger.is_complete is None:
+        limit, overtime, in_all = _BARE_SECONDS, _BARE_OVERTIME, _BARE_IN_ALL
     backend = (
         ClusterBackend(arguments.scheduler, note) if arguments.scheduler else LocalBackend(arguments.jobs)
     )
     with backend, show_progress(ledger, limit, store.expected) as progress:
         summary = run_campaign(
-            ledger, backend, seconds=limit, overtime=overtime, store=store, progress=progress
+            ledger, backend, seconds=limit, overtime=overtime, in_all=in_all, store=store, progress=progress
         )
     _publish(arguments, summary)
     return EXITS[summary["verdict"]]
@@ -149,6 +154,8 @@ def _publish(arguments: argparse.Namespace, summary: dict[str, Any]) -> None:
             write_text(arguments.report, render(summary))
     finally:
         if arguments.json:
+            for caveat in text.caveats(summary):
+                note(caveat)
             print_json(summary)
         else:
             print(text.render(summary))

@@ -1,5 +1,6 @@
 """Looking into a fault: does it happen again, how small does it get, and what do the others say there?"""
 
+import time
 from contextlib import suppress
 
 from crosscheck._findings.finding import Finding, Stage, answer_to_dict
@@ -19,24 +20,27 @@ _DEATH_EFFORT = 80
 _HANG_EFFORT = 250
 _REPEATS = 10
 _FLAKY_REPEATS = 30
+_CLOSING_SECONDS = 1.0
+"""Kept back from shrinking, to confirm the smallest instance and to put it to the other solvers."""
 
 
 class _Exhausted(Exception):
     pass
 
 
-def investigate(panel: Panel, finding: Finding, closing_time: float) -> Finding:
-    """`finding` confirmed or called flaky, and shrunk as far as the panel's deadline allows.
-
-    The last checks may go on until `closing_time`.
-    """
+def investigate(panel: Panel, finding: Finding) -> Finding:
+    """`finding` confirmed or called flaky, and shrunk as far as the panel's deadline allows."""
     inquiry = _Inquiry(panel, finding)
+    closing_time, limits = panel.deadline, panel.limits
+    one_hang = limits.seconds + limits.grace if finding.fault.kind == Kind.HANG else 0
+    left = closing_time - time.monotonic()
+    panel.deadline -= one_hang + min(_CLOSING_SECONDS, left / 4)
     with suppress(OutOfTime):
-        inquiry.confirm()
         inquiry.shrink()
     panel.deadline = closing_time
     with suppress(OutOfTime):
-        inquiry.conclude()
+        inquiry.confirm()
+        inquiry.hear_the_others()
     return inquiry.report()
 
 
@@ -50,37 +54,50 @@ class _Inquiry:
     def __init__(self, panel: Panel, finding: Finding) -> None:
         self._panel = panel
         self._trail = [finding]  # Each is simpler than the one before.
+        self._confirmed: Finding | None = None
         self._effort = 0
         self._flaky = False
-        self._recurs = False
-        self._stage = Stage.SEEN
+        self._recurs = True
+        self._is_shrunk = False
         self._is_hang = finding.fault.kind == Kind.HANG
-
-    def confirm(self) -> None:
-        outcomes = self._repeat(self._trail[0], _REPEATS)
-        self._flaky, self._recurs = not all(outcomes), any(outcomes)
-        if self._flaky and not self._recurs:
-            self._recurs = any(self._repeat(self._trail[0], _FLAKY_REPEATS))
-        self._stage = Stage.CONFIRMED
+        self._is_hasty = False
 
     def shrink(self) -> None:
-        if self._recurs:
-            self._effort = 0
-            with suppress(_Exhausted):
-                shrink(self._trail[0].problem, self._attempt)
-        self._stage = Stage.SHRUNK
+        if not self._is_hang or not self._shrink_hastily():
+            self.confirm()
+            self._descend()
+        self._is_shrunk = True
 
-    def conclude(self) -> None:
-        """Check the smallest instance as the first was checked, and put it to the other solvers."""
-        while len(self._trail) > 1 and not self._flaky:
-            last = self._trail[-1]
-            outcomes = self._repeat(last, 1 if self._is_hang else _REPEATS)
+    def confirm(self) -> None:
+        """Make sure that the smallest instance so far shows the fault in a fresh process too."""
+        while (last := self._trail[-1]) is not self._confirmed and not self._flaky:
+            outcomes = self._repeat(last, 1 if self._is_hang and len(self._trail) > 1 else _REPEATS)
             if any(outcomes):
                 self._flaky = not all(outcomes)
-                self._trail[-1] = next(filter(None, outcomes))
-                break
-            # It needed the state that earlier candidates had left, or was slow but no hang. Go back halfway.
-            del self._trail[len(self._trail) // 2 :]
+                self._confirmed = self._trail[-1] = next(filter(None, outcomes))
+            elif len(self._trail) > 1:
+                # It needed the state that earlier candidates left, or was slow but no hang. Go back halfway.
+                del self._trail[len(self._trail) // 2 :]
+            else:
+                self._flaky, self._confirmed = True, last
+                self._recurs = any(self._repeat(last, _FLAKY_REPEATS))
+
+    def _shrink_hastily(self) -> bool:
+        """Take a fraction of the real wait for a hang, and say whether the result really is one."""
+        self._is_hasty = True
+        self._descend()
+        suspected = self._trail[-1].problem
+        self.confirm()
+        self._is_hasty = False
+        return self._trail[-1].problem is suspected
+
+    def _descend(self) -> None:
+        self._effort = 0
+        if self._recurs:
+            with suppress(_Exhausted):
+                shrink(self._trail[-1].problem, self._attempt)
+
+    def hear_the_others(self) -> None:
         last = self._trail[-1]
         docket = Docket(last.problem, last.evidence)
         for other in self._panel.solvers:
@@ -92,7 +109,9 @@ class _Inquiry:
                 last = self._trail[-1] = last.replace(answers=answers, evidence=docket.best)
 
     def report(self) -> Finding:
-        finding = self._trail[-1].replace(stage=self._stage)
+        if self._confirmed is None:  # So nothing after the first is more than a suspicion.
+            return self._trail[0]
+        finding = self._trail[-1].replace(stage=Stage.SHRUNK if self._is_shrunk else Stage.CONFIRMED)
         return as_flaky(finding) if self._flaky else finding
 
     def _repeat(self, finding: Finding, most: int) -> list[Finding | None]:
@@ -115,9 +134,8 @@ class _Inquiry:
             # A fault at the optimum, or just under it, moves when the optimum does.
             budget = max(0, docket.best.cost + (candidate.budget or 0) - last.evidence.cost)
             problems = list(dict.fromkeys([candidate.replace(budget=budget), candidate]))
-        # While shrinking, a fraction of the real wait is enough to suspect a hang.
         limits = self._panel.limits
-        if self._is_hang:
+        if self._is_hasty:
             limits = Limits(min(limits.seconds, 0.05), 0.3, limits.megabytes)
         for problem in problems * (_REPEATS if self._flaky else 1):
             if complexity(problem) < complexity(last.problem) and (

@@ -1,8 +1,8 @@
 """The process in which one Python solver lives, warm from question to question."""
 
 import faulthandler
+import gc
 import os
-import pickle
 import resource
 import sys
 import threading
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscheck._isolation.channel import Parent
-from crosscheck._isolation.messages import Busy, Failure, Reply
+from crosscheck._isolation.messages import Busy, Failure, Reply, unpack_problem
 from crosscheck._isolation.watch import TICK
 from crosscheck._solvers import users
 from crosscheck._solvers.entrants import Entrant
@@ -34,6 +34,7 @@ def main() -> None:
     except BaseException as error:
         parent.send(str(error) if isinstance(error, InputError) else _describe(error))
         return
+    gc.freeze()  # What the imports made stays for good, so no collection need look at it.
     at_work = threading.Event()
     threading.Thread(target=_report, args=(parent, threading.get_ident(), at_work), daemon=True).start()
     parent.send("")
@@ -42,7 +43,7 @@ def main() -> None:
         at_work.set()
         time_limit, questions = request
         # Each question has a copy of its own, which the solver may ruin.
-        questions = [(pickle.loads(pickled), options) for pickled, options in questions]
+        questions = [(unpack_problem(packed), options) for packed, options in questions]
         for number, (problem, options) in enumerate(questions, 1):
             start, asked = time.process_time(), time.monotonic()
             answer = _call(solver, problem, time_limit=time_limit, **options)

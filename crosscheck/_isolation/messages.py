@@ -1,10 +1,25 @@
 """What a solver is asked, and what comes back."""
 
+import dataclasses
+import marshal
+import pickle
 import re
 from collections.abc import Mapping
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fptsolve import Problem, Result, Solution, Status
+from fptsolve._problems import PROBLEMS
+from fptsolve._validate import seal
+
+_PARTS = tuple(field.name for field in dataclasses.fields(Solution))
+_PLAIN = tuple(f.name for f in dataclasses.fields(Result) if f.name not in ("status", "solution", "details"))
+_parts, _plain_claims = attrgetter(*_PARTS), attrgetter(*_PLAIN)
+_STATUSES = {status.value: status for status in Status}
+_SHARED_BYTES = 16_000
 
 
 class Question(NamedTuple):
@@ -63,24 +78,46 @@ class Reply(NamedTuple):
         answer, *times = self
         if isinstance(answer, Failure):
             return answer, *times
-        solution = answer.solution and vars(answer.solution)
-        return vars(answer) | {"status": str(answer.status), "solution": solution, "details": {}}, *times
+        # Version 2 writes equal values as equal bytes.
+        solution = answer.solution and marshal.dumps(_parts(answer.solution), 2)
+        return (answer.status.value, solution, *_plain_claims(answer)), *times
 
     @classmethod
-    def restored(cls, answer: Failure | dict[str, Any], *times: float) -> "Reply":
-        """The inverse of `flattened`. The host has validated the values."""
+    def restored(cls, answer: Failure | tuple[Any, ...], *times: float) -> "Reply":
+        """The inverse of `flattened`, less the details. The host has validated the values."""
         if isinstance(answer, Failure):
             return cls(answer, *times)
-        solution = answer["solution"] and _filled(Solution, answer["solution"])
-        return cls(
-            _filled(Result, answer | {"status": Status(answer["status"]), "solution": solution}), *times
-        )
+        status, solution, *plain = answer
+        if solution:
+            solution = (_shared_solution if len(solution) <= _SHARED_BYTES else _solution)(solution)
+        result = object.__new__(Result)
+        vars(result).update(zip(_PLAIN, plain, strict=True), status=_STATUSES[status], solution=solution)
+        vars(result)["details"] = {}
+        return cls(result, *times)
 
 
-def _filled(kind: type, fields: dict[str, Any]) -> Any:
-    instance: Any = object.__new__(kind)
-    vars(instance).update(fields)
-    return instance
+def _solution(packed: bytes) -> Solution:
+    solution = object.__new__(Solution)
+    vars(solution).update(zip(_PARTS, marshal.loads(packed), strict=True))
+    return solution
+
+
+_shared_solution = lru_cache(maxsize=512)(_solution)
+"""Most solutions of a case come several times. As one object, they are unpacked and recounted once."""
+
+
+def pack_problem(problem: Problem) -> bytes:
+    fields = vars(problem) | {"data": (problem.data.shape, problem.data.tobytes())}
+    return pickle.dumps((problem.name, fields), pickle.HIGHEST_PROTOCOL)
+
+
+def unpack_problem(packed: bytes) -> Problem:
+    """A copy like one that was constructed: its array owns its memory, as an unpickled one may not."""
+    name, fields = pickle.loads(packed)
+    shape, entries = fields["data"]
+    problem = object.__new__(PROBLEMS[name])
+    vars(problem).update(fields, data=seal(np.ndarray(shape, np.int64, entries).copy()))
+    return problem
 
 
 class Busy(NamedTuple):

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pickle
 import shlex
 import time
 import weakref
@@ -11,7 +10,7 @@ from typing import Any, Protocol
 
 from crosscheck._files import parse_json
 from crosscheck._isolation.channel import frame, start_python, unframe
-from crosscheck._isolation.messages import Busy, Failure, Limits, Question, Reply
+from crosscheck._isolation.messages import Busy, Failure, Limits, Question, Reply, pack_problem
 from crosscheck._isolation.process import Process, ending
 from crosscheck._isolation.watch import LOADING_SECONDS, TICK, Watch, resident
 from crosscheck._solvers.entrants import Entrant
@@ -140,9 +139,7 @@ def _pickled(problem: Problem) -> bytes:
     """Once for all solvers. It is kept by identity, since hashing a problem costs as much as pickling it."""
     key = id(problem)
     if key not in _pickles:
-        _pickles[key] = pickle.dumps(
-            problem, protocol=4
-        )  # Under 5 the array would arrive as a view of bytes.
+        _pickles[key] = pack_problem(problem)
         weakref.finalize(problem, _pickles.pop, key)
     return _pickles[key]
 

@@ -56,7 +56,7 @@ class Watch:
         self._spent += charge
         self._total += charge
         limits = self._limits
-        if megabytes > limits.megabytes:
+        if megabytes > limits.megabytes and proportional(self._pid) > limits.megabytes:
             return Failure("crash", "memory", f"took more than {limits.megabytes} MB of memory")
         if self._spent > limits.seconds + limits.grace:
             message = f"gave no answer {limits.grace:g} s after its time limit of {limits.seconds:g} s"
@@ -71,17 +71,33 @@ def resident(pid: int) -> float:
     return 0.0
 
 
+def proportional(pid: int) -> float:
+    """The megabytes of a process and its descendants, with the pages that forks share counted once. Slow."""
+    megabytes = 0.0
+    for process in _family(pid):
+        try:
+            megabytes += process.memory_full_info().pss / 2**20
+        except (psutil.Error, AttributeError):  # Only Linux knows it.
+            megabytes += resident(process.pid)
+    return megabytes
+
+
 def usage(pid: int) -> tuple[float, float, bool]:
     """Of a process and its descendants: CPU seconds, megabytes, and whether any thread wants to run."""
     cpu, megabytes, runnable = 0.0, 0.0, False
+    for process in _family(pid):
+        with suppress(psutil.Error):
+            cpu += sum(process.cpu_times()[:4])
+            megabytes += resident(process.pid)
+            runnable = runnable or _is_runnable(process)
+    return cpu, megabytes, runnable
+
+
+def _family(pid: int) -> list[psutil.Process]:
     with suppress(psutil.Error):
         root = psutil.Process(pid)
-        for process in (root, *root.children(recursive=True)):
-            with suppress(psutil.Error):
-                cpu += sum(process.cpu_times()[:4])
-                megabytes += resident(process.pid)
-                runnable = runnable or _is_runnable(process)
-    return cpu, megabytes, runnable
+        return [root, *root.children(recursive=True)]
+    return []
 
 
 def _is_runnable(process: psutil.Process) -> bool:

@@ -61,17 +61,16 @@ class Docket:
     def __init__(self, problem: Problem, evidence: Evidence | None = None) -> None:
         self.problem = problem
         self.best = evidence
-        self._costs: dict[Solution, int | str] = {}
+        self._costs: dict[int, tuple[Solution, int | str]] = {}  # By identity: hashing a solution is slow.
 
     def admit(self, source: str, solution: Solution) -> int | str:
         """Count a solution as evidence. Return its cost, or why it is no solution."""
-        cost = self._costs.get(solution)
-        if cost is None:
+        if id(solution) not in self._costs:
             try:
-                cost = recount(self.problem, solution)
+                self._costs[id(solution)] = solution, recount(self.problem, solution)
             except InvalidSolution as error:
-                cost = str(error)
-            self._costs[solution] = cost
+                self._costs[id(solution)] = solution, str(error)
+        cost = self._costs[id(solution)][1]
         # At the same cost, a solution of this very instance is plainer proof than one of a relative.
         if isinstance(cost, int) and (not self.best or cost < self.best.cost + bool(self.best.instance)):
             self.best = Evidence(cost, source, solution)

@@ -8,19 +8,17 @@ from collections.abc import Iterable, Sequence
 
 from crosscheck._isolation.messages import Failure
 from crosscheck._judging.panel import Panel
-from crosscheck._judging.trial import Query, Subject, Trial
+from crosscheck._judging.trial import Query, Trial
 from crosscheck._solvers.entrants import Entrant
 
 
-def hold(panel: Panel, subjects: Sequence[Subject], *, allow_rest: bool = True) -> list[Trial]:
-    """The finished trials. With `allow_rest`, a solver that keeps hanging sits some out."""
-    trials = [Trial(subject, panel.solvers, panel.limits.seconds) for subject in subjects]
+def hold(panel: Panel, trials: Sequence[Trial], *, allow_rest: bool = True) -> None:
+    """Finish the trials or raise `OutOfTime`. With `allow_rest`, a solver that keeps hanging sits out."""
     opening = [(trial, query) for trial in trials for query in trial.opening()]
     _ask(panel, [item for item in opening if not (allow_rest and panel.sits_out(item[1].solver))], allow_rest)
     _ask(panel, [(trial, query) for trial in trials for query in trial.cross_examination()], allow_rest)
     for trial in trials:
         trial.close()
-    return trials
 
 
 def _ask(panel: Panel, queries: Iterable[tuple[Trial, Query]], allow_rest: bool) -> None:

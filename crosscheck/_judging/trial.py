@@ -1,6 +1,5 @@
 """One case before every solver: first as it is, then under budgets at its optimum and as its relatives."""
 
-import copy
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,9 +12,7 @@ from crosscheck._judging.policy import Options, options_for
 from crosscheck._solvers.entrants import Entrant
 from fptsolve import Problem, Result, Status
 
-# Our solvers check each other, and further questions cost as much as the first. So on each case only some
-# of them get the tight budgets, and those get a loose budget and a relative on only one case in several.
-_OURS_UNDER_BUDGETS = 2
+# Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
 _THOROUGH_EVERY = 8
 _RELATIVES_WHEN_ALONE = 3
 
@@ -78,7 +75,7 @@ class Trial:
     def cross_examination(self) -> Iterator[Query]:
         """The questions that follow from the replies to the opening."""
         docket, rng = self.docket, random.Random(self._subject.seed)
-        solvers = self._going_on(rng)
+        solvers = [solver for solver in self.record if self._can_go_on(solver)]
         thorough = [solver for solver in solvers if self._is_thorough(solver)]
         tight, extra = [], []
         if docket.best:
@@ -129,22 +126,28 @@ class Trial:
             return "unproven"
         return "unknown" if statuses - {Status.UNSUPPORTED} else "unsupported" if statuses else "skipped"
 
+    def is_compared(self, outcomes: Mapping[Entrant, str]) -> bool:
+        """Whether two solvers that share no code answered, and one of them claimed a proof."""
+        voices = {
+            self._voice(solver) for solver, said in outcomes.items() if said in ("answered", "unproven")
+        }
+        return len(voices) >= 2 and "answered" in outcomes.values()
+
+    def _voice(self, solver: Entrant) -> str:
+        """The solver whose code gave the answer. `auto` names it in its result."""
+        answer = self.record[solver][0].reply.answer
+        name = answer.solver if solver.name == "auto" and isinstance(answer, Result) else solver.name
+        return "fpt" if name == "fpt-color-coding" else name
+
     def _queries(self, solver: Entrant, asked: Sequence[tuple[Docket, Problem]]) -> Iterator[Query]:
         subject = self._subject
         options = options_for(solver.name, subject.seed, stretch=subject.in_full)
         # A file may change the values of our options, but add none.
-        options |= {key: v for key, v in subject.options.get(solver.name, {}).items() if key in options}
+        if saved := subject.options.get(solver.name):
+            options |= {key: value for key, value in saved.items() if key in options}
         for docket, problem in asked:
             if solver.is_ours or problem.name in (subject.problem.name, *subject.problems):
                 yield Query(solver, docket, Question(problem, options))
-
-    def _going_on(self, rng: random.Random) -> list[Entrant]:
-        solvers = [solver for solver in self.record if self._can_go_on(solver)]
-        ours = [solver for solver in solvers if solver.is_ours]
-        excused = 0 if self._subject.in_full else max(0, len(ours) - _OURS_UNDER_BUDGETS)
-        for solver in rng.sample(ours, excused):
-            solvers.remove(solver)
-        return solvers
 
     def _can_go_on(self, solver: Entrant) -> bool:
         """A solver that failed or ran into its limit would only do so again."""
@@ -164,6 +167,6 @@ class Trial:
 
 def _under(problem: Problem, budget: int | None) -> Problem:
     """`problem.replace(budget=budget)`, without validating every relation again."""
-    other = copy.copy(problem)
-    object.__setattr__(other, "budget", budget)
+    other = object.__new__(type(problem))
+    vars(other).update(vars(problem), budget=budget)
     return other

@@ -138,6 +138,13 @@ def by_outliers(problem, time_limit=None):
                 os.write(descriptor, b"\0\0\0\2no")
         case 9:
             import slow_to_import  # noqa: F401
+        case 10:
+            shared = b"x" * 60_000_000
+            for _ in range(4):
+                if not os.fork():
+                    time.sleep(0.4)
+                    os._exit(len(shared))
+            os.wait()
     return honest(problem)
 
 

@@ -65,6 +65,12 @@ def test_a_fork_that_returns_does_not_answer_the_next_question(hosted):
     assert len(ask(hosted, rows=4).solution.labels) == 4
 
 
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux tells which pages are shared")
+def test_memory_that_forks_share_counts_once(hosted):
+    question = Question(Clustering([[0]], k=1, outliers=10), {})
+    assert hosted.ask([question], LIMITS._replace(seconds=60), math.inf)[0].answer.cost == 0
+
+
 def test_a_slow_import_inside_a_call_is_no_hang(hosted):
     Path("slow_to_import.py").write_text("import time; time.sleep(1.5)")
     assert ask(hosted, 9).cost == 0

@@ -48,15 +48,23 @@ def test_shards_put_together(cli, unbroken):
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_resume_after_a_signal(cli, spawn, until, essence, unbroken, number):
-    run = spawn("crosscheck", *RUN, "--jobs", 1, "--out", "out", "--time-limit", 999)
+    run = spawn("crosscheck", *RUN, "--jobs", 1, "--out", "out", "--time-limit", 999, "--time", 9999)
     until(Path("waiting").exists)
     run.send_signal(number)
     run.wait()
     Path("open").touch()
+    assert 9000 < json.loads(Path("out/campaign.state").read_text())["time_left"] < 9999
     assert cli("run", "--resume", "--out", "out", "--seed", 2)[0] == 2
     code, summary, _ = cli("run", "--resume", "--out", "out", "--jobs", 1)
     assert (code, essence(summary)) == (1, essence(unbroken))
     assert {*map(str, Path("out").glob("*.json"))} == {finding["path"] for finding in summary["findings"]}
+
+
+def test_a_forgotten_resume_keeps_the_unfinished_campaign(cli):
+    assert cli(*RUN, "--jobs", 1, "--time", 0)[1]["complete"] is False
+    state = Path("crosscheck-out/campaign.state").read_text()
+    assert "campaign.state.old" in cli(*RUN, "--jobs", 1, "--cases", 0)[2]
+    assert Path("crosscheck-out/campaign.state.old").read_text() == state
 
 
 def test_resume_after_a_full_disk(cli, essence, unbroken, monkeypatch):
@@ -71,7 +79,7 @@ def test_resume_after_a_full_disk(cli, essence, unbroken, monkeypatch):
         patch.setattr(store, "write_json", fail_on_a_shrunk_finding)
         code, _, errors = cli(*RUN, "--jobs", 1)
     assert code == 2
-    assert "No space left" in errors
+    assert "No space left on device; once that is mended, add --resume --seed 1" in errors
     assert essence(cli(*RUN, "--jobs", 1, "--resume")[1]) == essence(unbroken)
     assert len(list(Path("crosscheck-out").glob("*.json"))) == 2
 

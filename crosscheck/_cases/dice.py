@@ -12,7 +12,7 @@ _GRID = 1 << 53
 _STRIDES = ((math.isqrt(5 * _GRID**2) - _GRID) // 2, *(math.isqrt(n * _GRID**2) for n in (2, 3, 7, 11)))
 """The golden ratio and some square roots, in units of 1 / `_GRID`. Their multiples are evenly spread."""
 
-_EDGES = {8: 4, 16: 1, 32: 1, 64: 8, 128: 1, 256: 6}
+_EDGES = {8: 4, 16: 1, 32: 1, 64: 8, 128: 1, 256: 8}
 """The sizes of words and blocks, and how often a side is near each."""
 
 

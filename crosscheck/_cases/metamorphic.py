@@ -140,9 +140,10 @@ def _remove(axis: int, problem: Problem, dice: Dice) -> Problem | None:
     return (with_columns if axis else with_rows)(problem, kept) if kept else None
 
 
-def _hide_entry(problem: Problem, dice: Dice) -> Problem:
+def _hide_entries(problem: Problem, dice: Dice) -> Problem:
     data = problem.data.copy()
-    data[dice.spot(data.shape[0]), dice.spot(data.shape[1])] = UNKNOWN
+    for _ in range(dice.between(1, min(8, 1 + data.size // 4))):
+        data[dice.spot(data.shape[0]), dice.spot(data.shape[1])] = UNKNOWN
     return with_data(problem, data)
 
 
@@ -210,7 +211,7 @@ CHANGES: dict[str, tuple[Comparison, Change]] = {
     "fewer-outliers": (">=", partial(_step, "outliers", -1)),
     "remove-row": ("<=", partial(_remove, 0)),
     "remove-column": ("<=", partial(_remove, 1)),
-    "hide-entry": ("<=", _hide_entry),
+    "hide-entries": ("<=", _hide_entries),
     "remove-tuple": (">=", _remove_tuple),
     "remove-relations": ("<=", _remove_relations),
     "join-subspaces": ("<=", _join_subspaces),

@@ -3,31 +3,34 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from crosscheck._cases import embedded, graphs, known, relational, small
 from crosscheck._cases.case import Case
 from crosscheck._cases.dice import Dice, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.recipe import Recipe, draw_recipe
 from crosscheck._referee.verifier import recount
-from fptsolve import Clustering, ConstrainedClustering, FeatureSelection, Problem
+from fptsolve import BooleanRank, Clustering, ConstrainedClustering, FeatureSelection, LowRank, Problem
 from fptsolve._problems import PROBLEMS
 from fptsolve._validate import UNKNOWN
 
 Family = Callable[[Dice, Recipe], Problem | known.Known]
 
 FAMILIES: dict[Family, int] = {
-    small.uniform: 180,
-    small.planted: 75,
+    small.uniform: 150,
+    small.planted: 65,
     small.saturated: 60,
     small.hidden: 100,
     small.remote: 10,
-    small.copies: 115,
-    small.weighted: 20,
-    small.echoes: 35,
+    small.copies: 85,
+    small.split: 45,
+    small.weighted: 40,
+    small.echoes: 30,
     small.thin: 20,
     small.decoys: 15,
     small.ties: 45,
-    small.degenerate: 70,
+    small.degenerate: 65,
     small.noisy: 20,
     known.long_lines: 40,
     known.many_lines: 25,
@@ -41,10 +44,13 @@ FAMILIES: dict[Family, int] = {
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
     Clustering: {small.decoys: 170, small.star: 120, small.remote: 30, known.many_clusters: 20},
+    BooleanRank: {small.saturated: 100},
+    LowRank: {small.saturated: 100},
     ConstrainedClustering: {
-        relational.strained: 90,
-        relational.alien: 90,
-        relational.barred: 240,
+        relational.strained: 50,
+        relational.alien: 130,
+        relational.barred: 220,
+        relational.vacant: 60,
         relational.long_relation: 50,
     },
 }
@@ -61,11 +67,12 @@ _MOST_COLUMN_VALUES: dict[Family, int] = {
     small.decoys: 27,
     small.ties: 27,
     small.copies: 27,
+    small.split: 27,
     known.long_lines: 27,
 }
 """Dear families take only parameters with which the centers or vectors can fill a column in so many ways."""
 
-_UNKNOWN_SHARE = 0.05
+_UNKNOWN_SHARE = 0.045
 """Small, as `fpt` takes no unknown entries. Three of the metamorphic relations add more."""
 
 
@@ -113,7 +120,7 @@ def _twisted(dice: Dice, problem: Problem) -> Problem:
         if twist == 6:  # A symbol that occurs once.
             data[dice.spot(len(rows)), dice.spot(len(columns))] = problem.alphabet + dice.below(3)
         else:  # No two neighbouring columns share a symbol.
-            data += [j % 4 * problem.alphabet for j in columns]
+            data += np.arange(len(columns)) % 4 * problem.alphabet
         return with_data(problem, data, alphabet=None)
     return problem
 

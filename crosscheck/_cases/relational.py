@@ -31,18 +31,29 @@ def barred(dice: Dice, recipe: Recipe) -> Problem:
     """Rows that k centers would fit exactly, but for a relation or two that just forbid them."""
     recipe, length = recipe.replace(k=dice.choice([2, 2, 3])), dice.between(3, 4)
     frame = distinct_lines(dice, recipe, recipe.k, length)
-    tuples = [list(values) for values in zip(*frame, strict=True)]
-    for j in dice.spots(length, dice.choice([1, 1, 1, 2])):
-        at = dice.below(recipe.k)
-        tuples[j] = recipe.edited(dice, tuples[j], [at])
-        if dice.chance(0.4):
-            tuples[j][at] = recipe.alphabet  # A symbol that the data lacks.
-    relations = [[recipe.line(dice, recipe.k) for _ in range(dice.between(1, 2))] for _ in tuples]
-    for relation, values in zip(relations, tuples, strict=True):
-        relation.insert(dice.choice([0, 1, len(relation), len(relation)]), values)
-    lines = frame + [dice.choice(frame) for _ in range(dice.choice([0, 0, 0, 1, 2]))]
+    relations = [
+        dice.shuffled([list(values), recipe.line(dice, recipe.k)]) for values in zip(*frame, strict=True)
+    ]
+    for j in dice.spots(length, dice.choice([1, 1, 1, 1, 1, 2])):
+        wanted, at = [line[j] for line in frame], dice.below(recipe.k)
+        near, far = recipe.edited(dice, wanted, [at]), recipe.edited(dice, wanted, list(range(recipe.k)))
+        if dice.chance(0.5):
+            near[at] = recipe.alphabet  # A symbol that the data lacks.
+        relations[j] = [near, far] if dice.chance(0.15) else [far, near]
+    lines = frame + [dice.choice(frame) for _ in range(dice.choice([0, 0, 0, 0, 1, 2]))]
     problem = recipe.problem(dice, dice.shuffled(lines))
-    return problem.replace(relations=relations, alphabet=recipe.alphabet + 1, outliers=int(dice.chance(0.15)))
+    return problem.replace(relations=relations, alphabet=recipe.alphabet + 1, outliers=int(dice.chance(0.1)))
+
+
+def vacant(dice: Dice, recipe: Recipe) -> Problem:
+    """The relations hold one center, most often the first, far from every row: its cluster stays empty."""
+    recipe, length = recipe.replace(k=dice.choice([2, 3, 3]), outliers=0), dice.between(3, 4)
+    frame = distinct_lines(dice, recipe, recipe.k - 1, length)
+    lines = [*frame, recipe.edited(dice, dice.choice(frame), [dice.below(length)])]
+    frame.insert(dice.choice([0, dice.below(recipe.k)]), [recipe.alphabet] * length)
+    relations = [[values] for values in zip(*frame, strict=True)]
+    problem = recipe.problem(dice, dice.shuffled(lines))
+    return problem.replace(relations=relations, alphabet=recipe.alphabet + 1)
 
 
 def long_relation(dice: Dice, recipe: Recipe) -> Problem:

@@ -33,6 +33,8 @@ def planted(dice: Dice, recipe: Recipe) -> Problem:
 
 def saturated(dice: Dice, recipe: Recipe) -> Problem:
     """As much of a span as fits, and one line beside it: every cluster and combination is needed."""
+    if recipe.alphabet == 2 and not recipe.has_centers and recipe.k == 1 and dice.chance(0.6):
+        recipe = recipe.replace(rank=3)  # The largest span that fits whole.
     length = max(recipe.k * recipe.rank + 1, recipe.least_length)
     frame = recipe.firm_frame(dice, length)
     span = recipe.span(frame).tolist()
@@ -82,11 +84,25 @@ def copies(dice: Dice, recipe: Recipe) -> Problem:
     return recipe.problem(dice, dice.shuffled(lines) if dice.chance(0.7) else lines)
 
 
+def split(dice: Dice, recipe: Recipe) -> Problem:
+    """Heavy lines, copies of a neighbour, and junk. The outliers cover the junk and some of the copies."""
+    length = recipe.least_length + dice.between(2, 3)
+    heavy = distinct_lines(dice, recipe, recipe.room, length)
+    group, junk = dice.between(2, 4), dice.choice([0, 1, 1, 1, 2])
+    lines = heavy * (group + 1) + [_new(recipe, heavy, lambda: _nearby(dice, recipe, heavy))] * group
+    lines += [recipe.edited(dice, dice.choice(heavy), dice.shuffled(range(length))[:3]) for _ in range(junk)]
+    recipe = recipe.replace(outliers=junk + dice.between(1, group - 1))
+    return recipe.problem(dice, dice.shuffled(lines))
+
+
 def weighted(dice: Dice, recipe: Recipe) -> Problem:
-    """A few lines with dozens of copies, unevenly: a large optimum, with other solutions close behind."""
-    length = _length(dice, recipe)
-    distinct = distinct_lines(dice, recipe, _count(dice, recipe), length)
-    lines = [line for line in distinct for _ in range(dice.between(8, 16))]
+    """Lines or positions with dozens of copies, unevenly: a large optimum, with others close behind."""
+    length, least = _length(dice, recipe), dice.choice([8, 8, 16])
+    lines = distinct_lines(dice, recipe, _count(dice, recipe) + dice.below(2), length)
+    if dice.chance(0.3):
+        places = dice.shuffled(j for j in range(length) for _ in range(dice.between(least, least + 6)))
+        return recipe.problem(dice, [[line[j] for j in places] for line in lines])
+    lines = [line for line in lines for _ in range(dice.between(least, least + 6))]
     return recipe.replace(outliers=recipe.outliers * dice.between(1, 9)).problem(dice, dice.shuffled(lines))
 
 
@@ -184,7 +200,7 @@ def noisy(dice: Dice, recipe: Recipe) -> Problem:
     count, length = dice.between(10, 13), dice.between(8, 11)
     frame = recipe.frame(dice, length)
     span = recipe.span(frame).tolist()
-    wrong = dice.between(12, 20) / (count * length)
+    wrong = dice.between(10, 18) / (count * length)
     lines = [
         recipe.edited(dice, dice.choice(span), [at for at in range(length) if dice.chance(wrong)])
         for _ in range(count + recipe.outliers)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import TypeVar
 
@@ -18,8 +19,13 @@ _EDGES = {8: 4, 16: 1, 32: 1, 64: 8, 128: 1, 256: 8}
 
 def even_draws(seed: str, turn: int) -> list[float]:
     """Draws that, over the turns 0, 1, 2, ..., leave no long gaps, as independent ones would."""
-    start = Dice(seed)
-    return [(start.below(_GRID) + turn * stride) % _GRID / _GRID for stride in _STRIDES]
+    return [(start + turn * stride) % _GRID / _GRID for start, stride in _sequences(seed)]
+
+
+@lru_cache(maxsize=16)
+def _sequences(seed: str) -> list[tuple[int, int]]:
+    dice = Dice(seed)
+    return [(dice.below(_GRID), stride) for stride in _STRIDES]
 
 
 class Dice:
@@ -27,8 +33,7 @@ class Dice:
 
     def __init__(self, seed: int | str, first: Iterable[float] = ()) -> None:
         """`first` are the first draws; the others follow from `seed`."""
-        source = random.Random()
-        source.seed(seed, version=2)
+        source = random.Random(seed)
         self.random = chain(first, iter(source.random, 1.0)).__next__
 
     def chance(self, probability: float) -> bool:

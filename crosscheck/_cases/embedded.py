@@ -15,7 +15,7 @@ from crosscheck._referee import brute
 from fptsolve import FeatureSelection, Problem, Solution
 from fptsolve._validate import UNKNOWN
 
-_CORE_STEPS = 1_000_000
+_CORE_STEPS = 600_000
 _MOST_ENTRIES = 5_000
 
 
@@ -35,8 +35,9 @@ def scattered(dice: Dice, recipe: Recipe) -> Known:
         if len(down) * len(across) <= _MOST_ENTRIES:
             break
     constant = dice.choice(recipe.symbols) if recipe.has_centers else 0
-    problem = with_columns(problem, across, constant)
-    solution = _moved(problem, solution, rows, across, constant)
+    if sides != "rows":
+        problem = with_columns(problem, across, constant)
+        solution = _moved(problem, solution, rows, across, constant)
     filler, solution = _free_row(dice, solution)
     data = np.vstack([problem.data, filler])[down]
     if dice.chance(0.06):
@@ -69,15 +70,20 @@ def _core(dice: Dice, recipe: Recipe) -> Known:
     """An instance of at most 6 × 6 and its optimum: positive, if a few draws find one."""
     for _ in range(4):
         whole = dice.choice([small.uniform, small.uniform, small.hidden, small.copies])(dice, recipe)
-        for most in range(6, 0, -1):
-            rows, columns = (range(min(most, size)) for size in whole.data.shape)
-            problem = with_columns(with_rows(whole, rows), columns)
+        for most in range(min(6, max(whole.data.shape)), 0, -1):
+            problem = _corner(whole, most)
             if (result := brute.solve(problem, max_steps=_CORE_STEPS)).solution:
                 break
         if result.cost:
             break
     assert result.cost is not None and result.solution is not None, "one entry is within brute's reach"
     return problem, result.cost, result.solution
+
+
+def _corner(problem: Problem, most: int) -> Problem:
+    rows, columns = problem.data.shape
+    problem = with_rows(problem, range(most)) if rows > most else problem
+    return with_columns(problem, range(most)) if columns > most else problem
 
 
 def _among(dice: Dice, count: int) -> list[int]:

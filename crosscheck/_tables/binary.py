@@ -2,9 +2,10 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from functools import cache
 from itertools import islice
@@ -46,11 +47,16 @@ def read_array(content: bytes) -> Sheet:
 def read_workbook(content: bytes, sheet: str | None) -> Sheet:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if not any(name.startswith("xl/") for name in archive.namelist()):
+                raise InputError("this is a zip, .ods or .npz file; save the table as xlsx, CSV or .npy")
             check_size(sum(entry.file_size for entry in archive.infolist()), MAX_BYTES, "bytes, unpacked")
         with warnings.catch_warnings(action="ignore"), closing(_open(content, computed=False)) as workbook:
             title, notes = _choose(workbook, sheet)
+            merges = _merged_downwards(content, workbook[title])
+            if merges:
+                notes += ("a cell that is merged over several rows counts in each of them",)
             builder = SheetBuilder()
-            for line, row in _rows(content, workbook[title]):
+            for line, row in _unmerged(_rows(content, workbook[title]), merges):
                 builder.add_rows([row], [line])
             return builder.build(Origin(f"xlsx, sheet {show(title)}", notes=notes))
     except InputError:
@@ -113,6 +119,38 @@ def _rows(content: bytes, worksheet: Any) -> Iterator[tuple[int, list[str]]]:
             values.pop()
         if values:
             yield line, list(map(_spell, values))
+
+
+def _merged_downwards(content: bytes, worksheet: Any) -> dict[int, dict[int, int]]:
+    """By first row and then column from 0, the last row of each cell that is merged within one column.
+
+    openpyxl tells this only of a workbook that it holds in memory whole.
+    """
+    from openpyxl.utils import column_index_from_string
+
+    pattern = re.compile(rb"""mergeCell ref=["']([A-Z]+)([0-9]+):\1([0-9]+)["']""")
+    merges: dict[int, dict[int, int]] = {}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(worksheet._worksheet_path) as part:
+        tail = b""
+        while piece := part.read(2**20):
+            for letters, first, last in pattern.findall(tail + piece):
+                merges.setdefault(int(first), {})[column_index_from_string(letters.decode()) - 1] = int(last)
+            tail = piece[-64:]
+    return merges
+
+
+def _unmerged(
+    rows: Iterator[tuple[int, list[str]]], merges: Mapping[int, Mapping[int, int]]
+) -> Iterator[tuple[int, list[str]]]:
+    """The file holds a merged cell in its first row only, which would make it missing in the others."""
+    running: dict[int, tuple[int, str]] = {}
+    for line, row in rows:
+        running = {j: merge for j, merge in running.items() if merge[0] >= line}
+        for j, (_, text) in running.items():
+            row += [""] * (j + 1 - len(row))
+            row[j] = text
+        running |= {j: (last, row[j]) for j, last in merges.get(line, {}).items() if j < len(row)}
+        yield line, row
 
 
 def _spell(value: object) -> str:

@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     r"[+-]?(?:(?:0|[1-9][0-9]{0,39})(?:\.[0-9]{0,40}|,(?![0-9]{3}$)[0-9]{1,40})?|\.[0-9]{1,40})"
     r"(?:[eE][+-]?[0-9]{1,3})?"
 )
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
 
 
 def tidy(text: str) -> str:
@@ -33,6 +34,18 @@ def is_missing(text: str) -> bool:
 def number(text: str) -> Decimal | None:
     """The exact value of a tidy cell, if it is a number."""
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def has_decimal_comma(text: str) -> bool:
+    return "," in text and number(text) is not None
+
+
+def without_thousands_points(texts: list[str]) -> list[str]:
+    """A column where decimals take a comma: 1.000 is a thousand, unless a number like 0.5 says otherwise."""
+    dotted = [text for text in texts if "." in text]
+    if not dotted or any(number(text) is not None and not _THOUSANDS.fullmatch(text) for text in dotted):
+        return texts
+    return [text.replace(".", "") if _THOUSANDS.fullmatch(text) else text for text in texts]
 
 
 def truth(text: str) -> int | None:

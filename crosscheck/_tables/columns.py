@@ -15,6 +15,7 @@ from fptsolve._validate import UNKNOWN, show
 MISSING_LABEL = "(missing)"
 _OWN_SYMBOLS = 100
 _MAX_SORTED = 1000
+_MAX_LISTED = 40
 _SEEMS_MISSING = frozenset(
     {"n/a", "#n/a", "n.a.", "null", "<na>", "-", "–", "—", ".", "#value!", "#div/0!", "#ref!"}
 )
@@ -48,6 +49,7 @@ def categorise(
     *,
     keep_missing: bool,
     case_sensitive: bool,
+    decimal_commas: bool,
 ) -> Column:
     """The column whose cells are `texts[indices]`."""
     if len(texts) > 4 * len(indices):  # A wide table of many distinct values, few of them in this column.
@@ -57,7 +59,8 @@ def categorise(
     present = np.flatnonzero(counts)
     present = present[np.argsort(-counts[present], kind="stable")]
     spelled = list(map(texts.__getitem__, present.tolist()))
-    categories, meanings, labels, merged = _merge(spelled, case_sensitive)
+    plain = cells.without_thousands_points(spelled) if decimal_commas else spelled
+    categories, meanings, labels, merged = _merge(spelled, plain, case_sensitive)
     numbers = _number(meanings)
     named = dict(zip(numbers, labels, strict=True))
     missing = int(counts[present[categories < 0]].sum())
@@ -70,15 +73,15 @@ def categorise(
 
 
 def _merge(
-    spelled: list[str], case_sensitive: bool
+    spelled: list[str], plain: list[str], case_sensitive: bool
 ) -> tuple[NDArray[np.int64], list[str | Decimal], list[str], tuple[str, str] | None]:
     """Each spelling's category (-1 if missing); each category's meaning and first spelling; one merger."""
     category_of: dict[str | Decimal, int] = {}
     categories: list[int] = []
     labels: list[str] = []
     merged = None
-    for text in spelled:
-        meaning = cells.meaning(text, case_sensitive)
+    for text, plain_text in zip(spelled, plain, strict=True):
+        meaning = cells.meaning(plain_text, case_sensitive)
         category = -1 if meaning is None else category_of.setdefault(meaning, len(labels))
         categories.append(category)
         if category == len(labels):
@@ -100,22 +103,33 @@ def _number(meanings: list[str | Decimal]) -> Sequence[int]:
     return [ranks[key] for key in meanings]
 
 
-def warnings(columns: Sequence[Column]) -> Iterator[str]:
+def ignore_flag(positions: Sequence[int], names: Sequence[str]) -> str:
+    """The flag that leaves out these columns of a file with these names, ready to paste into a shell."""
+    numbers = [str(position + 1) for position in positions]
+    if set(numbers).isdisjoint(names):
+        return f"--ignore {','.join(numbers)}"
+    return f'--ignore "#{",#".join(numbers)}"'
+
+
+def warnings(columns: Sequence[Column], names: Sequence[str]) -> Iterator[str]:
     """Notes on columns that would spoil an answer. Nothing is dropped."""
     ids = [c for c in columns if _has_only_ids(c) and not _has_fractions(c)]
     taken = set(ids)
     continuous = [c for c in columns if c not in taken and _is_continuous(c)]
+    taken.update(continuous)
+    crowded = [c for c in columns if c not in taken and _has_mostly_own_values(c)]
     constant = [c for c in columns if len(c.labels) <= 1 and len(c.symbols) > 1]
     for group, what in (
         (ids, "like an ID, with nearly every value different"),
         (continuous, "like continuous numbers, but each value counts as a category of its own"),
+        (crowded, "like free text or IDs, with few rows to each value"),
     ):
         if group:
-            yield f"{_subject(group, 'looks', 'look')} {what}; {_way_out(group)}"
+            yield f"{_subject(group, 'looks', 'look')} {what}; {_way_out(group, names)}"
     if constant:
         yield (
             f"{_subject(constant, 'is', 'are')} constant, and feature selection always keeps "
-            f"a constant column; {_way_out(constant)}"
+            f"a constant column; {_way_out(constant, names)}"
         )
     yield from _spelling_notes(columns)
 
@@ -157,9 +171,9 @@ def _stray_text(column: Column) -> str | None:
 
 
 def _near_twins(column: Column) -> str | None:
-    seen: dict[str, str] = {}
+    seen: dict[str | Decimal, str] = {}
     for label in column.labels.values():
-        bare = label.rstrip(".,;:!").casefold()
+        bare = cells.number(label) or label.rstrip(".,;:!").casefold()
         twin = seen.setdefault(bare, label)
         if bare and twin.casefold() != label.casefold():
             return f"{show(twin)} and {show(label)} in {column.name} count as different values"
@@ -170,6 +184,10 @@ def _has_only_ids(column: Column) -> bool:
     named_so = re.search(r"(?i)(^|[^a-z])(id|index|name|respondent)$", column.name)
     rows = len(column.symbols)
     return len(column.labels) >= 0.9 * rows and rows >= (3 if named_so else 6)
+
+
+def _has_mostly_own_values(column: Column) -> bool:
+    return len(column.labels) > 25 and 2 * len(column.labels) >= len(column.symbols) - column.missing
 
 
 def _numbers(column: Column) -> list[Decimal]:
@@ -196,6 +214,6 @@ def _subject(group: Sequence[Column], singular: str, plural: str) -> str:
     return f"{names}{more} {singular if len(group) == 1 else plural}"
 
 
-def _way_out(group: Sequence[Column]) -> str:
-    numbers = ",".join(str(column.position + 1) for column in group[:8]) + (",..." if len(group) > 8 else "")
-    return f"--ignore {numbers} leaves {'it' if len(group) == 1 else 'them'} out"
+def _way_out(group: Sequence[Column], names: Sequence[str]) -> str:
+    which = "it" if len(group) == 1 else "them" if len(group) <= _MAX_LISTED else f"the first {_MAX_LISTED}"
+    return f"{ignore_flag([column.position for column in group[:_MAX_LISTED]], names)} leaves {which} out"

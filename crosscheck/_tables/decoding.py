@@ -36,6 +36,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str
     if b"\0" in content:
         line = content.count(b"\n", 0, content.index(b"\0")) + 1
         raise InputError(f"line {line}: a zero byte, so {_NOT_TEXT}")
+    content = content.replace(b"\n" + codecs.BOM_UTF8, b"\n")  # Files that were joined end to end.
     return content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, notes
 
 

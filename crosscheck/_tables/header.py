@@ -22,6 +22,7 @@ class _Evidence:
         clashes: it is of another kind than all below it, as a word above numbers is.
         chance: how likely a row of data is to hold a value that no other row has (Good and Turing).
         blends: it is as long as all below it, as a letter above letters is.
+        among_words: no number stands below it, and something does.
     """
 
     kind: str
@@ -29,6 +30,7 @@ class _Evidence:
     clashes: bool
     chance: float
     blends: bool
+    among_words: bool
 
     @property
     def stands_out(self) -> bool:
@@ -47,15 +49,42 @@ def has_header(rows: Sequence[Sequence[str]]) -> bool | None:
     indexed = not first[0] and names and all(first[1:]) and _counts_up(below[0])  # As pandas and R write.
     if indexed and (len(body) >= 4 or _counts_up(first[1:]) or not any(column.recurs for column in columns)):
         return len(body) > 1 or any(column.kind == "word" for column in columns) or None
-    if not columns or list(first) in map(list, body):
-        return None if any(column.clashes for column in columns) else False
+    if not columns:
+        return False
+    if first in body:
+        return _judge_repeated(first, body)
     if len(names) >= 3 and (_counts_up(names) or (columns[0].clashes and _counts_up(names[1:]))):
         return _judge_count(columns)
     if all(column.kind != "word" for column in columns):
+        if len(body) > 1 and _counts_up(first) and all(column.among_words for column in columns):
+            return True
         return _judge_numbers(columns, repetitive)
     if _sound_like_names(names) and not any(c.recurs for c in columns) and not all(c.blends for c in columns):
         return True
     return _judge_words(columns, repetitive)
+
+
+def counts_like_names(row: Sequence[str]) -> bool:
+    """Whether a row that was taken for data could as well be the names 0, 1, 2 or a, b, c."""
+    return len(row) >= 3 and _counts_up(row)
+
+
+def _judge_repeated(first: Sequence[str], body: list[Sequence[str]]) -> bool | None:
+    """A row that comes back whole is data, unless it is the header of several files joined end to end."""
+    others = [row for row in body if row != first]
+    copies = len(body) - len(others)
+    names = [name for name in first if name]
+    if 3 * copies > len(body) or any(a == b == first for a, b in pairwise([first, *body])):
+        return False
+    below = zip(*others, strict=True)
+    columns = [_weigh(name, column) for name, column in zip(first, below, strict=True) if name]
+    if any(c.recurs for c in columns) or not all(c.kind in ("word", "year") for c in columns):
+        return False
+    if not has_header([first, *others]):
+        return False
+    if all(c.clashes for c in columns) or (_sound_like_names(names) and not _sound_like_names(others[0])):
+        return True
+    return None if 10 * copies <= len(body) or any(c.clashes for c in columns) else False
 
 
 def _judge_count(columns: list[_Evidence]) -> bool | None:
@@ -106,15 +135,14 @@ def _weigh(name: str, column: Sequence[str]) -> _Evidence:
         or (kind == "truth" and "truth" in kinds)
     )
     if kind == "year":
-        clashes = bool(kinds) and all(abs(cells.number(text) or 0) < 1000 for text in known)
+        clashes = bool(kinds) and all(-1000 < (cells.number(text) or 0) < 1000 for text in known)
     else:
         clashes = bool(kinds) and kind in ("word", "truth") and kinds <= {"number", "year"}
         clashes |= kind == "word" and kinds == {"truth"} and max(len(name), *map(len, known)) > 1
     singles = sum(count == 1 for count in counts.values())
     chance = (singles + 1) / (len(column) + 1)
-    return _Evidence(
-        kind, recurs, clashes, chance, bool(known) and all(len(text) == len(name) for text in known)
-    )
+    blends = bool(known) and all(len(text) == len(name) for text in known)
+    return _Evidence(kind, recurs, clashes, chance, blends, bool(kinds) and kinds <= {"word", "truth"})
 
 
 def _kind(text: str) -> str:

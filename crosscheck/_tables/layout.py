@@ -1,5 +1,6 @@
 """Finding the table in a sheet: empty rows and columns, a title, ragged rows, the header."""
 
+import re
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck._tables import cells
-from crosscheck._tables.header import has_header
+from crosscheck._tables.header import counts_like_names, has_header
 from crosscheck._tables.sheet import MAX_CELLS, Origin, Sheet, check_size
 from fptsolve import InputError
 from fptsolve._validate import show
@@ -64,13 +65,17 @@ class _Layout:
         ]
         rows = rows[titles:]
         self._note_empty_rows(rows)
+        if len(rows) > 1 and header is not False and self._is_rule(rows[1]):
+            self.notes.append(f"{self._place(rows[1])} was skipped as a rule below the header")
+            rows, header = np.delete(rows, 1), True
         matrix = self._rectangle(rows)
+        self._note_doubtful_split(rows, matrix)
         if header is None:
             header = self._detect_header(rows, matrix)
         names = tuple(self.sheet.spellings[cell] for cell in matrix[0]) if header else None
         if header:
             self._check_below_header(rows, matrix)
-            rows, matrix = rows[1:], matrix[1:]
+            rows, matrix = self._below_header(rows, matrix)
         self._note_footer(rows, matrix)
         lines, notes = self.sheet.lines[rows], tuple(self.notes)
         return Grid(matrix, lines, self.sheet.spellings, self.texts, names, self.sheet.origin, notes)
@@ -141,7 +146,9 @@ class _Layout:
         numeric = all(cells.number(text) is not None or cells.is_missing(text) for text in first_column)
         separator, width = self.sheet.origin.separator, len(below[0])
         if self.filled[row] == 1 or phrase.startswith("#"):
-            return numeric or named or (separator is not None and len(texts) != width)
+            # A lone ID may be a row without answers. A lone phrase above a column of categories is none.
+            apart = not self.filled[row + 1] or 2 * len(set(first_column)) <= len(below)
+            return numeric or named or apart or (separator is not None and len(texts) != width)
         # Between spaces a title falls into words. R's header, too, is one cell short of its rows.
         like_r = len(texts) == width - 1 and len(set(first_column)) == len(below)
         return separator == " " and (not self.filled[row + 1] or (numeric and not like_r))
@@ -157,6 +164,27 @@ class _Layout:
             if len(texts) < width and self.filled[row] < full:
                 return True
         return bool(2 * self.filled[row] <= full and (texts[0] or full > 2))
+
+    def _is_rule(self, row: int) -> bool:
+        """Whether a row is a line of dashes, as in Markdown and the output of database shells."""
+        return all(re.fullmatch(r":?-{3,}:?|:-+:?|-+:|={3,}", text) for text in self._row(row) if text)
+
+    def _note_doubtful_split(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
+        separator, width = self.sheet.origin.separator, matrix.shape[1]
+        if separator is None:
+            return
+        if width == 1:
+            self.notes.append("the table has one column only; if a line holds several cells, set --separator")
+            return
+        # Two stray quotes make one cell of the rows between them, which then holds a row's separators a line.
+        for index, text in enumerate(self.sheet.spellings):
+            if "\n" in text and text.count(separator) == text.count("\n") * (width - 1):
+                for row in rows[(matrix == index).any(axis=1)][:1]:
+                    self.notes.append(
+                        f"{self._place(row)}: a quoted cell runs over {len(text.splitlines()):,} lines that "
+                        "look like rows, and was read as one cell; if they are rows, remove the stray quotes"
+                    )
+                return
 
     def _note_empty_rows(self, rows: Rows) -> None:
         empty = rows[-1] - rows[0] + 1 - len(rows)
@@ -176,7 +204,8 @@ class _Layout:
         if ragged.any():
             usual = rows[np.argmax(self.sheet.widths[rows] == width)]
             raise self._ragged(rows[np.argmax(ragged)], usual, is_first=bool(ragged[0]))
-        left = used[0] if self.sheet.origin.separator is None else 0  # A table may start anywhere on a sheet.
+        # A table may start anywhere on a sheet, and Markdown puts a pipe before each row.
+        left = used[0] if self.sheet.origin.separator in (None, "|") else 0
         return matrix[:, left : used[-1] + 1]
 
     def _ragged(self, row: int, usual: int, is_first: bool) -> InputError:
@@ -200,6 +229,11 @@ class _Layout:
                 f"{self._place(rows[0])}: cannot tell whether {self._quote(rows[0])} names the columns; "
                 "say --header if it does, and --no-header if it is data"
             )
+        if verdict is False and counts_like_names([self.texts[cell] for cell in matrix[0].tolist()]):
+            self.notes.append(
+                f"{self._place(rows[0])} counts up like column names but was read as data; "
+                "say --header if it names the columns"
+            )
         return verdict is not False  # A lone row of words is refused as a header without rows.
 
     def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
@@ -212,9 +246,24 @@ class _Layout:
                 f"{self._place(rows[1])} looks like a second header but was read as data; "
                 f"--skip {self.sheet.lines[rows[0]]} makes it the header"
             )
-        repeats = np.flatnonzero((matrix[1:] == matrix[0]).all(axis=1))
-        if len(repeats):
-            self.notes.append(f"{self._place(rows[repeats[0] + 1])} repeats the header but was read as data")
+
+    def _below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> tuple[Rows, NDArray[np.int32]]:
+        """The data. A copy of the header is none, unless its names are also values in other rows."""
+        names, rows, matrix = matrix[0], rows[1:], matrix[1:]
+        equal = matrix == names
+        repeats = equal.all(axis=1)
+        if not repeats.any():
+            return rows, matrix
+        first = self._place(rows[np.argmax(repeats)])
+        if (
+            repeats.all()
+            or (repeats[:-1] & repeats[1:]).any()
+            or equal[~repeats][:, self.has_text[names]].any()
+        ):
+            self.notes.append(f"{first} repeats the header but was read as data")
+            return rows, matrix
+        self.notes.append(f"copies of the header were skipped ({repeats.sum():,}, the first at {first})")
+        return rows[~repeats], matrix[~repeats]
 
     def _note_footer(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
         phrase = next(filter(None, self._row(rows[-1])))

@@ -21,6 +21,8 @@ from fptsolve._validate import integer, show
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook; save it as plain xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it, or pipe it in with zcat and read -",
+    b"PAR1\x15": "a Parquet file; export the table as CSV",
+    b"%%MatrixMarket": "a Matrix Market file; save the matrix with a line for each row, or as .npy",
     b"%PDF-": "a PDF; export the table as CSV",
 }
 
@@ -114,6 +116,7 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     names = _column_names(grid)
     ignored = _resolve(options.ignore, names, grid.header or ())
     by_column = np.ascontiguousarray(grid.cells.T)
+    decimal_commas = grid.origin.separator == ";" or any(map(cells.has_decimal_comma, grid.texts))
     used = tuple(
         categorise(
             name,
@@ -122,13 +125,14 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
             grid.texts,
             keep_missing=options.missing == "category",
             case_sensitive=options.case_sensitive,
+            decimal_commas=decimal_commas,
         )
         for j, name in enumerate(names)
         if j not in ignored
     )
     if not used:
         raise InputError("--ignore: no column is left")
-    return Table((*grid.notes, *warnings(used)), names, used, grid)
+    return Table((*grid.notes, *warnings(used, names)), names, used, grid)
 
 
 def _find_grid(content: bytes, suffix: str, options: Options) -> Grid:
@@ -181,7 +185,7 @@ def _positions(word: str, names: Sequence[str], known: list[tuple[int, str]]) ->
         other = min(matches - {number - 1}) + 1
         raise InputError(
             f"--ignore: {word} is the number of one column and the name of another; "
-            f"write #{number} for the first or #{other} for the second"
+            f'write "#{number}" for the first or "#{other}" for the second'
         )
     if matches:
         return matches

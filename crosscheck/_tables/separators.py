@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import dropwhile
 
 from crosscheck._tables import cells
 from fptsolve import InputError
@@ -12,6 +13,8 @@ from fptsolve._validate import show
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 NAMES = {separator: name for name, separator in SEPARATORS.items()}
 _SAMPLE_LINES = 200
+
+_Score = tuple[float, int, int]
 
 
 def checked(separator: str) -> str:
@@ -33,27 +36,43 @@ def prepared(lines: Iterable[str], separator: str) -> Iterable[str]:
 def sniff(start: str, suffix: str) -> str:
     """The separator that gives the most rows one width. `csv.Sniffer` picks letters in a table of letters."""
     sample = [line for line in re.split(r"[\r\n]+", start) if line.strip()][:_SAMPLE_LINES]
+    uncommented = list(dropwhile(lambda line: line.startswith("# "), sample))
+    sample = uncommented or sample
     splits = {separator: _split(sample, separator) for separator in SEPARATORS.values()}
     words = splits.pop(" ")
     scores = {separator: _score(rows) for separator, rows in splits.items() if _is_parted(rows)}
     if not scores:
-        one_column = suffix in (".csv", ".tsv") and not _is_matrix(words)
+        share, _, width = _score(words)
+        phrases = share < 1 or width < 3 or len(words) < 3
+        one_column = suffix in (".csv", ".tsv") and phrases and not _is_matrix(words)
         return " " if _is_parted(words) and not one_column else "\t" if suffix == ".tsv" else ","
-    if len(scores) > 1 and not re.search(r"(?<![0-9]),|,(?![0-9])", "\n".join(sample[1:] or sample)):
-        scores.pop(",", None)  # Decimal commas, if the other separator accounts for the rows as well.
-        if _score(splits[","])[0] > max(scores.values())[0]:
+    if "," in scores and not re.search(r"(?<![0-9]),|,(?![0-9])", "\n".join(sample[1:] or sample)):
+        comma = scores.pop(",")  # Decimal commas, if another separator accounts for the rows as well.
+        if not scores:
+            return " " if _score(words)[0] == 1 and _is_matrix(words) else ","
+        if comma[0] > max(scores.values())[0]:
             return ","
-    best, *others = sorted(scores, key=scores.__getitem__, reverse=True)
-    if others and scores[best] == scores[others[0]]:
-        if suffix == ".tsv" and "\t" in (best, others[0]):
-            return "\t"
-        raise InputError(
-            f"line 1: the separator could be a {NAMES[best]} or a {NAMES[others[0]]}; "
-            f"say which, as in --separator {NAMES[best]}"
-        )
+    best = _choose(scores, splits, suffix)
     if best == "\t" and suffix != ".tsv" and _is_matrix(words) and _score(words) > scores[best]:
         return " "  # Tabs and spaces mixed.
     return best
+
+
+def _choose(scores: Mapping[str, _Score], splits: Mapping[str, list[list[str]]], suffix: str) -> str:
+    """Of separators that fit the rows equally well, one must give over twice as many cells, or be a tab."""
+    best, *others = sorted(scores, key=scores.__getitem__, reverse=True)
+    even = [best, *(other for other in others if scores[other][:2] == scores[best][:2])]
+    if len(even) > 1 and "\t" in even:  # People type no tabs into cells, but may pad a comma with one.
+        even.remove("\t")
+        padding = all(cell.endswith(even[0]) for row in splits["\t"] for cell in row[:-1])
+        if suffix == ".tsv" or not padding:
+            return "\t"
+    if len(even) > 1 and scores[even[0]][2] <= 2 * scores[even[1]][2]:
+        raise InputError(
+            f"line 1: the separator could be a {NAMES[even[0]]} or a {NAMES[even[1]]}; "
+            f"say which, as in --separator {NAMES[even[0]]}"
+        )
+    return even[0]
 
 
 def _split(sample: list[str], separator: str) -> list[list[str]]:
@@ -69,7 +88,7 @@ def _is_parted(rows: list[list[str]]) -> bool:
     return any(parted) and (2 * sum(parted) >= len(rows) or all(parted[-2:]))
 
 
-def _score(rows: list[list[str]]) -> tuple[float, int, int]:
+def _score(rows: list[list[str]]) -> _Score:
     """The share of rows that have the commonest width; then the fewest quotes left over; then that width."""
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width, count = max(widths.items(), key=lambda item: item[::-1], default=(1, 0))

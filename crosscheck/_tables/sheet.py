@@ -82,8 +82,8 @@ class SheetBuilder:
         check_size(len(self._index), MAX_DISTINCT, "distinct values")
 
     def build(self, origin: Origin) -> Sheet:
-        cells, widths, lines = map(np.concatenate, (self._cells, self._widths, self._lines))
-        return Sheet(cells, widths, lines, list(self._index), origin)
+        widths, lines = np.concatenate(self._widths), np.concatenate(self._lines)
+        return Sheet(np.concatenate(self._cells), widths, lines, list(self._index), origin)
 
 
 def check_size(amount: int, limit: int, unit: str) -> None:

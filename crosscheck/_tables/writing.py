@@ -49,12 +49,18 @@ def write_table(path: Path, table: Table, added: Added) -> None:
             rows = _rows(table, list(map(_inert, table.grid.spellings)), added)
             origin = table.grid.origin
             separator = "\t" if path.suffix.lower() == ".tsv" else ";" if origin.separator == ";" else ","
-            # Excel takes UTF-8 only with a mark; a file that had none gets none.
-            encoding = "utf-8" if origin.encoding == "utf-8" else "utf-8-sig"
-            with temporary.open("w", encoding=encoding, newline="") as file:
+            with temporary.open("w", encoding=_encoding(table), newline="") as file:
                 writer = csv.writer(file, delimiter=separator)
                 writer.writerow(map(_inert, header))
                 writer.writerows(rows)
+
+
+def _encoding(table: Table) -> str:
+    """Excel takes UTF-8 only with a mark. A text file that had none gets none, and ASCII needs none."""
+    origin = table.grid.origin
+    if origin.separator is None:
+        return "utf-8" if all(map(str.isascii, table.grid.spellings)) else "utf-8-sig"
+    return "utf-8" if origin.encoding == "utf-8" else "utf-8-sig"
 
 
 def _unused(name: str, taken: Sequence[str]) -> str:

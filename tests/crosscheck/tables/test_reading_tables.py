@@ -166,7 +166,7 @@ def test_warnings_drop_nothing(read):
     ("text", "fragment"),
     [
         ("q1,q2\nkg,cm\n" + "1,2\n2,1\n" * 6, "line 2 looks like a second header"),
-        ("q1,q2\n1,2\nq1,q2\n2,1\n", "line 3 repeats the header"),
+        ("tea,cake\ntea,\ntea,cake\n,cake\n", "line 3 repeats the header but was read as data"),
         ("q1,q2\n1,2\n2,1\n1,about 2\n", "'about 2' is the only cell of q2 that is no number"),
         ("q1,q2\n1,2\n,\n2,1\n", "empty rows were skipped (1, the first at line 3)"),
     ],
@@ -180,7 +180,7 @@ def test_ignore_takes_names_and_numbers(read):
     assert read(text, ignore=["ID", "a, b"]).columns == ("c (column 3)", "c (column 4)", "2")
     assert read(text, ignore=["1,c", "#2"]).columns == ("2",)
     assert read(text, ignore=[1, 2, 3, 4]).columns == ("2",)
-    with pytest.raises(InputError, match="write #2 for the first or #5 for the second"):
+    with pytest.raises(InputError, match='write "#2" for the first or "#5" for the second'):
         read(text, ignore=["2"])
 
 

@@ -1,6 +1,7 @@
 """`crosscheck frontier`: the exact curve of cost against outliers, k or rank."""
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 from crosscheck._cli import posing
@@ -58,9 +59,11 @@ def run(arguments: argparse.Namespace) -> int:
             from crosscheck._reports.frontier import render
 
             write_text(arguments.report.resolve(), render(curve, posed.legend))
-            note(f"wrote {arguments.report}")
     finally:  # A full disk must not cost the answer.
         _print(curve, posed.legend, arguments.json)
+        sys.stdout.flush()
+    if arguments.report:
+        note(f"wrote {arguments.report}")
     if curve.interrupted:
         return Exit.INTERRUPTED
     if curve.problem.budget is None:

@@ -1,4 +1,4 @@
-"""The flags that pose a problem on a JSON instance or a table, shared by `solve` and `frontier`."""
+"""The flags that pose a problem on a JSON instance or a table, shared by the commands that take one."""
 
 import argparse
 import re
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 EXAMPLE = Path(__file__).parent.parent / "_tables" / "synthetic-survey.csv"
 _KEYS = ("k", "rank", "field", "outliers", "budget")
 _TABLE_PROBLEMS = "feature-selection, clustering, low-rank, boolean-rank or projective-clustering"
+_FLAGS = "--problem feature-selection --k 3 --outliers 3"
+EXAMPLE_FLAGS = f"--example {_FLAGS} --ignore respondent"
 
 
 @dataclass(frozen=True)
@@ -30,16 +32,8 @@ class Posed:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="a JSON instance or a CSV, TSV, text, xlsx or .npy table; - for standard input",
-    )
-    source.add_argument(
-        "--example", action="store_true", help="use the synthetic survey that comes with fptsolve"
-    )
+    """The flags of `solve` and `frontier`."""
+    add_problem_arguments(parser, required=True)
     parser.add_argument(
         "--solver",
         metavar="NAME",
@@ -51,8 +45,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="write a self-contained page")
     add_json_flag(parser)
 
+
+def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
+    """The input, and the flags that `pose` reads."""
+    source = parser.add_mutually_exclusive_group(required=required)
+    source.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a JSON instance or a CSV, TSV, text, xlsx or .npy table; - for standard input",
+    )
+    source.add_argument(
+        "--example", action="store_true", help="use the synthetic survey that comes with fptsolve"
+    )
+
     add = parser.add_argument_group("the problem (these override the keys of a JSON instance)").add_argument
-    add("--problem", metavar="NAME", help=_TABLE_PROBLEMS)
+    add(
+        "--problem",
+        metavar="NAME",
+        help="feature-selection (which columns spoil k clusters?), clustering (which rows do?), and for "
+        "matrices low-rank, boolean-rank or projective-clustering. The cost is the number of cells that "
+        "differ from their cluster's center or their row's reconstruction",
+    )
     add("--k", type=at_least(1), help="the most clusters")
     add("--rank", type=at_least(1), metavar="R", help="the most basis vectors")
     add("--field", type=at_least(0), metavar="P", help="the prime of low-rank (default 2)")
@@ -165,7 +179,8 @@ def _from_json(
     if not isinstance(document, dict):
         return from_dict(document)
     own = str(document.get("problem"))
-    if name in PROBLEMS and own in PROBLEMS:  # Keys that only the file's own problem takes go with it.
+    if name is not None and name in PROBLEMS and own in PROBLEMS:
+        # Keys that only the file's own problem takes go with it.
         stale = _fitting(own, document).keys() - _fitting(name, document).keys()
         document = {key: value for key, value in document.items() if key not in stale}
     if (name or own) in PROBLEMS:
@@ -186,7 +201,7 @@ def _table_keys(name: str | None, keys: dict[str, Any], defaults: Mapping[str, i
         )
     if name is None or name not in PROBLEMS:
         cause = "a table needs --problem" if name is None else f"--problem: unknown problem {name!r}"
-        raise InputError(f"{cause}; choose {_TABLE_PROBLEMS}")
+        raise InputError(f"{cause}; choose {_TABLE_PROBLEMS}, as in {_FLAGS}")
     _check_flags(name, keys)
     keys = _fitting(name, defaults) | keys
     for key in _fitting(name, {"k": None, "rank": None}):

@@ -1,6 +1,8 @@
 """`crosscheck solve`: one JSON instance or one table."""
 
 import argparse
+import sys
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the JSON instance, for verify, certify and export",
     )
     parser.add_argument("--maxsat-command", metavar="COMMAND", help="solve with this external MaxSAT solver")
+    parser.epilog = f"Try: crosscheck solve {posing.EXAMPLE_FLAGS} --report survey.html"
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -43,11 +46,15 @@ def run(arguments: argparse.Namespace) -> int:
     except WrongAnswerError as error:
         note(f"crosscheck: error: {error}")
         return Exit.FINDING
-    answer = result.solution and Answer(posed.problem, result.solution, posed.legend)
+    answer = Answer(posed.problem, result.solution, posed.legend) if result.solution else None
+    written: list[str] = []
     try:
-        _write(arguments, posed, result, answer)
+        written.extend(_write(arguments, posed, result, answer))
     finally:  # A full disk must not cost the answer.
         _print(arguments, posed, result, answer)
+        sys.stdout.flush()
+        for line in written:
+            note(line)
     if result.interrupted:
         return Exit.INTERRUPTED
     return Exit.INCONCLUSIVE if result.status in ("unknown", "unsupported") else Exit.FINE
@@ -101,20 +108,21 @@ def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "R
 
 def _write(
     arguments: argparse.Namespace, posed: posing.Posed, result: "Result", answer: "Answer | None"
-) -> None:
+) -> Iterator[str]:
+    """Write the files, and say what became of each."""
     from crosscheck._files import write_text
     from crosscheck._tables.writing import write_table
 
     if arguments.output and posed.table and answer:
         write_table(arguments.output.resolve(), posed.table, answer.added_columns())
-        note(f"wrote {arguments.output}")
+        yield f"wrote {arguments.output}"
     elif arguments.output:
-        note(f"{arguments.output} was not written: there is no solution")
+        yield f"{arguments.output} was not written: there is no solution"
     if arguments.report:
         from crosscheck._reports.solve import render
 
         write_text(arguments.report.resolve(), render(posed.problem, result, posed.legend, answer))
-        note(f"wrote {arguments.report}")
+        yield f"wrote {arguments.report}"
 
 
 def _print(

@@ -1,5 +1,6 @@
 """A verified solution of any of the six problems, as clusters of rows with a center each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -93,15 +94,15 @@ class Answer:
             columns[j] if entry == 1 else f"{entry} × {columns[j]}" for j, entry in factor.entries.items()
         ]
 
-    def added_columns(self) -> dict[str, list[int | None]]:
+    def added_columns(self) -> dict[str, Sequence[int | None]]:
         """What `--output` adds to the table."""
-        added: dict[str, list[int | None]] = {
+        added: dict[str, Sequence[int | None]] = {
             "cluster": [cluster or None for cluster in (self.clusters + 1).tolist()],
             "outlier": self.dropped_rows.astype(np.int8).tolist(),
         }
-        return added | {
-            factor.name.replace(" ", "_"): factor.coefficients.tolist() for factor in self.factors
-        }
+        for factor in self.factors:
+            added[factor.name.replace(" ", "_")] = factor.coefficients.tolist()
+        return added
 
     def details(self) -> dict[str, Any]:
         """What `--json` adds to the result."""

@@ -40,13 +40,13 @@ def render(frontier: Frontier, legend: Legend) -> str:
         ("Time", words.duration(frontier.seconds)),
     ]
     status = ("Proven", "good") if frontier.proven else ("Unproven", "open")
+    sections = [_curve(frontier), _points(frontier, legend)] if frontier.points else None
     return html.page(
         legend.source,
         words.question(frontier.problem, frontier.over),
         words.frontier_claim(frontier),
         html.tiles(*status, figures),
-        [_curve(frontier), _points(frontier, legend)] if frontier.points else None,
-        html.what_was_read(legend.summary, legend.notes),
+        html.with_what_was_read(legend.summary, legend.notes, sections),
     )
 
 
@@ -143,4 +143,4 @@ def _points(frontier: Frontier, legend: Legend) -> Markup:
         words.outlier_heading(frontier.problem) * drops,
     ]
     caption = f"Shown: one in {every}." if every > 1 else ""
-    return html.section("The points", caption, html.table(header, rows, ">>><<"))
+    return html.section("The points", caption, tag("div", "points", html.table(header, rows, ">>><<")))

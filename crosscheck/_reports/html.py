@@ -97,6 +97,9 @@ def figure(width: float, height: float, description: str, *children: Content) ->
     return tag("div", "scroll", tag("svg", "", children, viewBox=box, role="img", aria_label=description))
 
 
-def what_was_read(summary: str, notes: Sequence[str]) -> Markup:
-    items = tag("ul", "notes", (tag("li", "", note) for note in notes)) if notes else None
-    return section("What was read", f"{summary}.", items)
+def with_what_was_read(summary: str, notes: Sequence[str], sections: Content) -> Content:
+    """Notes qualify the answer, so they stand above it. Without any, the summary stands below."""
+    if not notes:
+        return [sections, section("What was read", f"{summary}.")]
+    items = tag("ul", "notes", (tag("li", "", note) for note in notes))
+    return [section("What was read", f"{summary}.", items), sections]

@@ -8,13 +8,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from rich.cells import cell_len
 
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer, Array
 from crosscheck._reports.html import Markup, figure, key, section, tag
+from crosscheck._text import printable
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS, _MAX_BLOCKS = 450, 150, 30_000, 16
 _WIDTH, _GUTTER, _GAP = 994, 104, 8
+_SLANT = 5.0
+"""How far up and to the right one letter of a slanted name reaches."""
 _SHADES = 6
 _MISMATCH, _BLANK = 2 * _SHADES, -1
 _PAINTS = [f"{kind} s{shade}" for kind in ("kept", "dropped") for shade in range(_SHADES)] + ["miss"]
@@ -105,11 +110,14 @@ def _shade(index: int, count: int) -> int:
 
 def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -> Markup:
     dropped = answer.dropped_columns[columns]
-    cell = min(110.0, (_WIDTH - _GUTTER - 56) / len(columns))
+    names = [words.shortened(printable(answer.legend.columns[j]), 28) for j in columns]
+    reaches = [8 + _SLANT * cell_len(name) for name in names]
+    room = _WIDTH - _GUTTER - 2 * _GAP * bool(dropped.any())
+    # Each slanted name must end inside the picture.
+    cell = min(110.0, room / len(columns), *((room - reach) / (j + 0.5) for j, reach in enumerate(reaches)))
     centers = np.arange(len(columns)) + 0.5 + dropped * 2 * _GAP / cell  # In units of a cell's width.
     height = min(20.0, max(1.3, 440 / len(paints)))
-    names = [words.shortened(answer.legend.columns[j], 28) for j in columns]
-    top = 18 + 4.6 * max(map(len, names))
+    top = 10 + max(reaches)
     xs = (_GUTTER + cell * centers).tolist()
     parts = list(_column_names(names, xs, dropped.tolist(), top - 7))
     ends = np.cumsum([len(block.rows) for block in blocks])
@@ -137,7 +145,7 @@ def _column_names(names: list[str], xs: list[float], dropped: list[bool], y: flo
             yield tag("text", "muted" * is_dropped, name, transform=f"translate({x:.1f} {y:.1f}) rotate(-45)")
 
 
-def _cells(paints: Array, centers: Array) -> list[Markup]:
+def _cells(paints: Array, centers: NDArray[np.float64]) -> list[Markup]:
     """One path for each paint, with a vertical stroke for each run of it down a column."""
     strokes = defaultdict(list)
     for center, column in zip(centers.tolist(), paints.T, strict=True):

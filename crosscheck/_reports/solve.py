@@ -12,6 +12,7 @@ from crosscheck._reports.matrix import matrix_section
 from fptsolve import Problem, Result, Status
 
 _MAX_NAMES = 100
+_MAX_OUTLIERS = 50
 _MAX_COLUMNS = 200
 _MAX_CLUSTERS = 16
 _MAX_FACTORS = 40
@@ -29,24 +30,24 @@ def render(problem: Problem, result: Result, legend: Legend, answer: Answer | No
                 ("Cells that match", f"{np.floor(1000 * (1 - (result.cost or 0) / counted)) / 10:g}%")
             )
     figures.append((f"Time ({result.solver})", words.duration(result.seconds)))
-    proven = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    proven = result.status in (Status.OPTIMAL, Status.INFEASIBLE) and not words.is_unconfirmed(result)
     status = "Unproven" if result.status == Status.FEASIBLE else result.status.capitalize()
     return html.page(
         legend.source,
         words.question(problem),
         words.claim(problem, result),
         html.tiles(status, "good" if proven else "open", figures),
-        answer and _sections(answer),
-        html.what_was_read(legend.summary, legend.notes),
+        html.with_what_was_read(legend.summary, legend.notes, _sections(answer) if answer else None),
     )
 
 
 def _sections(answer: Answer) -> Iterator[Markup]:
     outliers = answer.solution.outliers
     if answer.problem.outliers:
-        names = answer.legend.outlier_names(answer.problem, outliers[:_MAX_NAMES])
+        names = answer.legend.outlier_names(answer.problem, outliers[:_MAX_OUTLIERS])
         chips = html.chips([words.shortened(name, 120) for name in names], len(outliers))
-        yield html.section(words.outlier_heading(answer.problem), "" if outliers else "None.", chips)
+        caption = "--json names them all." if len(names) < len(outliers) else ""
+        yield html.section(words.outlier_heading(answer.problem), caption if outliers else "None.", chips)
     yield matrix_section(answer)
     if answer.factors:
         yield _factors(answer)
@@ -55,7 +56,7 @@ def _sections(answer: Answer) -> Iterator[Markup]:
 
 
 def _factors(answer: Answer) -> Markup:
-    rows = (
+    rows: Iterator[list[Content]] = (
         [
             tag("span", "unbroken", factor.name.capitalize()),
             int(np.count_nonzero(factor.coefficients)),

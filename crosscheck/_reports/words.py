@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from rich.cells import cell_len, set_cell_size
+
 from crosscheck._frontier.curve import Frontier
 from fptsolve import FeatureSelection, Problem, Result, Status
 
@@ -26,7 +28,8 @@ def listed(names: Sequence[str], most: int, total: int | None = None) -> str:
 
 
 def shortened(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+    """At most `width` letters wide, where a Chinese character counts as two."""
+    return text if cell_len(text) <= width else set_cell_size(text, width - 1).rstrip(" ") + "…"
 
 
 def duration(seconds: float) -> str:
@@ -57,6 +60,11 @@ def question(problem: Problem, varying: str | None = None) -> str:
     return ", ".join([TITLES[problem.name], *parts])
 
 
+def is_unconfirmed(result: Result) -> bool:
+    """Whether only an external MaxSAT solver vouches for the lower bound."""
+    return result.solver.endswith("(unconfirmed)")
+
+
 def claim(problem: Problem, result: Result) -> str:
     """What the status of a result means, as a sentence."""
     reason = f" ({result.reason})" if result.reason else ""
@@ -65,7 +73,11 @@ def claim(problem: Problem, result: Result) -> str:
         if result.error_bound
         else ""
     )
-    bound = f"None costs less than {result.lower_bound:,}.{chance}"
+    bound = f"No solution costs less than {result.lower_bound:,}.{chance}"
+    if not result.lower_bound:
+        bound = "No bound above 0 is known."
+    if is_unconfirmed(result):
+        chance = " That rests on the external solver's word."
     match result.status:
         case Status.OPTIMAL:
             return f"No solution is cheaper.{chance}" if chance else "Proven: no solution is cheaper."

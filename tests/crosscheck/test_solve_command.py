@@ -211,6 +211,19 @@ def test_maxsat_command_implies_the_solver(run, monkeypatch):
     assert calls == [(("maxsat", 5), {"command": "mine"})]
 
 
+def test_an_external_solver_that_crashes_gets_one_line_and_exit_1(run):
+    Path("crash").write_text("#!/bin/sh\necho out of order >&2\nexit 9\n")
+    Path("crash").chmod(0o755)
+    code, _, err = run("i.json --maxsat-command ./crash")
+    assert (code, len(err.splitlines()), "out of order" in err) == (1, 1, True)
+
+
+def test_an_external_solvers_word_is_not_called_a_proof(run, tamper):
+    tamper(solver="mine (unconfirmed)")
+    out = run("i.json --maxsat-command mine")[1]
+    assert ("Proven" in out, "the external solver's word" in out) == (False, True)
+
+
 def test_frontier(run):
     code, out, _ = run("i.json --solver brute --json", "frontier")
     points = [(p["value"], p["result"]["cost"], p["outliers"]) for p in json.loads(out)["points"]]

@@ -45,6 +45,12 @@ def as_frame(X: Any) -> pd.DataFrame:
     return pd.DataFrame(array, dtype=object if array.dtype == object else None, copy=False)
 
 
+def mixes_kinds(table: pd.DataFrame) -> bool:
+    """Whether the columns are neither all numbers nor all of one type."""
+    names = {dtype.name for dtype in table.dtypes}
+    return len(names) > 1 and not all(map(pd.api.types.is_numeric_dtype, table.dtypes))
+
+
 def read_weights(sample_weight: Any, rows: int) -> Ints:
     """The number of copies of each row."""
     weights = np.asarray(1 if sample_weight is None else sample_weight, dtype=float)

@@ -74,6 +74,22 @@ def test_the_selector_keeps_constant_columns(outliers):
     assert selector.get_support(indices=True).tolist() == [0, 2]
 
 
+@pytest.mark.parametrize(
+    "other",
+    [pd.Categorical(["x", "x", "y"]), pd.Categorical(["01", "01", "1"]), pd.to_datetime(["2020"] * 3)],
+)
+def test_the_selector_passes_on_any_values_beside_a_nullable_column(other):
+    table = pd.DataFrame({"a": other, "b": pd.array([1, 1, 2], dtype="Int64"), "noise": [1, 2, 3]})
+    selector = FeatureSelector(2).fit(table)
+    assert selector.transform(table).tolist() == table[["a", "b"]].astype(object).to_numpy().tolist()
+    pd.testing.assert_frame_equal(selector.set_output(transform="pandas").transform(table), table[["a", "b"]])
+
+
+def test_a_masked_entry_stays_unknown_after_the_selector():
+    table = np.ma.masked_equal([[1, 1, 1], [1, 9, 2], [3, 3, 1], [3, 3, 2]], 9)
+    assert FeatureSelector(2).fit_transform(table).tolist() == [[1, 1], [1, None], [3, 3], [3, 3]]
+
+
 def test_the_selector_may_drop_every_column():
     selector = FeatureSelector(1, n_outliers=2).fit([[0, 1], [1, 0]])
     assert (selector.get_support().tolist(), selector.cluster_centers_.shape) == ([False, False], (1, 0))

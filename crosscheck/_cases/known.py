@@ -33,7 +33,7 @@ def crowd(dice: Dice, recipe: Recipe) -> Known:
 
 def many_clusters(dice: Dice, recipe: Recipe) -> Known:
     """One distinct row more than there are clusters, which costs at least 1; two differ in one entry."""
-    k = dice.choice([9, 9, 17, 33, 65, 65])
+    k = dice.choice([9, 9, 9, 17, 17, 33, 65])
     recipe, length = recipe.replace(k=k, outliers=0), k.bit_length() + 2
     lines: dict[tuple[int, ...], None] = {}
     while len(lines) < k:

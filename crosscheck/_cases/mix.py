@@ -29,13 +29,13 @@ FAMILIES: dict[Family, int] = {
     small.echoes: 30,
     small.thin: 20,
     small.decoys: 15,
-    small.ties: 45,
+    small.ties: 40,
     small.degenerate: 65,
     small.noisy: 20,
     known.long_lines: 40,
     known.many_lines: 25,
     known.heavy: 18,
-    known.crowd: 15,
+    known.crowd: 11,
     embedded.scattered: 125,
     embedded.scaled: 12,
 }
@@ -43,7 +43,7 @@ FAMILIES: dict[Family, int] = {
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
-    Clustering: {small.decoys: 170, small.star: 120, small.remote: 30, known.many_clusters: 20},
+    Clustering: {small.decoys: 170, small.star: 120, small.remote: 30, known.many_clusters: 15},
     BooleanRank: {small.saturated: 100},
     LowRank: {small.saturated: 100},
     ConstrainedClustering: {

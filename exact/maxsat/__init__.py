@@ -1,7 +1,7 @@
 """A MaxSAT model of each of the six problems, solved by RC2 or by any solver of the MaxSAT Evaluation."""
 
-from exact.maxsat._model import wcnf_lines
+from exact.maxsat._model import write_model
 from exact.maxsat._protocol import ExternalSolverError
 from exact.maxsat._solve import solve
 
-__all__ = ["ExternalSolverError", "solve", "wcnf_lines"]
+__all__ = ["ExternalSolverError", "solve", "write_model"]

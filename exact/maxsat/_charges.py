@@ -1,6 +1,7 @@
 """What all six models share: the outliers, the price of a wrong entry, and the labels."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from exact.maxsat._formula import Choice, Clause, Formula
 from exact.maxsat._table import Table
@@ -18,7 +19,7 @@ class Charges:
         # dropped[g][t]: copy t of group g is an outlier. Copies are alike, so the first ones go first.
         dropped = [formula.fresh(min(size, outliers)) for size in sizes]
         for copies in dropped:
-            formula.hard.extend((-later, sooner) for sooner, later in zip(copies, copies[1:], strict=False))
+            formula.hard.extend((-later, sooner) for sooner, later in pairwise(copies))
         formula.at_most([copy for copies in dropped for copy in copies], outliers)
         self._partly = [copies[: size - 1] for copies, size in zip(dropped, sizes, strict=True)]
         self._wholly = [tuple(copies[size - 1 :]) for copies, size in zip(dropped, sizes, strict=True)]

@@ -5,10 +5,9 @@ other thread it leaves signals alone.
 """
 
 import threading
-import time
 from collections.abc import Callable
 
-GRACE_SECONDS = 0.8
+GRACE_SECONDS = 0.5
 """How long the caller waits for stopped work to wind up."""
 
 

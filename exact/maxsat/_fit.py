@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exact.maxsat._clock import Clock
 from exact.maxsat._table import Array, Table
 from fptsolve import BooleanRank, ProjectiveClustering, Solution
 
@@ -24,20 +25,22 @@ class Fit:
         return cls(labels, centers[:, None], np.ones((len(labels), 1), np.int64))
 
 
-def reconstruct(table: Table, fit: Fit) -> Array:
+def reconstruct(table: Table, fit: Fit, clock: Clock) -> Array:
     if table.has_centers:
         return fit.bases[fit.labels, 0]
+    field, is_boolean = table.problem.alphabet, isinstance(table.problem, BooleanRank)
     total = np.zeros((len(fit.labels), fit.bases.shape[2]), np.int64)
     for t, column in enumerate(fit.coefficients.T):
+        clock.check()
         users = column.nonzero()[0]
         sums = total[users] + column[users, None] * fit.bases[fit.labels[users], t]
-        total[users] = sums > 0 if isinstance(table.problem, BooleanRank) else sums % table.problem.alphabet
+        total[users] = sums > 0 if is_boolean else sums % field
     return total
 
 
-def price(table: Table, fit: Fit) -> tuple[int, Array]:
+def price(table: Table, fit: Fit, clock: Clock) -> tuple[int, Array]:
     """The cost of `fit` and its outliers among the original lines."""
-    wrong = (reconstruct(table, fit) != table.cells) & (table.cells >= 0)
+    wrong = (reconstruct(table, fit, clock) != table.cells) & (table.cells >= 0)
     by_group = table.rows.copies @ wrong if table.drops_columns else wrong @ table.columns.copies
     costs = by_group[table.droppable.group]
     worst = (-costs).argsort(kind="stable")[: min(table.problem.outliers, np.count_nonzero(costs))]

@@ -45,7 +45,7 @@ class Formula:
         return self.variables
 
     def options(self, count: int) -> Choice:
-        """Literals for `count` options. Up to two exclude each other for free; more are left unconstrained."""
+        """Literals for `count` options. Two exclude each other for free; more are left unconstrained."""
         if count == 2:
             variable = self.variable()
             return (-variable, variable)

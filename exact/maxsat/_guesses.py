@@ -25,11 +25,8 @@ def plain_fit(table: Table) -> Fit:
     heaviest = (-table.rows.copies).argsort(kind="stable")[: table.k * rank]
     places = np.arange(len(heaviest))
     bases, coefficients = np.zeros((table.k * rank, columns), np.int64), np.zeros((rows, rank), np.int64)
-    bases[places], labels[heaviest], coefficients[heaviest, places % rank] = (
-        cells[heaviest],
-        places // rank,
-        1,
-    )
+    bases[places], labels[heaviest] = cells[heaviest], places // rank
+    coefficients[heaviest, places % rank] = 1
     return Fit(labels, bases.reshape(table.k, rank, columns), coefficients)
 
 
@@ -49,7 +46,7 @@ def descend(table: Table, seed: int, clock: Clock) -> Iterator[Fit]:
     kept = weights
     while True:
         fit = _best_rows(table, table.cells, kept if table.drops_columns else weights, fit.bases, vectors)
-        cost, outliers = price(table, fit)
+        cost, outliers = price(table, fit, clock)
         if cost >= least:
             return
         yield fit
@@ -91,7 +88,7 @@ def _start(table: Table, rng: np.random.Generator, clock: Clock) -> Fit:
 def _best_rows(table: Table, cells: Array, weights: Array, bases: Array, vectors: Array) -> Fit:
     """For each row of `cells` the best basis, with the best of `vectors` as its coefficients."""
     every = Fit(np.arange(len(bases)).repeat(len(vectors)), bases, np.tile(vectors, (len(bases), 1)))
-    wrong = cells[:, None] != reconstruct(table, every)
+    wrong = cells[:, None] != reconstruct(table, every, Clock())
     best = np.einsum("icj,ij->ic", wrong, weights).argmin(axis=1)
     return Fit(every.labels[best], bases, every.coefficients[best])
 

@@ -1,7 +1,9 @@
 """The formula of an instance. Its hard clauses are always satisfiable, and its optimum is the least cost."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from exact.maxsat._centers import encode_centers
 from exact.maxsat._clock import Clock
@@ -9,9 +11,9 @@ from exact.maxsat._factors import encode_boolean, encode_subspaces
 from exact.maxsat._fit import Fit
 from exact.maxsat._formula import Formula
 from exact.maxsat._table import Table, TooLarge, merge
-from fptsolve import BooleanRank, InputError, Problem
+from fptsolve import BooleanRank, Problem
 
-_MAX_CLAUSES = 2_000_000
+MAX_CLAUSES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,13 @@ def clause_estimate(table: Table) -> int:
     return table.k * (rows * columns * a_cell + choices + 5 * rows) + dropping
 
 
+def too_large(clauses: int) -> TooLarge:
+    return TooLarge(f"the MaxSAT model needs about {clauses:,} clauses; the limit is {MAX_CLAUSES:,}")
+
+
 def encode(table: Table, clock: Clock) -> Model:
-    if (clauses := clause_estimate(table)) > _MAX_CLAUSES:
-        raise TooLarge(f"the MaxSAT model needs about {clauses:,} clauses; the limit is {_MAX_CLAUSES:,}")
+    if (clauses := clause_estimate(table)) > MAX_CLAUSES:
+        raise too_large(clauses)
     formula = Formula(clock)
     if table.has_centers:
         decode = encode_centers(formula, table)
@@ -56,14 +62,16 @@ def encode(table: Table, clock: Clock) -> Model:
     return Model(formula, decode)
 
 
-def wcnf_lines(problem: Problem) -> Iterator[str]:
-    """The model of `problem` as a WCNF file, whose optimum is the least cost whatever the budget."""
-    try:
-        formula = encode(merge(problem), Clock()).formula
-    except TooLarge as error:
-        raise InputError(str(error)) from error
+def write_model(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write a WCNF file, in the format of 2022, whose optimum is the least cost whatever the budget.
+
+    Raises:
+        ValueError: the model is too large to build. Nothing is written.
+    """
+    formula = encode(merge(problem), Clock()).formula
     rows, columns = problem.data.shape
-    yield f"c {problem.name}, {rows} rows, {columns} columns; the optimum is the least cost\n"
-    if problem.budget is not None:
-        yield f"c the budget is not encoded: it can be met if the optimum is at most {problem.budget}\n"
-    yield from formula.wcnf()
+    with Path(path).open("w", encoding="ascii") as file:
+        file.write(f"c {problem.name}, {rows} rows, {columns} columns; the optimum is the least cost\n")
+        if problem.budget is not None:
+            file.write(f"c the budget is not encoded: it is met if the optimum is at most {problem.budget}\n")
+        file.writelines(formula.wcnf())

@@ -18,14 +18,14 @@ Report = Callable[[int, int], None]
 _SLICES = 4_000, 100_000  # The propagations of the first slice and of the longest.
 _STEPS_A_CALL, _PROPAGATIONS_A_STEP = 30, 4  # So that a step takes about a microsecond.
 _BATCH = 10_000  # Clauses loaded between looks at the clock.
-OPT = dict(solver="g3")
+_MINIMIZE_FROM = 20_000  # Steps. Small cores halve a long search, and slow a short one.
 
 
 class _SlicedRC2(RC2):  # type: ignore[misc]
     def __init__(self, soft: WCNF, report: Report) -> None:
         self._report, self._calls, self._may_give_up = report, 0, False
         # Glucose honours budgets and assumptions; CaDiCaL cannot be stopped, and Kissat ignores assumptions.
-        super().__init__(soft, **OPT)
+        super().__init__(soft, solver="g3", exhaust=True)
 
     def minimize_core(self) -> None:
         self._may_give_up = True  # A call without an answer only leaves the core larger.
@@ -35,7 +35,9 @@ class _SlicedRC2(RC2):  # type: ignore[misc]
     def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = False) -> bool | None:
         while True:
             propagations = self.oracle.accum_stats()["propagations"]
-            self._report(self.cost, self._calls * _STEPS_A_CALL + propagations // _PROPAGATIONS_A_STEP)
+            steps = self._calls * _STEPS_A_CALL + propagations // _PROPAGATIONS_A_STEP
+            self._report(self.cost, steps)
+            self.minz = steps > _MINIMIZE_FROM
             self._calls += 1
             self.oracle.prop_budget(min(_SLICES[0] + propagations // 2, _SLICES[1]))
             # Expecting an interrupt makes PySAT release the interpreter lock.

@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from itertools import chain, islice
+from pathlib import Path
 
 from exact.maxsat._clock import Clock, Stopped
 from exact.maxsat._external import ask, command_words
 from exact.maxsat._fit import Fit, expand, price
 from exact.maxsat._guesses import descend, plain_fit
-from exact.maxsat._model import Model, clause_estimate, encode
+from exact.maxsat._model import MAX_CLAUSES, Model, clause_estimate, encode, too_large
 from exact.maxsat._protocol import ExternalSolverError
 from exact.maxsat._rc2 import minimize
 from exact.maxsat._table import Table, TooLarge, merge
@@ -37,6 +38,7 @@ def solve(
 
     That program gets the path of a WCNF file as its last argument and answers in the protocol of the MaxSAT
     Evaluation. `ExternalSolverError` says that it crashed, broke the protocol or was caught in a false claim.
+    A claim of optimality that RC2 can neither confirm nor refute comes back under the program's name.
     `max_steps` limits RC2's work, at about a million steps a second, the same way on every machine.
 
     >>> from fptsolve import Clustering
@@ -49,7 +51,9 @@ def solve(
 
     def work() -> None:
         search = _Search(merge(problem), standing, clock)
-        if words:
+        if search.clauses > MAX_CLAUSES:
+            search.with_no_model()
+        elif words:
             search.with_program(words)
         else:
             search.with_rc2(math.inf if max_steps is None else max_steps)
@@ -57,9 +61,8 @@ def solve(
     try:
         clock.run(work, time_limit)
     except TooLarge as error:
-        if not standing.is_settled:
-            seconds = time.perf_counter() - start
-            return Result(Status.UNSUPPORTED, solver="maxsat", seconds=seconds, reason=str(error))
+        seconds = time.perf_counter() - start
+        return Result(Status.UNSUPPORTED, solver="maxsat", seconds=seconds, reason=str(error))
     except ExternalSolverError as error:
         raise ExternalSolverError(f"the MaxSAT solver {(words or [''])[0]} {error}") from None
     return standing.result(
@@ -75,7 +78,7 @@ class _Standing:
         self._budget = problem.data.size if problem.budget is None else problem.budget
         self.best: tuple[int, Solution] | None = None
         self.bound = 0
-        self.details: dict[str, Any] = {}
+        self.claimant: str | None = None  # The external solver, if the bound is only its word.
 
     @property
     def is_settled(self) -> bool:
@@ -92,13 +95,13 @@ class _Standing:
             reason = stop
         return Result(
             status,
-            solver="maxsat",
+            solver=f"{self.claimant} (unconfirmed)" if self.claimant else "maxsat",
             cost=cost,
             lower_bound=bound,
             seconds=seconds,
             solution=solution,
             reason=reason,
-            details=dict(self.details),
+            details={"confirmed": False} if self.claimant else {},
         )
 
 
@@ -106,9 +109,19 @@ class _Search:
     def __init__(self, table: Table, standing: _Standing, clock: Clock) -> None:
         self._table, self._standing, self._clock = table, standing, clock
         self._guesses = 0
+        self.clauses = clause_estimate(table)
+
+    def with_no_model(self) -> None:
+        """Only a cost of 0 needs no proof. If the first two guesses miss it, more seldom help."""
+        table, clock = self._table, self._clock
+        for fit in chain([plain_fit(table)], islice(descend(table, 1, clock), 1)):
+            if not price(table, fit, clock)[0]:
+                self._offer(fit, clock)
+                return
+        raise too_large(self.clauses)
 
     def with_rc2(self, max_steps: float) -> None:
-        clauses = clause_estimate(self._table)
+        clauses = self.clauses
         if clauses > _SMALL_MODEL:
             self._guess(self._clock)
         if not self._standing.is_settled and clauses <= max_steps:  # A clause takes about a step to make.
@@ -122,7 +135,7 @@ class _Search:
         model, standing = encode(self._table, self._clock), self._standing
         if (answer := ask(words, model.formula)) is None:
             return
-        self._offer(model.decode(answer.true))
+        self._offer(model.decode(answer.true), Clock())  # Even if the time is up: it was asked to stop.
         if not answer.claims_optimum:
             return
         # No assignment shows that it is optimal, so RC2 makes a short attempt to confirm or refute that.
@@ -132,8 +145,8 @@ class _Search:
             raise ExternalSolverError(
                 f"claimed that {answer.weight} is optimal, but a solution costs {standing.best[0]}"
             )
-        standing.details["confirmed"] = standing.is_settled
         if not standing.is_settled:
+            standing.claimant = Path(words[0]).name  # First, so that the bound is never seen without it.
             standing.bound = answer.weight
 
     def _run_rc2(self, model: Model, max_steps: float) -> None:
@@ -147,19 +160,19 @@ class _Search:
 
         optimum, true = minimize(model.formula, report)
         self._standing.bound = optimum
-        if (cost := self._offer(model.decode(true))) != optimum:
+        if (cost := self._offer(model.decode(true), Clock())) != optimum:
             raise AssertionError(f"the formula's optimum is {optimum}, but its solution costs {cost}")
 
     def _guess(self, clock: Clock) -> None:
-        if not self._guesses and not self._offer(plain_fit(self._table)):
+        if not self._guesses and not self._offer(plain_fit(self._table), clock):
             return
         self._guesses += 1
         for fit in descend(self._table, self._guesses, clock):
-            self._offer(fit)
+            self._offer(fit, clock)
 
-    def _offer(self, fit: Fit) -> int:
+    def _offer(self, fit: Fit, clock: Clock) -> int:
         """Keep `fit` if it is the best so far, and return its cost."""
-        cost, outliers = price(self._table, fit)
+        cost, outliers = price(self._table, fit, clock)
         if cost < self._standing.bound:
             raise AssertionError(f"a solution costs {cost}, below the proven bound {self._standing.bound}")
         if self._standing.best is None or cost < self._standing.best[0]:

@@ -1,0 +1,175 @@
+"""External MaxSAT solvers: PySAT's own, and mocks that lie, crash, hang and babble."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import crosscheck
+from crosscheck._cli.main import main
+from exact import maxsat
+from exact.maxsat import _external, _solve
+from exact.maxsat._clock import Clock
+from exact.maxsat._model import encode
+from exact.maxsat._rc2 import minimize
+from exact.maxsat._table import merge
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    InputError,
+    LowRank,
+    ProjectiveClustering,
+)
+
+RC2 = [sys.executable, "-m", "pysat.examples.rc2", "-vv"]
+DATA = np.random.default_rng(3).integers(0, 2, (7, 5))
+PROBLEM = Clustering(DATA, k=2)
+FORMULA = encode(merge(PROBLEM), Clock()).formula
+OPTIMUM, TRUE = minimize(FORMULA, lambda bound, steps: None)
+VARIABLES = range(1, FORMULA.variables + 1)
+BEST = "".join("01"[v in TRUE] for v in VARIABLES)
+LITERALS = " ".join(str(v if v in TRUE else -v) for v in VARIABLES)
+DEAR = "".join("01"[v in TRUE or v in FORMULA.weights] for v in VARIABLES)  # Pays every penalty.
+DEAR_COST = sum(FORMULA.weights.values())
+LIE = f"s OPTIMUM FOUND\no {DEAR_COST}\nv {DEAR}\n"
+
+
+def mock(output="", then="exit 0"):
+    return ["sh", "-c", f"printf %s {shlex.quote(output)}; {then}"]
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        FeatureSelection(DATA, k=2, outliers=1),
+        Clustering(DATA, k=2, outliers=1, budget=1),
+        ConstrainedClustering(DATA, k=2, relations=[[[0, 1], [1, 1]]] * 5),
+        LowRank(DATA, rank=2, field=3),
+        BooleanRank(DATA, rank=2),
+        ProjectiveClustering(DATA, k=2, rank=1),
+    ],
+)
+def test_pysats_command_line_solver(problem):
+    result, known = maxsat.solve(problem, command=RC2), crosscheck.solve(problem, "brute")
+    assert (result.status, result.cost, result.solver) == (known.status, known.cost, "maxsat")
+    assert crosscheck.verify(problem, result).ok
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        mock(f"c hello\no 99\no {OPTIMUM}\ns OPTIMUM FOUND\nv {BEST}\n", "exit 30"),
+        mock(f"s OPTIMUM FOUND\r\nv {BEST[:9]}\r\nv {BEST[9:]}\r\n"),
+        mock(f"o {OPTIMUM}\ns OPTIMUM FOUND\nv {LITERALS} 0"),
+        mock(f"o {DEAR_COST}\nv {DEAR}\no {OPTIMUM}\nv {BEST}\ns OPTIMUM FOUND\n"),
+    ],
+)
+def test_the_dialects_of_the_protocol(command):
+    result = maxsat.solve(PROBLEM, command=command)
+    assert (result.status, result.cost) == ("optimal", OPTIMUM)
+
+
+@pytest.mark.parametrize("output", ["s UNKNOWN\n", f"s SATISFIABLE\no {OPTIMUM}\nv {BEST}\n"])
+def test_no_claim_gives_no_bound(output):
+    result = maxsat.solve(PROBLEM, command=mock(output))
+    assert (result.status, result.lower_bound) == ("feasible", 0)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (mock(LIE), f"claimed that {DEAR_COST} is optimal"),
+        (mock(f"s OPTIMUM FOUND\no 0\nv {BEST}\n"), "claimed the cost 0"),
+        (mock(f"s OPTIMUM FOUND\no 0\nv 1{'0' * (len(BEST) - 1)}\n"), "breaks the hard clause"),
+        (mock("s UNSATISFIABLE\n", "exit 20"), "which they never are"),
+        (mock(f"s OPTIMUM FOUND\no {OPTIMUM}\n"), "no v line"),
+        (mock(f"s OPTIMUM FOUND\nv {BEST[:-1]}\n"), "values for"),
+        (mock("s OPTIMUM FOUND\nv 1 -99999\n"), "the literal -99999"),
+        (mock("s OPTIMUM FOUND\nv 1 x\n"), "for a number"),
+        (mock(f"s OPTIMUM FOUND\nv {BEST}\n", "exit 10"), "exited with 10"),
+        (mock("s \x1b[2Jdone\n"), r"unknown status '\\x1b"),
+        (mock("Lorem ipsum\n"), "no s line"),
+        (mock(f"s OPTIMUM FOUND\nv {BEST}\n", "echo no memory >&2; exit 1"), "exited with 1: 'no memory'"),
+        (mock(then="kill -9 $$"), "killed by signal 9"),
+        (mock(then="exec yes"), "more than 1 MB"),
+    ],
+)
+def test_a_fault_is_an_error_and_no_result(command, message, monkeypatch):
+    monkeypatch.setattr(_external, "_MAX_OUTPUT", 1 << 20)
+    with pytest.raises(maxsat.ExternalSolverError, match=message):
+        maxsat.solve(PROBLEM, command=command)
+
+
+def test_rc2_refutes_a_lie_that_no_guess_does(monkeypatch):
+    def no_guess(self, clock):
+        self._guesses += 1
+
+    monkeypatch.setattr(_solve._Search, "_guess", no_guess)
+    problem = Clustering([[0], [0], [1]], k=1)
+    formula = encode(merge(problem), Clock()).formula
+    formula.add((2,))  # The center holds 1.
+    weight, true = minimize(formula, lambda bound, steps: None)
+    bits = "".join("01"[v in true] for v in range(1, formula.variables + 1))
+    with pytest.raises(maxsat.ExternalSolverError, match="2 is optimal, but a solution costs 1"):
+        maxsat.solve(problem, command=mock(f"s OPTIMUM FOUND\no {weight}\nv {bits}\n"))
+
+
+def test_a_claim_that_rc2_cannot_confirm_goes_under_the_programs_name(monkeypatch):
+    monkeypatch.setattr(_solve, "_SECOND_OPINION", 0)
+    result = maxsat.solve(PROBLEM, command=mock(f"s OPTIMUM FOUND\nv {BEST}\n"))
+    assert (result.status, result.solver) == ("optimal", "sh (unconfirmed)")
+    assert result.details == {"confirmed": False}
+
+
+def test_a_hanging_solver_is_ended_with_its_children(tmp_path):
+    pids = tmp_path / "pids"
+    hang = f'trap "" TERM; sleep 60 & echo $$ $! > {shlex.quote(str(pids))}; wait'
+    result = maxsat.solve(PROBLEM, 1, command=mock("s OPTIMUM FOUND\nv 1", hang))
+    assert (result.status, result.lower_bound, result.reason) == ("feasible", 0, "time limit")
+    for pid in map(int, pids.read_text().split()):
+        try:
+            process = psutil.Process(pid)
+            if process.status() != psutil.STATUS_ZOMBIE:
+                process.wait(10)
+        except psutil.NoSuchProcess:
+            pass
+
+
+@pytest.mark.parametrize("command", ["", "./absent", "sh -c 'open"])
+def test_a_command_that_cannot_run_is_bad_input(command):
+    with pytest.raises(InputError, match="MaxSAT command"):
+        maxsat.solve(PROBLEM, command=command)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("i.json").write_text(json.dumps(PROBLEM.to_dict()))
+
+    def cli(words, command):
+        return main([*words.split(), "--json", "--maxsat-command", shlex.join(command)]), *capsys.readouterr()
+
+    return cli
+
+
+def test_solve(cli):
+    code, out, _ = cli("solve i.json", RC2)
+    assert (code, json.loads(out)["status"], json.loads(out)["cost"]) == (0, "optimal", OPTIMUM)
+    code, out, err = cli("solve i.json", mock(LIE))
+    assert (code, out) == (1, "")
+    assert "is optimal, but a solution costs" in err.splitlines()[-1]
+
+
+def test_run_and_replay(cli):
+    flags = "--solvers brute --time-limit 20"
+    code, out, _ = cli(f"run --cases 2 --seed 1 --jobs 1 --out o {flags}", RC2)
+    assert (code, json.loads(out)["solvers"]["maxsat"]["answered"]) == (0, 2)
+    code, out, _ = cli(f"replay i.json {flags}", mock(LIE))
+    assert code == 1
+    assert "is optimal, but a solution costs" in out

@@ -1,0 +1,66 @@
+"""`crosscheck export`: an instance as a model for other solvers."""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from crosscheck._cli import posing
+from crosscheck._cli.common import Exit, note
+
+if TYPE_CHECKING:
+    from fptsolve import Problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit code: 0 written, 2 bad input, 3 the model is too large."
+    posing.add_problem_arguments(parser, required=True)
+    parser.add_argument(
+        "--to",
+        required=True,
+        choices=["wcnf", "cpsat"],
+        help="the format of the MaxSAT Evaluation 2022, or OR-Tools' CpModelProto",
+    )
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="default: standard output. A CpModelProto is binary in a .pb or .bin file, and else text",
+    )
+    parser.set_defaults(json=True)  # As with --json, standard output holds the document and nothing else.
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from crosscheck._cli.outputs import check_outputs
+    from crosscheck._files import replacing
+    from crosscheck._solvers.registry import require_own_exact
+
+    output = None if str(arguments.output) == "-" else arguments.output
+    check_outputs(posing.input_path(arguments), {"--output": output})
+    require_own_exact()
+    problem = posing.pose(arguments, {}).problem
+    with tempfile.TemporaryDirectory() as folder:
+        model = Path(folder, f"model{output.suffix if output else ''}")  # CP-SAT goes by the suffix.
+        try:
+            _write(problem, arguments.to, model)
+        except ValueError as error:
+            note(f"crosscheck: cannot export it: {error}")
+            return Exit.INCONCLUSIVE
+        if output is None:
+            with model.open(encoding="utf-8") as text:
+                shutil.copyfileobj(text, sys.stdout)
+        else:
+            with replacing(output.resolve()) as temporary:
+                shutil.copyfile(model, temporary)
+            note(f"wrote {output}")
+    return Exit.FINE
+
+
+def _write(problem: "Problem", form: str, path: Path) -> None:
+    if form == "wcnf":
+        from exact.maxsat import write_model
+    else:
+        from exact.cpsat import write_model
+    write_model(problem, path)

@@ -1,0 +1,38 @@
+"""Checking a refutation with dratify, which shares no code with the prover."""
+
+from collections.abc import Iterable
+from types import ModuleType
+
+from crosscheck._proofs.cnf1 import Cnf
+from crosscheck._proofs.limits import Deadline, Rejected
+from fptsolve._errors import import_extra
+
+
+def load_dratify() -> ModuleType:
+    return import_extra("dratify", "proofs")
+
+
+def check_refutation(cnf: Cnf, lines: Iterable[str], deadline: Deadline) -> int:
+    """The number of steps, if each follows by unit propagation and one is the empty clause."""
+    dratify = load_dratify()
+    formula = dratify.CNF()
+    for clause in cnf.clauses:
+        deadline.check()
+        formula.add_dimacs(clause)
+    # No RAT steps. dratify 0.1.10 keeps a literal true after its reason is deleted, and then takes its
+    # negation for RAT, which refutes satisfiable formulas. Unit propagation is sound whatever is deleted.
+    checker = dratify.DRATChecker(formula, check_rat=False)
+    for number, line in enumerate(lines, 1):
+        deadline.check()
+        try:
+            steps = dratify.parse_proof(line)
+        except ValueError:
+            raise Rejected(f"line {number}: not a clause that ends in 0") from None
+        for kind, literals in steps:
+            if any(abs(dratify.to_dimacs(literal)) > cnf.variables for literal in literals):
+                raise Rejected(f"line {number}: the CNF has only {cnf.variables} variables")
+            if not checker.check_step(kind, literals):
+                raise Rejected(f"line {number}: this clause does not follow by unit propagation")
+            if checker.result.reached_empty:
+                return int(checker.result.steps)
+    raise Rejected("it ends before the empty clause")

@@ -96,6 +96,8 @@ def _shows_every_light_row(vertices: int, edges: list[_Edge], size: int) -> bool
 
 def _checked(vertices: int, edges: Iterable[_Edge]) -> list[_Edge]:
     """The edges without repeats, each with its smaller end first."""
+    if not isinstance(edges, Iterable):
+        raise InputError(f"edges: expected pairs of vertices, got {validate.show(edges)}")
     found: dict[_Edge, None] = {}
     for at, edge in enumerate(edges):
         place = f"edges[{at}]"

@@ -1,4 +1,4 @@
-"""Large families around a planted solution, which is optimal by construction."""
+"""Families around a planted solution that is optimal by construction, so that they can be large."""
 
 from crosscheck._cases.dice import Dice
 from crosscheck._cases.recipe import Frame, Line, Recipe
@@ -29,6 +29,16 @@ def crowd(dice: Dice, recipe: Recipe) -> Known:
         {(9, 9): 2, (17, 9): 1, (33, 10): 1, (72, 10): 8, (270, 13): 1, (10, 80): 3}
     )
     return _anchored(dice, recipe.replace(outliers=outliers), length + dice.below(3))
+
+
+def star(dice: Dice, recipe: Recipe) -> Known:
+    """One distinct row more than there are clusters, all next to one. The lightest gives way, and pays 1."""
+    k = dice.choice([3, 4, 5, 5, 6, 6, 7])
+    recipe, middle = recipe.replace(k=k, outliers=0), recipe.line(dice, k)
+    light, *others = (recipe.edited(dice, middle, [place]) for place in dice.shuffled(range(k)))
+    frame = [middle, *others]
+    data = dice.shuffled([light, *(line for line in frame for _ in range(dice.between(2, 3)))])
+    return recipe.problem(dice, data), *recipe.fit(data, frame)
 
 
 def many_clusters(dice: Dice, recipe: Recipe) -> Known:

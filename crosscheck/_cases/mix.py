@@ -43,7 +43,7 @@ FAMILIES: dict[Family, int] = {
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
-    Clustering: {small.decoys: 170, small.star: 120, small.remote: 30, known.many_clusters: 15},
+    Clustering: {small.decoys: 170, known.star: 120, small.remote: 30, known.many_clusters: 15},
     BooleanRank: {small.saturated: 100},
     LowRank: {small.saturated: 100},
     ConstrainedClustering: {

@@ -143,15 +143,6 @@ def decoys(dice: Dice, recipe: Recipe) -> Problem:
     return recipe.replace(outliers=len(lines) - kept).problem(dice, dice.shuffled(lines))
 
 
-def star(dice: Dice, recipe: Recipe) -> Problem:
-    """Many clusters, and one distinct row more, all next to one: the lightest must give way."""
-    k = dice.choice([3, 4, 5, 5, 6, 6, 7])
-    middle = recipe.line(dice, k)
-    light, *others = (recipe.edited(dice, middle, [place]) for place in dice.shuffled(range(k)))
-    lines = [light, *(line for line in (middle, *others) for _ in range(dice.between(2, 3)))]
-    return recipe.replace(k=k, outliers=0).problem(dice, dice.shuffled(lines))
-
-
 def ties(dice: Dice, recipe: Recipe) -> Problem:
     """Symmetric matrices, with many optimal solutions and many equal distances."""
     size = min(6, max(_count(dice, recipe), recipe.least_length))

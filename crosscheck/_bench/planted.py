@@ -22,6 +22,7 @@ class Style:
     sizes: of the other clusters. "skewed" ones shrink fourfold each; "small" leaves all but one 3 rows.
     flips: how many wrong entries a noisy row has.
     density: the share of nonzero entries in junk; None for uniform junk.
+    near: if positive, each piece of junk is an inlier with this many entries changed.
     order: where the junk is.
     quiet: this share of the columns is almost all zeros, in junk too.
     spare: how many more outliers are allowed than there is junk.
@@ -31,6 +32,7 @@ class Style:
     sizes: Literal["equal", "skewed", "small"] = "equal"
     flips: int = 1
     density: float | None = None
+    near: int = 0
     order: Literal["shuffled", "first", "last"] = "shuffled"
     quiet: float = 0.0
     spare: int = 0
@@ -49,6 +51,9 @@ STYLES = {
     "sparse-junk-concentrated-noise": Style(density=0.1, flips=4),
     "skewed-sizes": Style(sizes="skewed"),
     "small-clusters": Style(sizes="small"),
+    "small-clusters-sparse-junk": Style(sizes="small", density=0.1),
+    "near-junk": Style(near=8),
+    "near-junk-concentrated-noise": Style(near=8, flips=4),
     "quiet-columns": Style(quiet=0.5, flips=2),
     "spare-outliers": Style(spare=2, flips=2),
 }
@@ -156,6 +161,11 @@ class _Planter:
         if density is not None:
             junk *= self._random.random(shape, np.float32) < density
         junk = self._quieted(junk) if quiet else junk
+        if near := self._style.near:
+            junk = self._random.choice(data, count)
+            for row in junk:
+                wrong = self._random.choice(len(row), near, replace=False)
+                row[wrong] = (row[wrong] + self._random.integers(1, self._alphabet, near)) % self._alphabet
         mixed = np.concatenate([junk, data] if self._style.order == "first" else [data, junk])
         return self._random.permutation(mixed) if self._style.order == "shuffled" else mixed
 

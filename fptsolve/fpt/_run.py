@@ -59,13 +59,16 @@ class Run:
 
     def spend(self, steps: int, entries: int = 0) -> None:
         """Account for interpreted steps and for a pass over an array, before either is done."""
-        if entries > MAX_ENTRIES:
-            raise Stopped(f"memory limit: the next step needs a table of over {MAX_ENTRIES:,} entries")
+        self.check_size(entries)
         self.steps += steps + entries // ENTRIES_PER_STEP
         if self.steps > self.max_steps:
             raise Stopped("step limit")
         if time.perf_counter() > self.deadline:
             raise Stopped("time limit")
+
+    def check_size(self, entries: int) -> None:
+        if entries > MAX_ENTRIES:
+            raise Stopped(f"memory limit: the next step needs a table of over {MAX_ENTRIES:,} entries")
 
     def chunks(self, count: int, width: int) -> Iterator[slice]:
         """Slices of `count` items of `width` entries each, small enough to keep the limits between them."""

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import crosscheck
 from fptsolve import Clustering, fpt
-from fptsolve.fpt._clustering import packing
+from fptsolve.fpt._clustering import neighbors, packing
 from fptsolve.fpt._clustering.neighbors import Neighbors
 from fptsolve.fpt._clustering.representatives import Family, reprice
 from fptsolve.fpt._constrained.crowds import least_outliers
@@ -48,7 +48,9 @@ def test_the_hypergraph_admits_exactly_the_sets_with_a_fractional_cover_of_two()
 @pytest.mark.parametrize(
     ("alphabet", "density", "radius"), [(2, 1, 3), (2, 0.15, 4), (5, 0.1, 7), (300, 0.1, 0), (3, 1, 70)]
 )
-def test_neighbors_are_all_the_close_pairs(alphabet, density, radius):
+@pytest.mark.parametrize("plain_cost", [0, math.inf])
+def test_neighbors_are_all_the_close_pairs(alphabet, density, radius, plain_cost, monkeypatch):
+    monkeypatch.setattr(neighbors, "_PLAIN_COST", plain_cost)
     rng = np.random.default_rng(0)
     rows = (rng.integers(alphabet, size=(120, 70)) * (rng.random((120, 70)) < density)).repeat(3, axis=0)
     rows = np.unique(
@@ -56,7 +58,7 @@ def test_neighbors_are_all_the_close_pairs(alphabet, density, radius):
     )
     distances = (rows[:, None] != rows).sum(axis=2)
     expected = {(i, j): distances[i, j] for i, j in np.argwhere(distances <= radius).tolist() if i != j}
-    near = Neighbors(rows, unlimited()).within(radius)
+    near = Neighbors(rows, unlimited()).within(radius, lambda firsts, seconds, _: firsts != seconds)
     assert {(i, j): distance for i in near for j, distance in near[i].items()} == expected
 
 

@@ -27,9 +27,10 @@ def candidate_centers(kernel: Kernel, near: dict[int, dict[int, int]]) -> tuple[
         reach = {row: distance for row, distance in sorted(near[seed].items()) if row >= kernel.anchors}
         if seed < kernel.anchors or not reach:
             continue
-        if seed < kernel.eligible:
-            centers.append(Center(seed, (), {seed: 0} | reach, min(reach.values())))
-        if len(reach) > 1 and _most_edits(kernel):
+        members = {row: distance for row, distance in reach.items() if distance <= kernel.horizons.item(row)}
+        if members and seed < kernel.eligible:
+            centers.append(Center(seed, (), {seed: 0} | members, min(members.values())))
+        if len(reach) > 1 and kernel.most_edits and kernel.horizons[seed]:
             for center in _Edits(kernel, seed, reach).grow((), 0, 0, 0):
                 vector = kernel.initial.rows[seed].copy()
                 for position, symbol in center.edits:
@@ -42,27 +43,17 @@ def candidate_centers(kernel: Kernel, near: dict[int, dict[int, int]]) -> tuple[
     return anchors, centers + list(edited.values())
 
 
-def _allowance(kernel: Kernel) -> int:
-    """The slack that is left when one center is no row."""
-    return kernel.slack - kernel.threshold
-
-
-def _most_edits(kernel: Kernel) -> int:
-    """Three copies at distance e cost 3e, of which 3(e - 1) is slack."""
-    return max(0, min(kernel.budget // 3, _allowance(kernel) // 3 + 1))
-
-
 class _Edits:
     """The centers that come from one seed. A set of edits, like a set of positions, is a bit mask."""
 
     def __init__(self, kernel: Kernel, seed: int, reach: dict[int, int]) -> None:
         self._run = kernel.run
         self._seed = seed
-        self._most = _most_edits(kernel)
-        self._limit = min(kernel.budget, _allowance(kernel) + 3)  # For the seed and two more copies.
+        self._most = min(kernel.most_edits, kernel.horizons.item(seed))
+        self._limit = min(kernel.budget, kernel.allowance + 3)  # For the seed and two more copies.
         self._rows = list(reach)
-        self._distances = list(reach.values())
-        self._run.spend(20 + sum(self._distances), len(reach) * kernel.initial.rows.shape[1])
+        self._horizons = kernel.horizons[self._rows].tolist()
+        self._run.spend(20 + sum(reach.values()), len(reach) * kernel.initial.rows.shape[1])
         rows = kernel.initial.rows[self._rows]
         members, positions = (rows != kernel.initial.rows[seed]).nonzero()
         differences = zip(
@@ -100,8 +91,8 @@ class _Edits:
             if 0 not in distances and (price := self._price(now, distances, size)) <= self._limit:
                 reach = {
                     row: d
-                    for row, d in zip(self._rows, distances, strict=True)
-                    if size <= d <= self._limit - 2 * size
+                    for row, d, horizon in zip(self._rows, distances, self._horizons, strict=True)
+                    if size <= d <= min(horizon, self._limit - 2 * size)
                 }
                 yield Center(
                     self._seed, tuple(self._edits[j][0] for j in now), {self._seed: size} | reach, price
@@ -117,7 +108,9 @@ class _Edits:
         """The least cost of the seed and two copies that back an edit, for the dearest edit."""
         price = 0
         for i in chosen:
-            costs = sorted(distances[member] for member in self._edits[i][2] if distances[member] >= size)
+            costs = sorted(
+                distances[j] for j in self._edits[i][2] if size <= distances[j] <= self._horizons[j]
+            )
             if len(costs) < 2:
                 return self._limit + 1
             price = max(price, size + costs[0] + costs[1])

@@ -3,6 +3,9 @@
 At most k distinct rows are centers, and every other inlier copy costs at least 1. So the cost is at least
 the *deficit*: the inliers needed, less the weight of the k heaviest rows. The rest of the budget is *slack*.
 It pays for each center that is lighter than those rows, and for each unit of distance beyond the first.
+
+A row as near to an anchor as to its own center may as well join the anchor. So a *normal* optimal solution,
+one with the fewest copies outside the anchors' clusters, has no such row.
 """
 
 from dataclasses import dataclass
@@ -13,6 +16,9 @@ from fptsolve._results import Solution
 from fptsolve.fpt._greedy import kept_copies
 from fptsolve.fpt._initial_clusters import InitialClusters, indices
 from fptsolve.fpt._run import Array, Run
+
+FIRST_CENTERS = 16
+"""Distances from all rows are taken to only so many of the heaviest, which keeps that step linear."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +45,12 @@ class Kernel:
     anchors: this many of the heaviest rows are centers, since the next best row is more than `slack` lighter.
     eligible: only this many of the heaviest rows can be centers, by the same count.
     radius: no member is farther from its center, or from the member nearest to that center.
+    horizons: for each row, the farthest that it can be from a center that is no anchor.
+    allowance: the slack that is left when one center is no row.
+    most_edits: no center is farther from its nearest member.
     """
 
-    def __init__(self, initial: InitialClusters, k: int, outliers: int, run: Run) -> None:
+    def __init__(self, initial: InitialClusters, k: int, outliers: int, to_heaviest: Array, run: Run) -> None:
         self.initial = initial
         self.weights = weights = initial.weights
         self.k = k
@@ -54,6 +63,26 @@ class Kernel:
         self.anchors = int(np.count_nonzero(weights[:k] > weights[k] + self.slack))
         self.eligible = int(np.count_nonzero(weights >= self.threshold - self.slack))
         self.radius = min(self.budget, self.slack + 1, initial.rows.shape[1])
+        run.spend(10, to_heaviest.size)
+        to_anchors = to_heaviest[: self.anchors].min(axis=0, initial=self.radius + 1)
+        self.horizons: Array = to_anchors - 1
+        self.allowance = self.slack - self.threshold
+        # Such a center has three copies or more. At distance e they cost 3e, of which 3(e - 1) is slack.
+        self.most_edits = max(0, min(self.budget // 3, self.allowance // 3 + 1))
+        # If it is the only center beside the anchors, every inlier pays e or its distance to an anchor.
+        while self.most_edits and k - 1 == self.anchors <= len(to_heaviest):
+            run.spend(15 + len(weights) // 10)
+            distances = np.minimum(to_anchors, self.most_edits)
+            if kept_copies(distances, weights, outliers) @ distances <= self.budget:
+                break
+            self.most_edits -= 1
+
+    def can_meet(self, firsts: Array, seconds: Array, distances: Array) -> Array:
+        """The pairs of rows that have an anchor, or where one can be the seed of the other's center."""
+        one, other = self.horizons[firsts], self.horizons[seconds]
+        reach = np.minimum(np.minimum(one, other), self.most_edits) + np.maximum(one, other)
+        flags: Array = (distances <= reach) | (np.minimum(firsts, seconds) < self.anchors)
+        return flags
 
     def offer(self, centers: list[Center], singles: list[int]) -> None:
         """Greedy assignment to these centers and to rows that are clusters of their own."""

@@ -34,15 +34,12 @@ class _Packing:
         self._caps = np.array([*range(1, kernel.radius + 1), self._far])
         self._prices = np.array([center.price for center in centers], np.int64)
 
-        # Centers × slots: the rows in reach and their distances, filled up with the first of them at `far`.
-        slots = max((len(center.reach) for center in centers), default=0)
-        kernel.run.spend(40 + len(centers) * (2 + slots // 8), 8 * len(centers) * slots)
-        members = [[*center.reach] + [center.seed] * (slots - len(center.reach)) for center in centers]
-        distances = [
-            [*center.reach.values()] + [self._far] * (slots - len(center.reach)) for center in centers
-        ]
-        self._members = self._rows.searchsorted(members)
-        self._distances = np.array(distances, np.int64)
+        # The rows in reach of all the centers, one center after another, and their distances.
+        self._sizes = np.array([len(center.reach) for center in centers], np.intp)
+        self._starts = self._sizes.cumsum() - self._sizes
+        kernel.run.spend(40 + len(centers) + int(self._sizes.sum()) // 4, 8 * int(self._sizes.sum()))
+        self._members = self._rows.searchsorted([row for center in centers for row in center.reach])
+        self._distances = np.array([d for center in centers for d in center.reach.values()], np.int64)
 
     def search(self) -> None:
         if self._outliers < 0:
@@ -71,11 +68,7 @@ class _Packing:
         if not free or not len(others):
             return
 
-        run.spend(45, 5 * len(caps) * len(others) * self._members.shape[1])
-        members = self._members[others]
-        savings = (np.maximum(capped[:, members] - self._distances[others], 0) * self._weights[members]).sum(
-            axis=2
-        )
+        savings = self._savings(capped, others)
         affordable = int(
             np.sort(self._prices[others]).cumsum().searchsorted(run.budget - spent, side="right")
         )
@@ -87,9 +80,22 @@ class _Packing:
         for i, (center, bound) in enumerate(zip(others.tolist(), worst[order].tolist(), strict=True)):
             if bound > run.budget:
                 return
-            nearer = distances.copy()
-            np.minimum.at(nearer, self._members[center], self._distances[center])
+            nearer, reach = distances.copy(), self._starts[center] + np.arange(self._sizes[center])
+            np.minimum.at(nearer, self._members[reach], self._distances[reach])
             self._branch([*chosen, center], nearer, others[i + 1 :], spent + self._centers[center].price)
+
+    def _savings(self, capped: Array, centers: Array) -> Array:
+        """Caps × centers: how much each center would take off the capped distances."""
+        run, sizes = self._kernel.run, self._sizes[centers]
+        run.spend(45, 5 * len(capped) * len(centers))
+        starts = sizes.cumsum() - sizes
+        reach = (self._starts[centers] - starts).repeat(sizes) + np.arange(sizes.sum())
+        members = self._members[reach]
+        savings = np.empty((len(capped), len(centers)), np.int64)
+        for caps in run.chunks(len(capped), 5 * len(members)):
+            gains = np.maximum(capped[caps, members] - self._distances[reach], 0) * self._weights[members]
+            savings[caps] = np.add.reduceat(gains, starts, axis=1)
+        return savings
 
     def _complete(self, chosen: list[int], distances: Array, free: int) -> None:
         kernel = self._kernel

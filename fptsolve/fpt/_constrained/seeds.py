@@ -16,6 +16,7 @@ from fptsolve.fpt._constrained.crowds import Crowds, least_outliers
 from fptsolve.fpt._constrained.edits import best_edits
 from fptsolve.fpt._constrained.passed import Passed
 from fptsolve.fpt._constrained.projection import FAR, Projection, Refined
+from fptsolve.fpt._constrained.screen import Screen
 from fptsolve.fpt._greedy import kept_copies
 from fptsolve.fpt._initial_clusters import InitialClusters
 from fptsolve.fpt._run import Array, Run
@@ -49,6 +50,7 @@ class SeedSearch:
         self._root = root
         self._run = run
         self._crowds = Crowds(initial, run)
+        self._screen = Screen(initial, self._outliers, self._crowds, run)
         self._evaluate(root, np.zeros(initial.rows.shape[1], np.intp))
 
     def __call__(self) -> None:
@@ -88,31 +90,38 @@ class SeedSearch:
         slack = run.budget - passed.paid - refined.cost
         places = (seeds.depths == _OPEN).nonzero()[0]
         weights, distances = self._initial.weights[places], distances[places]
-        run.spend(len(places))
-        extensions: Sequence[Iterable[Projection]] = [()] * len(places)
-        order: Iterable[int] = range(len(places))
-        crowded = [0] * len(places)
+        run.spend(10 + len(places) // 10)
+        extensions: Sequence[Iterable[Projection]] = ()
+        seedless = np.ones(len(places), bool)
         if projection.undetermined:
             extensions = projection.extensions(self._initial.rows[places], refined, slack)
-            far = distances > slack
-            crowds = self._crowds.sizes()[places] * far
-            # Rows that cannot be seeds come first, then those dearest to pass, so that the loop ends early.
-            ranks = np.lexsort((-weights * distances, -crowds, [*map(bool, extensions)]))
-            crowded = least_outliers((weights * far)[ranks], crowds[ranks], projection.undetermined)
-            order = ranks.tolist()
-        for i, outliers in zip(order, crowded, strict=True):
+            seedless = ~np.array([*map(bool, extensions)], bool)
+        # Rows that cannot be seeds come first, then those dearest to pass, so that the loop ends early.
+        seeds.depths[places[seedless]] = depth
+        passed.add_all(distances[seedless], weights[seedless], run.budget, refined.cost, exact=not depth)
+        if not passed.settle(run.budget, refined.cost):
+            return False
+        if seedless.all():
+            return True
+        far = distances > slack
+        crowds = self._crowds.sizes()[places] * far
+        order = np.lexsort((-weights * distances, -crowds))
+        order = order[~seedless[order]]
+        crowded = least_outliers((weights * far)[order], crowds[order], projection.undetermined)
+        admits = self._screen.after(seeds.rows, seeds.copies, places[order])
+        for turn, i in enumerate(order.tolist()):
+            if crowded[turn] > passed.outliers:
+                return False
             row, weight = places.item(i), weights.item(i)
             seeds.depths[row] = depth
-            if extensions[i]:
-                if outliers > passed.outliers:
-                    return False
-                copies = [*seeds.copies, max(1, weight - passed.outliers)]
-                for extension in extensions[i]:
-                    self._visit(
-                        _Seeds(extension, [*seeds.rows, row], copies, seeds.depths.copy()), passed.copy()
-                    )
-            run.spend(2 + (len(passed.exact) + len(passed.others)) // 8)
-            if not passed.add(distances.item(i), weight, run.budget, refined.cost, exact=not depth):
+            for extension in extensions[i]:
+                if admits(extension, turn):
+                    copies = [*seeds.copies, max(1, weight - passed.outliers)]
+                    longer = _Seeds(extension, [*seeds.rows, row], copies, seeds.depths.copy())
+                    self._visit(longer, passed.copy())
+            run.spend(3 + (len(passed.exact) + len(passed.others)) // 8)
+            passed.add(distances.item(i), weight, run.budget, refined.cost, exact=not depth)
+            if not passed.settle(run.budget, refined.cost):
                 return False
         return True
 

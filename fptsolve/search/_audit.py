@@ -6,16 +6,21 @@ still give right answers. Here a random ring has to find that optimum again, wit
 
 import dataclasses
 import random
+from contextlib import suppress
 
 import numpy as np
 
 from fptsolve.search._arrays import NONE
+from fptsolve.search._aside import bound_apart
 from fptsolve.search._codebook import codebook
-from fptsolve.search._crew import Crew
+from fptsolve.search._crew import Crew, Stopped
+from fptsolve.search._first import first_fit
+from fptsolve.search._record import Record
 from fptsolve.search._ring import Ring
+from fptsolve.search._rounds import close_gap
 from fptsolve.search._sides import build_side, leaves
 from fptsolve.search._tail import Tail
-from fptsolve.search._task import Task
+from fptsolve.search._task import Family, Task
 from fptsolve.search._walks import attempt, explore, gather
 
 _WORK = 1_000_000
@@ -26,15 +31,16 @@ def audit(task: Task, optimum: int, seed: int, crew: Crew) -> bool:
     chance, book = random.Random(seed), codebook(task)
     if book is None:
         return False
+    if task.family is Family.CENTERS and chance.random() < 0.1:
+        _audit_aside(task, optimum, chance, crew)
     by_rows = chance.random() < 0.5
     if leaves(book, by_rows) > 25:
         by_rows = leaves(book, True) < leaves(book, False)
     side = build_side(book, by_rows, crew)
     if side is None or not len(side.sources):
         return False
-    if (
-        len(side.tree.supports) and chance.random() < 0.5
-    ):  # The rule of gains and the tail hold for dense lines too.
+    # The rule of gains and the tail hold for dense lines too.
+    if len(side.tree.supports) and chance.random() < 0.5:
         side = dataclasses.replace(side, tree=side.tree._replace(sparse=np.ones_like(side.tree.sparse)))
     tail = Tail(side, least_head=chance.randint(1, len(side.sources)))
     tail.grow(_WORK, crew)
@@ -53,3 +59,14 @@ def audit(task: Task, optimum: int, seed: int, crew: Crew) -> bool:
         found = "nothing" if outcome.cost == NONE else outcome.cost
         raise AssertionError(f"audit {seed}: the tree finds {found} where the optimum is {optimum}")
     return outcome.complete
+
+
+def _audit_aside(task: Task, optimum: int, chance: random.Random, crew: Crew) -> None:
+    """Any columns may be set aside, though few instances this small have one that is."""
+    aside = np.array([chance.random() < 0.4 for _ in task.column_weights])
+    record = Record(first_fit(task), 0, None, None)
+    with suppress(Stopped), Crew(1, crew.deadline, _WORK) as own:
+        bound_apart(task, aside, record, own, close_gap)
+    if not record.lower_bound <= optimum <= record.fit.cost:
+        found = f"{record.lower_bound} to {record.fit.cost}"
+        raise AssertionError(f"audit: setting columns aside gives {found} where the optimum is {optimum}")

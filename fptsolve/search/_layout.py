@@ -13,7 +13,7 @@ ANY = -1
 
 _MAX_TABLE = 2_100_000
 """Options × types, over all of a tree's menus."""
-_MAX_OPTIONS = 60_000
+MAX_OPTIONS = 60_000
 _MAX_PREDICTIONS = 20_000_000
 
 
@@ -60,7 +60,7 @@ def row_layout(book: Codebook) -> Layout | None:
     if centers * max(most, task.k) > _MAX_TABLE or task.k * book.groups * most * width > _MAX_PREDICTIONS:
         return None
     labels, sources = np.arange(centers), np.arange(width)
-    group, member = np.divmod(labels, book.members)
+    group, member = labels // book.members, labels % book.members
     slots: Ints
     if task.family is Family.CONSTRAINED:  # Type t is each column's own tuple t, or its last.
         own = book.tuples[book.first + np.minimum(np.arange(most)[:, None], book.count - 1)]
@@ -94,6 +94,4 @@ def _joint_menu(book: Codebook, first: int, count: int) -> Menu:
 
 def _joint_size_fits(book: Codebook, counts: list[int]) -> bool:
     options = sum(count ** min(book.groups, 64) for count in counts)
-    return options * book.groups * book.members <= _MAX_TABLE and (
-        book.groups == 1 or options <= _MAX_OPTIONS
-    )
+    return options * book.groups * book.members <= _MAX_TABLE and (book.groups == 1 or options <= MAX_OPTIONS)

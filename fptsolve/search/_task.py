@@ -57,6 +57,21 @@ class Task:
             column_outliers=self.row_outliers,
         )
 
+    def with_columns(self, columns: NDArray[np.bool_], column_outliers: int) -> tuple["Task", Ints]:
+        """Only these columns, with the rows merged again, and the new row of each old one."""
+        data = self.data[:, columns]
+        row_of, rows = _classes(data)
+        task = replace(
+            self,
+            data=np.ascontiguousarray(data[rows]),
+            row_weights=np.bincount(row_of, self.row_weights).astype(np.int64),
+            column_weights=self.column_weights[columns],
+            column_outliers=column_outliers,
+            k=min(self.k, len(rows)),
+            relation_of=self.relation_of[columns],
+        )
+        return task, row_of
+
 
 @dataclass(frozen=True)
 class Merging:

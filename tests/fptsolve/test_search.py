@@ -21,7 +21,7 @@ from fptsolve import (
     search,
 )
 from fptsolve._problems import PROBLEMS
-from fptsolve.search import _crew, _walks
+from fptsolve.search import _crew, _rounds, _walks
 
 
 def noise(rows, columns, alphabet=2, seed=0):
@@ -72,6 +72,30 @@ def test_threads_change_nothing(problem, monkeypatch):
     for threads in (2, 5):
         together = solved(problem, threads=threads)
         assert (together.solution, together.details) == (alone.solution, alone.details)
+
+
+@pytest.mark.parametrize("kind", [Clustering, FeatureSelection])
+@pytest.mark.parametrize("outliers", [0, 1, 3])
+def test_a_column_of_ids_costs_all_but_one_row_a_cluster(kind, outliers):
+    data = noise(120, 8, 3)
+    result = solved(kind(np.c_[np.arange(120), data], k=3, outliers=outliers), max_steps=10**6)
+    if kind is FeatureSelection and outliers:
+        expected = solved(kind(data, k=3, outliers=outliers - 1)).cost
+    else:
+        expected = solved(kind(data, k=3, outliers=outliers)).cost + 120 - 3 - outliers
+    assert (result.status, result.cost) == ("optimal", expected)
+
+
+@pytest.mark.parametrize("name", ["clustering", "feature-selection"])
+def test_any_columns_may_be_set_aside(name, monkeypatch):
+    generator = np.random.default_rng(0)
+    monkeypatch.setattr(_rounds, "unwieldy", lambda task: generator.random(task.data.shape[1]) < 0.4)
+    for index in range(200):
+        problem, bounds = make_case(12, index, [name]).problem, []
+        optimum = crosscheck.solve(problem, "brute", max_steps=500_000).cost
+        if optimum is not None:
+            assert solved(problem, progress=lambda _, bound, seen=bounds: seen.append(bound)).cost == optimum
+            assert max(bounds) == optimum
 
 
 def test_the_tree_finds_what_the_local_search_misses(monkeypatch):

@@ -1,5 +1,6 @@
 """The back end on a dask.distributed cluster. A Dask worker's thread only relays orders to a lane."""
 
+import logging
 import pickle
 import threading
 import time
@@ -67,7 +68,14 @@ class ClusterBackend:
                 self._client.run(
                     _dismisser(), self._run_ids, on_error="ignore", callback_timeout=_CONNECT_SECONDS
                 )
-        self._client.close()
+        # Closing a client that has lost its scheduler logs a page of tracebacks, which would bury our line.
+        logger = logging.getLogger("distributed.client")
+        level = logger.level
+        logger.setLevel(logging.CRITICAL)
+        try:
+            self._client.close()
+        finally:
+            logger.setLevel(level)
 
     def _workers(self) -> dict[str, int]:
         try:

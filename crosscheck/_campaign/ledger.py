@@ -136,7 +136,7 @@ class Ledger:
         validate.format_version(document)
         values = validate.keys("campaign state", document, (*_KEYS, "time_left", "swept"), _KEYS)
         groups = map(_group, typed("groups", values["groups"], list))
-        return cls(
+        ledger = cls(
             Plan.from_dict(values["plan"]),
             typed("version", values["version"], str),
             validate.integer("next", values["next"], least=0),
@@ -149,6 +149,10 @@ class Ledger:
             None if values.get("time_left") is None else duration("time_left", values["time_left"]),
             typed("swept", values.get("swept", False), bool),
         )
+        ends = [end for positions in ledger.pending for end in (positions.start, positions.stop)]
+        if [*ends, ledger.next] != sorted([*ends, ledger.next]):  # Or some case would count twice.
+            raise InputError(f"pending: expected separate ranges in order, up to {ledger.next}")
+        return ledger
 
 
 def _range(document: object) -> range:

@@ -11,6 +11,11 @@ from fptsolve import _validate as validate
 
 MICROSECONDS = 1_000_000
 
+_COUNTERS = (
+    *("cases", "compared", "positive", "questions", "time", "harness", "families", "tags", "relations"),
+    *("answered", "unproven", "unknown", "unsupported", "failed", "skipped"),
+)
+
 Counts = Counter[tuple[str, ...]]
 
 
@@ -66,5 +71,7 @@ def _counts(place: str, rows: object) -> Counts:
     for row in typed(place, rows, list):
         if len(typed(place, row, list)) < 2:
             raise InputError(f"{place}: expected a key and a number, got {validate.show(row)}")
+        if row[0] not in _COUNTERS:
+            raise InputError(f"{place}: unknown counter {validate.show(row[0])}")
         counts[tuple(typed(place, word, str) for word in row[:-1])] = validate.integer(place, row[-1], 0)
     return counts

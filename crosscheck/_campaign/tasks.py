@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,6 +23,8 @@ from crosscheck._judging.trial import Subject, Trial
 
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the lanes."""
+_SWEEP_WINDOW = 8192
+"""The rest of another lane's batch lies a little way back, and starting the sweep again takes seconds."""
 _FLAKY_REPLAYS = 100
 _FLAKY_SECONDS = 10.0
 
@@ -153,19 +155,23 @@ def _subject(plan: Plan, index: int, case: Case) -> Subject:
 
 
 class _Sweep:
-    """The exhaustive cases by index. A lane's batches mostly ascend, so it keeps its place and no list."""
+    """The exhaustive cases by index. A lane's batches mostly ascend, so it keeps only the latest cases."""
 
     def __init__(self) -> None:
         self._plan: Plan | None = None
         self._cases: Iterator[Case] = iter(())
-        self._index = 0
+        self._latest: deque[Case] = deque(maxlen=_SWEEP_WINDOW)
+        self._made = 0
 
     def case(self, plan: Plan, index: int) -> Case | None:
         assert plan.exhaustive
-        if plan != self._plan or index < self._index:
-            self._plan, self._cases, self._index = plan, exhaustive_cases(plan.exhaustive, plan.problems), 0
-        skipped, self._index = index - self._index, index + 1
-        return next(islice(self._cases, skipped, None), None)
+        if plan != self._plan or index < self._made - len(self._latest):
+            self._plan, self._cases, self._made = plan, exhaustive_cases(plan.exhaustive, plan.problems), 0
+            self._latest.clear()
+        for case in islice(self._cases, max(0, index + 1 - self._made)):
+            self._latest.append(case)
+            self._made += 1
+        return self._latest[index - self._made] if index < self._made else None
 
 
 _SWEEP = _Sweep()

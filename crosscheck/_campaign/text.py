@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -47,7 +48,7 @@ def finding_lines(finding: Document) -> Iterator[str]:
     yield f"FINDING {headline(finding)}"
     message = finding["message"] if finding["kind"] == "flaky" else f"it {finding['message']}"
     lines = [
-        *(message[0].upper() + message[1:]).splitlines(),
+        *(message[:1].upper() + message[1:]).splitlines(),
         *_instance(finding["instance"]),
         *_table([[name, _answer(answer)] for name, answer in finding["answers"].items()], str.ljust),
         _provenance(finding),
@@ -141,6 +142,7 @@ def _coverage(summary: Document) -> Iterator[str]:
         return
     yield "covered (cases with each)"
     indent = max(map(len, groups)) + 4
+    width = max(60, min(_WIDTH, shutil.get_terminal_size((_WIDTH, 0)).columns))
     for group, counts in groups.items():
         # No-break spaces keep each item on one line.
         items = ", ".join(
@@ -149,7 +151,7 @@ def _coverage(summary: Document) -> Iterator[str]:
         )
         lines = textwrap.wrap(
             items,
-            _WIDTH,
+            width,
             initial_indent=f"  {group}".ljust(indent),
             subsequent_indent=" " * indent,
             break_on_hyphens=False,

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from crosscheck._campaign.ledger import Ledger
     from crosscheck._campaign.store import Store
 
-_BARE_SECONDS = 25.0
+_BARE_SECONDS = 30.0
 _BARE_OVERTIME = 20.0
 _BARE_IN_ALL = 54.0
 """So a bare run ends within a minute, also when it has to compile the search first."""
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time",
         type=seconds,
         metavar="SECONDS",
-        help="for the whole run, shrinking included (default: 25, and 20 more to shrink; none with --cases)",
+        help="for the whole run, shrinking included (default: 30, and 20 more to shrink; none with --cases)",
     )
     add("--seed", type=at_least(0), metavar="N", help="decides the cases (default: random, and printed)")
     add(

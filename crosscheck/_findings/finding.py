@@ -23,6 +23,8 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 _REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
 _OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
+_IN_SUMMARY = ("count", "path", "replay")
+"""Ignored, so that a finding cut out of a summary is a finding file too."""
 
 
 class Stage(StrEnum):
@@ -98,7 +100,7 @@ class Finding:
     @classmethod
     def from_dict(cls, document: object) -> Self:
         validate.format_version(document)
-        values = validate.keys("finding", document, (*_REQUIRED, *_OPTIONAL), _REQUIRED)
+        values = validate.keys("finding", document, (*_REQUIRED, *_OPTIONAL, *_IN_SUMMARY), _REQUIRED)
         problem = fptsolve.from_dict(values["instance"])
         answers = typed("answers", values.get("answers", {}), dict)
         options = typed("options", values.get("options", {}), dict)

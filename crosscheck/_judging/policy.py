@@ -22,13 +22,15 @@ _STRETCH_EVERY = 64
 _STRETCH = 10
 
 
-def options_for(name: str, seed: int, *, stretch: bool = False) -> Options:
+def options_for(name: str, seed: int, *, stretch: bool = False, again: bool = False) -> Options:
+    """`again` is for an instance that the solver has already solved under another budget."""
     options: Options = {}
     if name in _STEPS:
         options["max_steps"] = _STEPS[name] * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
     if name in ("cpsat", "fpt-color-coding"):
         options["seed"] = seed >> 8 & 0xFFFF
-    if name == "search":  # Without an audit, its local search would hide the bugs of its tree.
+    # Without an audit, its local search would hide the bugs of its tree. A second one would be the same.
+    if name == "search" and not again:
         options["audit"] = seed >> 8 & 0xFFFF
     if name == "cpsat":
         options["presolve"] = bool(seed >> 24 & 1)

@@ -141,11 +141,12 @@ class Trial:
 
     def _queries(self, solver: Entrant, asked: Sequence[tuple[Docket, Problem]]) -> Iterator[Query]:
         subject = self._subject
-        options = options_for(solver.name, subject.seed, stretch=subject.in_full)
-        # A file may change the values of our options, but add none.
-        if saved := subject.options.get(solver.name):
-            options |= {key: value for key, value in saved.items() if key in options}
         for docket, problem in asked:
+            again = docket is self.docket and bool(self.record[solver])
+            options = options_for(solver.name, subject.seed, stretch=subject.in_full, again=again)
+            # A file may change the values of our options, but add none.
+            if saved := subject.options.get(solver.name):
+                options |= {key: value for key, value in saved.items() if key in options}
             if solver.is_ours or problem.name in (subject.problem.name, *subject.problems):
                 yield Query(solver, docket, Question(problem, options))
 

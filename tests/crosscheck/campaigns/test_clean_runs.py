@@ -7,12 +7,13 @@ from concurrent.futures import Future
 import pytest
 
 import crosscheck
-from crosscheck._campaign import text
+from crosscheck._campaign import tasks, text
 from crosscheck._campaign.driver import run_campaign
 from crosscheck._campaign.ledger import Ledger
 from crosscheck._campaign.plan import Plan
 from crosscheck._campaign.summary import summarise
 from crosscheck._campaign.tasks import Batch, Harvest
+from crosscheck._cases import exhaustive_cases
 from crosscheck._isolation.messages import Failure, Reply, pack_problem, unpack_problem
 from crosscheck._isolation.watch import OutOfTime
 from crosscheck._judging.panel import Panel
@@ -105,6 +106,16 @@ def test_slow_loading_shortens_a_run_that_has_a_time_in_all(monkeypatch, loading
 
     summary = run_campaign(Plan(1, entrants()), Slow(), seconds=25, overtime=20, in_all=54)
     assert math.isclose(summary["seconds"], case_seconds)
+
+
+def test_a_sweep_gives_each_case_in_whatever_order_it_is_asked(monkeypatch):
+    monkeypatch.setattr(tasks, "_SWEEP_WINDOW", 5)
+    plan, sweep = Plan(0, entrants(), ("boolean-rank",), exhaustive=2), tasks._Sweep()
+    cases = list(exhaustive_cases(2, plan.problems))
+    for index in (0, 9, 5, 4, 4, 20, len(cases) - 1):
+        assert sweep.case(plan, index) == cases[index]
+    assert sweep.case(plan, len(cases) + 3) is sweep.case(plan, len(cases)) is None
+    assert sweep.case(plan, len(cases) - 2) == cases[-2]
 
 
 def test_a_problem_and_a_reply_cross_the_pipe_unchanged():

@@ -13,6 +13,7 @@ from crosscheck._campaign import text
 from crosscheck._campaign.ledger import Ledger
 from crosscheck._files import load
 from crosscheck._findings import saved
+from crosscheck._findings.finding import Finding
 
 FORMATS = Path(__file__).parents[2] / "formats" / "v1"
 SMALL = ("run", "--problems", "clustering", "--seed", 1, "--cases", 12, "--jobs", 1)
@@ -42,6 +43,7 @@ def test_the_life_of_a_finding(cli):
     assert list(Path("crosscheck-out").glob("*.json")) == [path]
     assert json.loads(path.read_text())["instance"] == finding["instance"]
     assert finding["replay"] in text.render(summary)
+    assert Finding.from_dict(finding) == saved.read(path).finding
     assert "false-infeasible" in Path("report.html").read_text()
     (failure,) = ElementTree.parse("junit.xml").iter("failure")
     assert finding["replay"] in failure.text
@@ -135,6 +137,24 @@ def test_a_broken_finding_is_bad_input(cli, key, value):
     code, _, errors = cli("replay", "a.json")
     assert code == 2
     assert f"a.json: {key}" in errors
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("pending", [[0, 8], [4, 12]]),
+        ("pending", [[8, 40]]),
+        ("tally", {"sums": [["Cases", "clustering", 12]], "peaks": []}),
+        ("files", ["../mine.json"]),
+        ("time_left", "long"),
+    ],
+)
+def test_a_broken_state_is_bad_input(cli, key, value):
+    state = json.loads((FORMATS / "campaign.state").read_text())
+    Path("campaign.state").write_text(json.dumps({**state, key: value}))
+    code, _, errors = cli("run", "--resume", "--out", ".")
+    assert code == 2
+    assert f"campaign.state: {key}" in errors
 
 
 def test_version_1_files_still_load():

@@ -36,8 +36,8 @@ def number(text: str) -> Decimal | None:
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
-def has_decimal_comma(text: str) -> bool:
-    return "," in text and number(text) is not None
+def have_decimal_commas(texts: list[str]) -> bool:
+    return any(number(text) is not None for text in texts if "," in text)
 
 
 def without_thousands_points(texts: list[str]) -> list[str]:

@@ -76,12 +76,15 @@ def _merge(
     spelled: list[str], plain: list[str], case_sensitive: bool
 ) -> tuple[NDArray[np.int64], list[str | Decimal], list[str], tuple[str, str] | None]:
     """Each spelling's category (-1 if missing); each category's meaning and first spelling; one merger."""
+    meanings = [cells.meaning(text, case_sensitive) for text in plain]
+    known = [meaning for meaning in meanings if meaning is not None]
+    if len(set(known)) == len(spelled):  # Nothing to merge, as in a million IDs.
+        return np.arange(len(spelled)), known, spelled, None
     category_of: dict[str | Decimal, int] = {}
     categories: list[int] = []
     labels: list[str] = []
     merged = None
-    for text, plain_text in zip(spelled, plain, strict=True):
-        meaning = cells.meaning(plain_text, case_sensitive)
+    for text, meaning in zip(spelled, meanings, strict=True):
         category = -1 if meaning is None else category_of.setdefault(meaning, len(labels))
         categories.append(category)
         if category == len(labels):

@@ -105,7 +105,8 @@ def _regular(builder: SheetBuilder, block: bytes, separator: str) -> NDArray[np.
     lines = _count(block, "\n")
     if separator == " " or lines < 100 or block.startswith(b"\xef\xbb\xbf"):
         return None
-    options = {"header": None, "dtype": "category", "na_filter": False, "low_memory": False}
+    # Not as "category": pandas 3.1 then reads numbers and truth values, and 01 becomes 1.
+    options = {"header": None, "dtype": object, "na_filter": False, "low_memory": False}
     try:
         frame = pd.read_csv(
             io.BytesIO(block), sep=separator, skipinitialspace=True, skip_blank_lines=False, **options
@@ -114,7 +115,8 @@ def _regular(builder: SheetBuilder, block: bytes, separator: str) -> NDArray[np.
         return None
     if len(frame) != lines or re.search(rb"\r(?!\n)", block):
         return None
-    columns = [(column.array.categories.tolist(), column.array.codes) for _, column in frame.items()]
+    factorized = (pd.factorize(column.to_numpy()) for _, column in frame.items())
+    columns = [(spellings.tolist(), codes) for codes, spellings in factorized]
     # No row is too long, so none is too short if every separator is accounted for, between cells or in one.
     spare = _count(block, separator) - lines * (len(columns) - 1)
     for spellings, codes in columns:

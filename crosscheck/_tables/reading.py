@@ -116,7 +116,7 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     names = _column_names(grid)
     ignored = _resolve(options.ignore, names, grid.header or ())
     by_column = np.ascontiguousarray(grid.cells.T)
-    decimal_commas = grid.origin.separator == ";" or any(map(cells.has_decimal_comma, grid.texts))
+    decimal_commas = grid.origin.separator == ";" or cells.have_decimal_commas(grid.texts)
     used = tuple(
         categorise(
             name,

@@ -244,6 +244,16 @@ def test_size_limits(read, monkeypatch, module, limit):
         read(CLEAN)
 
 
+def test_the_fast_parser_keeps_each_spelling(read, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 5000)
+    rows = [
+        ["0", "01", "1.50", "TRUE", "NA", "2024-01-02"],
+        ["1", "1", "1e3", "false", "", "2024-01-03"],
+    ] * 400
+    grid = read("".join(",".join(row) + "\n" for row in rows)).grid
+    assert [[grid.spellings[cell] for cell in row] for row in grid.cells.tolist()] == rows
+
+
 def test_the_fast_parser_agrees_with_the_exact_one(read, monkeypatch):
     def outcome(text, block_bytes):
         monkeypatch.setattr(delimited, "_BLOCK_BYTES", block_bytes)

@@ -1,6 +1,7 @@
 """The page of `crosscheck run`, made from the document that its --json prints."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +12,7 @@ from crosscheck._reports.html import Content, Markup, tag
 Document = Mapping[str, Any]
 
 _TONES = {"clean": "good", "findings": "bad"}
+_KINDS = {"relations": "metamorphic relations"}  # A group of tags is called "relations" too.
 _MAX_CHARACTERS = 4000
 _MAX_MATRIX = 30
 
@@ -140,12 +142,17 @@ def _answered(tally: Document | None) -> Content:
     return [tally["answered"], failed]
 
 
+def _natural(name: str) -> str:
+    """A key by which 9-64 comes before 65-256."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name)
+
+
 def _coverage(coverage: Mapping[str, Mapping[str, int]], cases: int) -> Markup:
     groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
     for kind, counts in coverage.items():
-        for name, count in counts.items():
+        for name, count in sorted(counts.items(), key=lambda item: _natural(item[0])):
             group, _, value = name.rpartition(": ")  # A tag reads "group: value".
-            groups[group or kind][value] = count
+            groups[group or _KINDS.get(kind, kind)][value] = count
     tables = (
         tag(
             "div",

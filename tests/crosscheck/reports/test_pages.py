@@ -129,7 +129,11 @@ def test_the_campaign_page_shows_times_coverage_and_each_finding():
         "problems": {
             "clustering": {"cases": 10, "compared": 8, "positive": 6, "solvers": {MARKED_UP: tally}}
         },
-        "coverage": {"families": {"planted": 9}, "tags": {"alphabet: 3": 4}},
+        "coverage": {
+            "families": {"planted": 9},
+            "tags": {"alphabet: 3": 4, "rows: 65-256": 1, "rows: 9-64": 2, "relations: one tuple": 1},
+            "relations": {"transpose": 3},
+        },
         "findings": [finding],
         "expected": [{**finding, "kind": "hang", "evidence": None, "replay": None}],
     }
@@ -144,3 +148,5 @@ def test_the_campaign_page_shows_times_coverage_and_each_finding():
         "alphabet",
     ):
         assert part in text
+    assert text.index("9-64") < text.index("65-256")
+    assert text.index("one tuple") < text.index("metamorphic relations") < text.index("transpose")

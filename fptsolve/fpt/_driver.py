@@ -83,7 +83,8 @@ def _seconds_to_write(problem: Problem) -> float:
     rows, columns = problem.data.shape
     rank = min(getattr(problem, "rank", 0), rows, columns)
     vectors = min(getattr(problem, "k", 1) * max(rank, 1), rows)
-    lists = vectors + (rows if rank else 0) + (columns if isinstance(problem, FeatureSelection) else 0)
+    padded = isinstance(problem, ProjectiveClustering) or getattr(problem, "rank", 0) > columns
+    lists = vectors + (rows if padded else 0) + (columns if isinstance(problem, FeatureSelection) else 0)
     return float(5e-6 * lists + 1e-7 * (vectors * columns + rows * (rank + 2)))
 
 

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 
 from fptsolve.fpt._clustering.kernel import Center, Kernel
 from fptsolve.fpt._hypergraph import Hypergraph
+from fptsolve.fpt._run import ENTRIES_PER_STEP
 
 _Edit = tuple[int, int]
 
@@ -53,23 +54,26 @@ class _Edits:
         self._limit = min(kernel.budget, kernel.allowance + 3)  # For the seed and two more copies.
         self._rows = list(reach)
         self._horizons = kernel.horizons[self._rows].tolist()
-        self._run.spend(20 + sum(reach.values()), len(reach) * kernel.initial.rows.shape[1])
+        weights = kernel.weights[self._rows].tolist()
+        # Masks are as long as there are positions, and on wide data with a large budget that counts.
+        length = min(sum(reach.values()), kernel.initial.rows.shape[1])
+        self._run.spend(20, max(len(reach) * kernel.initial.rows.shape[1], length * length // 16))
         rows = kernel.initial.rows[self._rows]
         members, positions = (rows != kernel.initial.rows[seed]).nonzero()
-        differences = zip(
-            members.tolist(), positions.tolist(), rows[members, positions].tolist(), strict=True
-        )
-        twice = (kernel.weights[self._rows] > 1).tolist()
+        differences = members, positions, rows[members, positions]
         backers: dict[_Edit, list[int]] = {}
         bits: dict[int, int] = {}
         self._edges = [0] * len(reach)
-        for member, position, symbol in differences:
-            backers.setdefault((position, symbol), []).extend([member] * (1 + twice[member]))
-            self._edges[member] |= bits.setdefault(position, 1 << len(bits))
+        for chunk in self._run.chunks(len(members), ENTRIES_PER_STEP + length // 8):
+            for member, position, symbol in zip(*(part[chunk].tolist() for part in differences), strict=True):
+                backers.setdefault((position, symbol), []).extend([member] * min(2, weights[member]))
+                self._edges[member] |= bits.setdefault(position, 1 << len(bits))
         # Each edit that two copies back: itself, its position as a mask, and those copies.
         self._edits = [(edit, bits[edit[0]], copies) for edit, copies in backers.items() if len(copies) > 1]
+        self._run.check_size(len(reach) * len(self._edits) // 8)
         self._backed = [0] * len(reach)
         for i, (_, _, copies) in enumerate(self._edits):
+            self._run.spend(len(copies) * i // 10_000)
             for member in copies:
                 self._backed[member] |= 1 << i
         self._hypergraph = Hypergraph([self._edges], self._run)

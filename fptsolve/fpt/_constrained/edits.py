@@ -129,7 +129,9 @@ class _Growth:
         ahead = (least.sum() - least.cumsum()).tolist()
         batch = max(1, _BATCH_ENTRIES // (errors[0].size + size * size * errors.shape[1] // 8))
         stack = [(0, self.options.settled[:, :, None], self.unedited[:, None])]
+        held = [0]  # The entries on the stack, up to each place in it.
         while stack:
+            run.check_size(2 * held.pop())
             position, distances, tuples = stack.pop()
             choices = self.options.allowed[position].nonzero()[0]
             run.spend(30, len(choices) * (distances.size + 4 * distances[0].size + 4 * tuples.size))
@@ -150,6 +152,7 @@ class _Growth:
                 for start in range(0, len(alive), batch):
                     part = slice(start, start + batch)
                     stack.append((position + 1, distances.take(alive[part], axis=2), tuples[:, part]))
+                    held.append((held[-1] if held else 0) + stack[-1][1].size + stack[-1][2].size)
             elif len(alive):
                 yield tuples[:, costs[alive].argmin()]
 

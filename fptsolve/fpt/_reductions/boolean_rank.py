@@ -13,7 +13,8 @@ from fptsolve._problems import BooleanRank
 from fptsolve._results import Solution
 from fptsolve.fpt._constrained.relations import Listed, Relations
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows
+from fptsolve.fpt._initial_clusters import InitialClusters, merge_equal_rows
+from fptsolve.fpt._reductions.factors import factorization
 from fptsolve.fpt._run import Array, Round, Run
 
 
@@ -30,26 +31,15 @@ def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -
     if initial.weights[rest].sum() <= problem.outliers:  # The heaviest rows are a basis.
         run.spend(0, 20 * len(initial.index) * len(basis))
         coefficients = initial.index[:, None] == basis
-        run.offer(0, lambda: _solution(initial.rows[basis], coefficients, np.isin(initial.index, rest)))
+        dropped = np.isin(initial.index, rest)
+        run.offer(0, lambda: factorization(initial.rows[basis], coefficients, dropped, problem.rank))
     columns = merge_equal_rows(initial.rows.T, run)
     used = np.flatnonzero(columns.rows.any(axis=1))
     if len(used) <= problem.rank:  # Each class of equal columns is a basis vector.
         run.spend(0, 20 * len(initial.index) * len(used))
         coefficients = columns.rows[used].T[initial.index]
-        run.offer(
-            0,
-            lambda: _solution(
-                used[:, None] == columns.index, coefficients, np.zeros(len(coefficients), bool)
-            ),
-        )
-
-
-def _solution(basis: Array, coefficients: Array, dropped: Array) -> Solution:
-    return Solution(
-        outliers=indices(dropped),
-        basis=basis.astype(int).tolist(),
-        coefficients=np.where(dropped[:, None], 0, coefficients).tolist(),
-    )
+        vectors, dropped = used[:, None] == columns.index, np.zeros(len(coefficients), bool)
+        run.offer(0, lambda: factorization(vectors, coefficients, dropped, problem.rank))
 
 
 class _Unions(Relations):
@@ -76,4 +66,4 @@ class _Unions(Relations):
 
     def lift(self, tuples: Array, clusters: Array, dropped: Array) -> Solution:
         bits = np.arange(self._rank)
-        return _solution(tuples >> bits[:, None] & 1, clusters[:, None] >> bits & 1, dropped)
+        return factorization(tuples >> bits[:, None] & 1, clusters[:, None] >> bits & 1, dropped, self._rank)

@@ -17,6 +17,7 @@ from fptsolve._results import Solution
 from fptsolve.fpt._constrained.projection import Projection, Refined, Tabulated
 from fptsolve.fpt._constrained.seeds import SeedSearch
 from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows, narrow_type
+from fptsolve.fpt._reductions.factors import factorization
 from fptsolve.fpt._run import Array, Round, Run
 
 _FEW_TUPLES = 64
@@ -30,17 +31,15 @@ class _Shape:
     projective: bool
 
     def solution(self, bases: list[Array], labels: Array, coefficients: Array, dropped: Array) -> Solution:
-        outliers = indices(dropped)
-        factors = np.where(dropped[:, None], 0, coefficients).tolist()
         if not self.projective:
-            return Solution(outliers=outliers, basis=bases[0].tolist(), coefficients=factors)
+            return factorization(bases[0], coefficients, dropped, self.rank)
         rank = coefficients.shape[1]
         vectors = tuple(basis.tolist() + [[0] * basis.shape[1]] * (rank - len(basis)) for basis in bases)
         return Solution(
-            outliers=outliers,
+            outliers=indices(dropped),
             labels=np.where(dropped, -1, labels).tolist(),
             bases=vectors,
-            coefficients=factors,
+            coefficients=np.where(dropped[:, None], 0, coefficients),
         )
 
 

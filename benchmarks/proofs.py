@@ -39,12 +39,12 @@ def planted(rows, columns, vectors, flips, combine=None):
 
 
 def instances():
-    for shape in (14, 10), (18, 12), (200, 5), (8, 40), (30, 20):
+    for shape in (14, 10), (200, 5), (8, 40), (18, 12):
         yield "uniform, k = 2", Clustering(uniform(*shape), k=2)
     yield "uniform, k = 3", Clustering(uniform(12, 8), k=3)
     yield "uniform, k = 2, 2 outliers", FeatureSelection(uniform(12, 10), k=2, outliers=2)
-    relations = [[(0, 1), (1, 0), (1, 1)]] * 10
-    yield "uniform, k = 2", ConstrainedClustering(uniform(14, 10), k=2, relations=relations)
+    relations = [[(0, 1), (1, 0), (1, 1)]] * 8
+    yield "uniform, k = 2", ConstrainedClustering(uniform(12, 8), k=2, relations=relations)
     yield "uniform, rank 2", LowRank(uniform(10, 8), rank=2)
     yield "uniform, rank 2, GF(3)", LowRank(uniform(7, 6, 3), rank=2, field=3)
     yield "uniform, rank 2", BooleanRank(uniform(10, 8), rank=2)

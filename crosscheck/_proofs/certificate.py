@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from crosscheck._files import load, parse_json, replacing, write_json
-from crosscheck._proofs.checker import check_refutation
+from crosscheck._proofs.checker import check_refutation, paced
 from crosscheck._proofs.cnf1 import Cnf
 from crosscheck._proofs.encoding1 import COUNTS, encode
 from crosscheck._proofs.limits import Deadline, Rejected
@@ -87,7 +87,7 @@ def check(folder: Path, deadline: Deadline, expected: Problem | None = None) -> 
             if stored != rebuilt:
                 raise Rejected(f"line {number}: not the CNF that {INSTANCE} and {RESULT} give")
     with _blaming(PROOF):
-        steps = check_refutation(cnf, _lines(folder / PROOF), deadline)
+        steps = check_refutation(cnf, paced(lambda: _lines(folder / PROOF), deadline), deadline)
     return Certified(problem, result, cnf.variables, len(cnf.clauses), steps)
 
 

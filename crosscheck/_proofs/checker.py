@@ -1,11 +1,14 @@
 """Checking a refutation with dratify, which shares no code with the prover."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
 
 from crosscheck._proofs.cnf1 import Cnf
-from crosscheck._proofs.limits import Deadline, Rejected
+from crosscheck._proofs.limits import Deadline, OutOfReach, Rejected
 from fptsolve._errors import import_extra
+
+_SAMPLE_SECONDS = 3
 
 
 def load_dratify() -> ModuleType:
@@ -36,3 +39,18 @@ def check_refutation(cnf: Cnf, lines: Iterable[str], deadline: Deadline) -> int:
             if checker.result.reached_empty:
                 return int(checker.result.steps)
     raise Rejected("it ends before the empty clause")
+
+
+def paced(read: Callable[[], Iterable[str]], deadline: Deadline) -> Iterator[str]:
+    """The lines of a proof, until their pace shows that they will not all be checked in time."""
+    lemmas = 0
+    for line in read():
+        deadline.check()
+        lemmas += not line.startswith("d")  # Deletions take next to no time.
+    start, done = time.monotonic(), 0
+    for line in read():
+        yield line
+        done, spent = done + (not line.startswith("d")), time.monotonic() - start
+        needed = spent * (lemmas - done) / max(done, 1)
+        if spent > _SAMPLE_SECONDS and needed > 1.25 * deadline.left:
+            raise OutOfReach(f"checking needs about {needed:,.0f} s more; give a greater --time-limit")

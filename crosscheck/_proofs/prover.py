@@ -12,8 +12,8 @@ from crosscheck._proofs.limits import Deadline, OutOfReach, Rejected
 _SLICE = 500  # Conflicts between looks at the clock.
 _HINT = 500  # Conflicts spent on one bound of a partial sum.
 _BATCH = 20_000  # Clauses loaded between looks at the clock.
-_CHECK_RATIO = 15
-"""Checking a long proof takes well over this many times as long as finding it."""
+_CHECK_RATIO = 25
+"""Checking a long proof takes over this many times as long as finding it."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """The prover and the checker. dratify is young, so its refusals are tested too."""
 
 import random
-from itertools import combinations, product
+from itertools import combinations, count, product
+from types import SimpleNamespace
 
 import pytest
 
-from crosscheck._proofs.checker import check_refutation
+from crosscheck._proofs import checker
+from crosscheck._proofs.checker import check_refutation, paced
 from crosscheck._proofs.cnf1 import Cnf
 from crosscheck._proofs.limits import Deadline, OutOfReach, Rejected
 from crosscheck._proofs.prover import refute
@@ -21,9 +23,9 @@ def formula(variables, clauses):
     return cnf
 
 
-def pigeons(count, holes):
+def pigeons(birds, holes):
     cnf = Cnf(NEVER)
-    places = [cnf.one_of(holes) for _ in range(count)]
+    places = [cnf.one_of(holes) for _ in range(birds)]
     for first, second in combinations(places, 2):
         for a, b in zip(first, second, strict=True):
             cnf.add(-a, -b)
@@ -91,6 +93,13 @@ def test_no_accepted_step_loses_a_model():
                 lines.append(line)
                 accepted += not deleting
     assert accepted > 500
+
+
+def test_a_check_that_cannot_end_in_time_gives_up_early(monkeypatch):
+    monkeypatch.setattr(checker, "time", SimpleNamespace(monotonic=count().__next__))  # A second a line.
+    with pytest.raises(OutOfReach, match="checking needs about 996 s more"):
+        list(paced(lambda: ["1 0"] * 1000, Deadline(100)))
+    assert len(list(paced(lambda: ["1 0"] * 20 + ["d 1 2 0"] * 1000, Deadline(100)))) == 1020
 
 
 def test_limits_are_no_verdict():

@@ -1,8 +1,10 @@
 """A solution on the merged table: its cost, its outliers, and its form on the original data."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact.maxsat._clock import Clock
 from exact.maxsat._table import Array, Table
@@ -27,7 +29,7 @@ class Fit:
 
 def reconstruct(table: Table, fit: Fit, clock: Clock) -> Array:
     if table.has_centers:
-        return fit.bases[fit.labels, 0]
+        return fit.bases[:, 0].take(fit.labels, axis=0)
     field, is_boolean = table.problem.alphabet, isinstance(table.problem, BooleanRank)
     total = np.zeros((len(fit.labels), fit.bases.shape[2]), np.int64)
     for t, column in enumerate(fit.coefficients.T):
@@ -51,7 +53,7 @@ def price(table: Table, fit: Fit, clock: Clock) -> tuple[int, Array]:
 def expand(table: Table, fit: Fit, outliers: Array) -> Solution:
     problem = table.problem
     labels, coefficients = fit.labels[table.rows.group], fit.coefficients[table.rows.group]
-    bases = fit.bases[:, :, table.columns.group]
+    bases: NDArray[Any] = fit.bases[:, :, table.columns.group]
     if not table.drops_columns:
         labels[outliers], coefficients[outliers] = -1, 0
     elif outliers.size:

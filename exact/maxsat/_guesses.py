@@ -77,7 +77,7 @@ def _start(table: Table, rng: np.random.Generator, clock: Clock) -> Fit:
     basis, coefficients = np.zeros((table.rank, columns), np.int64), np.zeros((rows, table.rank), np.int64)
     for t in range(table.rank):
         clock.check()
-        if (left := order[cells.any(axis=1)[order]]).size:
+        if (left := order[cells[order].any(axis=1)]).size:
             pivot = rng.choice(cells[left[0]].nonzero()[0])
             basis[t] = cells[left[0]] * pow(int(cells[left[0], pivot]), -1, field) % field
             coefficients[:, t] = cells[:, pivot]

@@ -26,7 +26,7 @@ class Model:
 
 def clause_estimate(table: Table) -> int:
     """Roughly how many clauses the model has, known before any is made."""
-    (rows, columns), problem = table.cells.shape, table.problem
+    rows, columns, problem = len(table.cells), len(table.cells.T), table.problem
     if table.has_centers:
         a_cell, choices = 1, 4 * min(problem.alphabet, rows) * columns
         choices += sum(map(len, table.relations or ()))

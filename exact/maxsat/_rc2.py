@@ -18,10 +18,10 @@ Report = Callable[[int, int], None]
 _SLICES = 4_000, 100_000  # The propagations of the first slice and of the longest.
 _STEPS_A_CALL, _PROPAGATIONS_A_STEP = 30, 4  # So that a step takes about a microsecond.
 _BATCH = 10_000  # Clauses loaded between looks at the clock.
-_MINIMIZE_FROM = 20_000  # Steps. Small cores halve a long search, and slow a short one.
+_MINIMIZE_FROM = 20_000  # Steps. Small cores speed up a long search, and slow a short one.
 
 
-class _SlicedRC2(RC2):  # type: ignore[misc]
+class _SlicedRC2(RC2):
     def __init__(self, soft: WCNF, report: Report) -> None:
         self._report, self._calls, self._may_give_up = report, 0, False
         # Glucose honours budgets and assumptions; CaDiCaL cannot be stopped, and Kissat ignores assumptions.

@@ -1,5 +1,8 @@
 """The six MaxSAT models against brute force."""
 
+import doctest
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pysat.examples.rc2 import RC2
@@ -127,3 +130,9 @@ def test_degenerate_shapes(data):
             ProjectiveClustering(data, k=5, rank=1, outliers=outliers),
         ):
             assert_solves(problem, crosscheck.solve(problem, "brute").cost)
+
+
+def test_the_example_in_the_docs():
+    page = Path(__file__).parents[2] / "docs" / "maxsat.md"
+    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert outcome.attempted > outcome.failed == 0

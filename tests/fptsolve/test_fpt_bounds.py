@@ -10,7 +10,8 @@ import pytest
 from crosscheck._bench import planted
 from fptsolve import Clustering, ConstrainedClustering, fpt
 from fptsolve.fpt._clustering.kernel import Kernel
-from fptsolve.fpt._constrained import screen
+from fptsolve.fpt._constrained import edits, screen
+from fptsolve.fpt._constrained.costs import Copies, Lookahead
 from fptsolve.fpt._constrained.crowds import Crowds
 from fptsolve.fpt._constrained.relations import Listed, _Given
 from fptsolve.fpt._greedy import distances_to
@@ -90,6 +91,39 @@ def test_the_screen_spares_most_pairs_of_junk_rows(family, monkeypatch):
     assert (screened.status, screened.cost) == ("optimal", 6)
     monkeypatch.setattr(screen, "_UNSCREENED", len(problem.data))
     assert fpt.solve(problem, max_steps=3 * screened.details["steps"]).reason == "step limit"
+
+
+def test_the_lookahead_keeps_every_partial_edit_that_can_be_completed():
+    rng = np.random.default_rng(0)
+    run = Run(math.inf, math.inf, 2)
+    refused = 0
+    for _ in range(300):
+        errors = (rng.random((4, 3, 2, 6)) < 0.5).astype(np.int8)  # Positions × tuples × slots × rows.
+        unedited = (errors.min(axis=2)[:, :, 0] + rng.random((4, 3)) * 1.3).argmin(axis=1)
+        allowed = (rng.random((4, 3)) < 0.6) | np.eye(3, dtype=bool)[unedited]
+        copies = Copies(np.eye(6, dtype=int)[0], rng.integers(3, size=6), int(rng.integers(1, 4)))
+        partial = errors[0, unedited[0]]
+        costs = []
+        for tuples in itertools.product(*map(np.flatnonzero, allowed[1:])):
+            distances = (partial + errors[[1, 2, 3], tuples].sum(axis=0)).min(axis=0)
+            costs.append(distances[0] + np.sort(distances.repeat(copies.unsure))[: -copies.outliers].sum())
+        run.budget = min(costs)
+        left = run.budget - errors[1:, :, :, 0].min(axis=(1, 2)).sum()
+        lookahead = Lookahead(errors, allowed, unedited, copies, run)
+        assert lookahead.survivors(partial[:, :, None], 1, left)
+        refused += not lookahead.survivors(partial[:, :, None], 1, left - 1)
+    assert refused > 30
+
+
+def test_looking_ahead_at_every_step_changes_no_optimum(monkeypatch):
+    monkeypatch.setattr(edits, "_MANY_EDITS", 1)
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        data, outliers = cloud(rng, rng.integers(2, size=(2, 8)), 2)
+        problem = Clustering(data, k=2, outliers=outliers)
+        best = fpt.solve(problem).cost
+        free = [[*itertools.product(range(2), repeat=2)]] * 8
+        assert fpt.solve(ConstrainedClustering(data, k=2, outliers=outliers, relations=free)).cost == best
 
 
 @pytest.mark.parametrize("k", [2, 3])

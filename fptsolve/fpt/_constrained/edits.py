@@ -14,33 +14,15 @@ from functools import cached_property
 
 import numpy as np
 
+from fptsolve.fpt._constrained.costs import Copies, Lookahead
 from fptsolve.fpt._constrained.projection import Members, chosen
-from fptsolve.fpt._greedy import capped_costs
 from fptsolve.fpt._hypergraph import Hypergraph
 from fptsolve.fpt._initial_clusters import InitialClusters, narrow_type, row_bytes
 from fptsolve.fpt._run import Array, Run
 
 _BATCH_ENTRIES = 500_000
-
-
-@dataclass(frozen=True)
-class _Copies:
-    """Of each row, the copies sure to be inliers and the others; and how many of those may be dropped."""
-
-    sure: Array
-    unsure: Array
-    outliers: int
-
-    def costs(self, distances: Array, run: Run) -> Array:
-        """The greedy cost for each column of distances; beyond the budget, a lower bound that is too."""
-        costs: Array = self.sure @ distances
-        if self.outliers:
-            caps = np.arange(min(run.budget + 1, int(distances.max())) + 1)
-            for chunk in run.chunks(len(costs), 2 * len(caps) * len(distances)):
-                costs[chunk] += capped_costs(distances[:, chunk], self.unsure, self.outliers, caps).max(
-                    axis=0
-                )
-        return costs
+_MANY_EDITS = 16
+"""Fewer partial edits are cheaper to carry along than to look ahead for."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +55,7 @@ def best_edits(
         return
     sure = np.maximum(initial.weights - outliers, 0)
     sure[seeds] = np.maximum(sure[seeds], 1)
-    copies = _Copies(sure[rows], weights - sure[rows], outliers)
+    copies = Copies(sure[rows], weights - sure[rows], outliers)
     counts = counts[rows]
     slots = np.minimum(np.arange(counts.max())[:, None], counts - 1) + (counts.cumsum() - counts)
     if options := _options(initial.rows, choice, members, slots, copies, run):
@@ -84,7 +66,7 @@ def best_edits(
 
 
 def _options(
-    rows: Array, choice: Array, members: Members, slots: Array, copies: _Copies, run: Run
+    rows: Array, choice: Array, members: Members, slots: Array, copies: Copies, run: Run
 ) -> _Options | None:
     run.spend(90, slots.size * len(choice))
     values = rows[members.rows].T
@@ -118,7 +100,7 @@ class _Growth:
     options: _Options
     unedited: Array
     clusters: Sequence[Hashable]
-    copies: _Copies
+    copies: Copies
     run: Run
 
     def complete(self) -> Iterator[Array]:
@@ -139,6 +121,9 @@ class _Growth:
             distances = (steps[:, :, :, None] + distances[:, :, None]).reshape(*distances.shape[:2], -1)
             costs = self.copies.costs(distances.min(axis=0), run)
             alive = (costs <= run.budget - ahead[position]).nonzero()[0]
+            if len(alive) >= _MANY_EDITS and self.copies.outliers and position + 1 < size:
+                left = run.budget - ahead[position]
+                alive = alive[self._lookahead.survivors(distances.take(alive, axis=2), position + 1, left)]
             if not len(alive):
                 continue
             choice, parent = np.divmod(alive, tuples.shape[1])
@@ -155,6 +140,10 @@ class _Growth:
                     held.append((held[-1] if held else 0) + stack[-1][1].size + stack[-1][2].size)
             elif len(alive):
                 yield tuples[:, costs[alive].argmin()]
+
+    @cached_property
+    def _lookahead(self) -> Lookahead:
+        return Lookahead(self.options.errors, self.options.allowed, self.unedited, self.copies, self.run)
 
     @cached_property
     def _hypergraph(self) -> Hypergraph:

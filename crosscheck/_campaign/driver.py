@@ -19,7 +19,7 @@ from crosscheck._campaign.tally import MICROSECONDS
 from crosscheck._campaign.tasks import Order, Prepare, Task
 
 _POLL = 0.2
-_SAVE_EVERY = 1.0
+_SAVE_EVERY = 2.0
 _LEAST_SHARE = 0.25
 _LATENESS = 2.0
 """Tasks keep their own deadlines. One that is this many seconds late is abandoned."""
@@ -95,7 +95,7 @@ def run_campaign(
 
 
 class _Books:
-    """Keeps the ledger's clocks, and saves it every second and whenever a finding changes."""
+    """Keeps the ledger's clocks, and saves it every few seconds and whenever a finding changes."""
 
     def __init__(self, ledger: Ledger, store: Store | None) -> None:
         self._ledger, self._store = ledger, store

@@ -30,6 +30,10 @@ def frame(message: object) -> bytes:
     return len(data).to_bytes(_HEADER) + data
 
 
+NO_REPLIES = frame([])
+"""A host's word that it has answered a question, and holds the reply back."""
+
+
 def unframe(buffer: bytearray) -> Any:
     """Take the first message out of `buffer`; None if it has not all arrived."""
     end = _HEADER + int.from_bytes(buffer[:_HEADER])
@@ -58,13 +62,19 @@ class Parent:
         data = self._requests.read(size)
         return pickle.loads(data) if size and len(data) == size else None
 
-    def send(self, message: object, *, urgent: bool = True) -> None:
+    def send(self, message: object) -> None:
+        self.send_frame(frame(message), urgent=True)
+
+    def send_frame(self, data: bytes, *, urgent: bool) -> None:
         """A message that is not `urgent` lets the parent doze on, unless the pipe may be filling up."""
-        data = frame(message)
         with self._lock:
-            self._replies.write(data)
-            self._replies.flush()
+            self._write(data[:_PIPE_ROOM])
             self._unannounced += len(data)
             if urgent or self._unannounced > _PIPE_ROOM:
                 self._unannounced = 0
                 os.write(self._bell, b"\0")  # On standard error, which wakes `Process.doze`.
+                self._write(data[_PIPE_ROOM:])  # Only now, since this may block until the parent reads.
+
+    def _write(self, data: bytes) -> None:
+        self._replies.write(data)
+        self._replies.flush()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from crosscheck._files import parse_json
-from crosscheck._isolation.channel import frame, start_python, unframe
+from crosscheck._isolation.channel import NO_REPLIES, frame, start_python, unframe
 from crosscheck._isolation.messages import Busy, Failure, Limits, Question, Reply, pack_problem
 from crosscheck._isolation.process import Process, ending
 from crosscheck._isolation.watch import LOADING_SECONDS, TICK, Watch, resident
@@ -77,12 +77,19 @@ class HostedRunner:
         self._host.forget_log()
         self._host.send(frame((limits.seconds, [(_pickled(q.problem), q.options) for q in questions])))
         replies: list[Reply] = []
-        for _ in questions:
+        output = self._host.output
+        for answered in range(len(questions)):
+            if output.startswith(NO_REPLIES):  # The commonest message needs no watch.
+                del output[: len(NO_REPLIES)]
+                continue
             start = time.monotonic()
-            reply = self._receive(limits, deadline, tuple)
-            if isinstance(reply, Failure):
-                return [*replies, _timed(reply, start)]
-            replies.append(Reply.restored(*reply))
+            message = self._receive(limits, deadline, list)
+            if isinstance(message, Failure):
+                failure = _timed(message, start)
+                if lost := questions[len(replies) : answered]:  # Their replies died with the host.
+                    replies += self.ask(lost, limits, deadline)
+                return [*replies, failure] if len(replies) == answered else replies
+            replies += [Reply.restored(*reply) for reply in message]
         return replies
 
     def stop(self) -> None:

@@ -13,7 +13,7 @@ _STEPS = {
     "fpt": 25_000,
     "fpt-color-coding": 10_000,
     "search": 5_000,
-    "cpsat": 10_000,
+    "cpsat": 5_000,
     "maxsat": 6_000,
 }
 
@@ -22,16 +22,19 @@ _STRETCH_EVERY = 64
 _STRETCH = 10
 
 
-def options_for(name: str, seed: int, *, stretch: bool = False, again: bool = False) -> Options:
-    """`again` is for an instance that the solver has already solved under another budget."""
+def options_for(name: str, seed: int, *, stretch: bool = False) -> Options:
     options: Options = {}
     if name in _STEPS:
         options["max_steps"] = _STEPS[name] * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
     if name in ("cpsat", "fpt-color-coding"):
         options["seed"] = seed >> 8 & 0xFFFF
-    # Without an audit, its local search would hide the bugs of its tree. A second one would be the same.
-    if name == "search" and not again:
+    if name == "search":  # Without an audit, its local search would hide the bugs of its tree.
         options["audit"] = seed >> 8 & 0xFFFF
     if name == "cpsat":
         options["presolve"] = bool(seed >> 24 & 1)
     return options
+
+
+def asked_again(options: Options) -> Options:
+    """For an instance that was just solved without a budget: a second audit would only repeat the first."""
+    return {key: value for key, value in options.items() if key != "audit"} if "audit" in options else options

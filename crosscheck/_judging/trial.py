@@ -8,12 +8,12 @@ from typing import NamedTuple
 from crosscheck._cases import Relative, relatives
 from crosscheck._isolation.messages import Failure, Question, Reply
 from crosscheck._judging.docket import Docket, Evidence, Fault
-from crosscheck._judging.policy import Options, options_for
+from crosscheck._judging.policy import Options, asked_again, options_for
 from crosscheck._solvers.entrants import Entrant
 from fptsolve import Problem, Result, Status
 
 # Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
-_THOROUGH_EVERY = 8
+_THOROUGH_EVERY = 16
 _RELATIVES_WHEN_ALONE = 3
 
 
@@ -141,14 +141,14 @@ class Trial:
 
     def _queries(self, solver: Entrant, asked: Sequence[tuple[Docket, Problem]]) -> Iterator[Query]:
         subject = self._subject
+        options = options_for(solver.name, subject.seed, stretch=subject.in_full)
+        # A file may change the values of our options, but add none.
+        if saved := subject.options.get(solver.name):
+            options |= {key: value for key, value in saved.items() if key in options}
+        again = asked_again(options) if self.record[solver] else options
         for docket, problem in asked:
-            again = docket is self.docket and bool(self.record[solver])
-            options = options_for(solver.name, subject.seed, stretch=subject.in_full, again=again)
-            # A file may change the values of our options, but add none.
-            if saved := subject.options.get(solver.name):
-                options |= {key: value for key, value in saved.items() if key in options}
             if solver.is_ours or problem.name in (subject.problem.name, *subject.problems):
-                yield Query(solver, docket, Question(problem, options))
+                yield Query(solver, docket, Question(problem, again if docket is self.docket else options))
 
     def _can_go_on(self, solver: Entrant) -> bool:
         """A solver that failed or ran into its limit would only do so again."""

@@ -7,6 +7,7 @@ import signal
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -58,6 +59,18 @@ def hosted():
 def test_a_host_that_dies_costs_one_question(hosted, outliers, kind, cause):
     assert ask(hosted, outliers)[:2] == (kind, cause)
     assert ask(hosted).cost == 0
+
+
+def test_replies_that_our_solver_held_back_survive_its_death():
+    small = [Question(Clustering([[0], [1]] * copies, k=1), {}) for copies in (1, 2)]
+    endless = Clustering(np.random.default_rng(0).integers(2, size=(80, 60)), k=4)
+    runner = runner_for(Entrant("maxsat"))
+    try:  # With a negative grace it is killed as hung long before its time limit.
+        replies = runner.ask([*small, Question(endless, {}), *small], Limits(100, -99.5, 2000), math.inf)
+    finally:
+        runner.stop()
+    assert [reply.answer.cost for reply in replies[:-1]] == [1, 2]
+    assert replies[-1].answer.kind == "hang"
 
 
 def test_a_fork_that_returns_does_not_answer_the_next_question(hosted):

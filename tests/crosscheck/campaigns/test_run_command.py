@@ -161,7 +161,7 @@ def test_version_1_files_still_load():
     finding = saved.read(FORMATS / "finding.json").finding
     assert (finding.fault.kind, finding.evidence.cost) == ("false-infeasible", finding.problem.budget)
     ledger = load(FORMATS / "campaign.state", Ledger.from_dict)
-    assert ledger.tally.total("cases") == 12
+    assert (ledger.tally.total("cases"), ledger.time_left) == (12, 41.5)
     assert [group.latest for group in ledger.groups.values()] == [finding]
 
 

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--solvers", type=names, metavar="NAME,...", help="to run beside each mutant (default: those of run)")
     add("--problems", type=names, metavar="NAME,...", help="the problems to generate (default: all six)")
     add("--seed", type=at_least(0), metavar="N", help="decides the cases (default: random, and printed)")
-    add("--time", type=seconds, default=25.0, metavar="SECONDS", help="to catch one mutant (default: 25)")
+    add("--time", type=seconds, default=30.0, metavar="SECONDS", help="to catch one mutant (default: 30)")
     add("--jobs", type=at_least(1), metavar="N", help="cases at a time (default: the cores, at most 8)")
     add("--out", type=Path, metavar="DIR", help="save each finding there, as MUTANT.json")
     add_json_flag(parser)

@@ -98,6 +98,8 @@ def format_version(document: object, latest: int = 1) -> int:
 
 
 def symbol(place: str, value: object) -> int:
+    if type(value) is int and 0 <= value < MAX_ALPHABET:
+        return value
     number = integer(place, value, least=0)
     if number >= MAX_ALPHABET:
         raise InputError(f"{place}: expected a symbol below 2^62, got {show(number)}")
@@ -158,7 +160,7 @@ def _from_lists(data: object) -> NDArray[np.int64]:
 
 
 def _entry(i: int, j: int, value: object) -> int:
-    if type(value) is int and 0 <= value < MAX_ALPHABET:
+    if type(value) is int and 0 <= value < MAX_ALPHABET:  # Before spelling out the place.
         return value
     if value is None or (isinstance(value, float | np.floating) and np.isnan(value)):
         return UNKNOWN

@@ -44,11 +44,11 @@ def without_the_fault(name):
     return Mutant(MUTANTS[name].algorithm.__base__)
 
 
-@pytest.mark.parametrize("name", [name for name in MUTANTS if name != NEVER_RETURNS])
+@pytest.mark.parametrize("name", MUTANTS)
 def test_the_fault_makes_the_difference(name):
     docket = solved(fptsolve.from_dict(SHRUNK[name]))
     tries = 60 if name == "random_pruning" else 1
-    assert any(is_wrong(getattr(mutants, name), docket) for _ in range(tries))
+    assert name == NEVER_RETURNS or any(is_wrong(getattr(mutants, name), docket) for _ in range(tries))
     assert not is_wrong(without_the_fault(name), docket)
 
 

@@ -31,7 +31,7 @@ def candidate_centers(kernel: Kernel, near: dict[int, dict[int, int]]) -> tuple[
         members = {row: distance for row, distance in reach.items() if distance <= kernel.horizons.item(row)}
         if members and seed < kernel.eligible:
             centers.append(Center(seed, (), {seed: 0} | members, min(members.values())))
-        if len(reach) > 1 and kernel.most_edits and kernel.horizons[seed]:
+        if len(reach) > 1 and _may_be_edited(kernel, seed, reach):
             for center in _Edits(kernel, seed, reach).grow((), 0, 0, 0):
                 vector = kernel.initial.rows[seed].copy()
                 for position, symbol in center.edits:
@@ -44,6 +44,14 @@ def candidate_centers(kernel: Kernel, near: dict[int, dict[int, int]]) -> tuple[
     return anchors, centers + list(edited.values())
 
 
+def _may_be_edited(kernel: Kernel, seed: int, reach: dict[int, int]) -> bool:
+    """With e edits, the seed and two copies at distances d and d' from it cost at least d + d' - e."""
+    most: int = min(kernel.most_edits, kernel.horizons.item(seed))
+    first, second = sorted(reach, key=reach.__getitem__)[:2]
+    nearest = reach[first] + reach[first if kernel.weights[first] > 1 else second]
+    return most > 0 and nearest - most <= kernel.trio_limit
+
+
 class _Edits:
     """The centers that come from one seed. A set of edits, like a set of positions, is a bit mask."""
 
@@ -51,7 +59,7 @@ class _Edits:
         self._run = kernel.run
         self._seed = seed
         self._most = min(kernel.most_edits, kernel.horizons.item(seed))
-        self._limit = min(kernel.budget, kernel.allowance + 3)  # For the seed and two more copies.
+        self._limit = kernel.trio_limit
         self._rows = list(reach)
         self._horizons = kernel.horizons[self._rows].tolist()
         weights = kernel.weights[self._rows].tolist()

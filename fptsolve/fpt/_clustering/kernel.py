@@ -46,7 +46,7 @@ class Kernel:
     eligible: only this many of the heaviest rows can be centers, by the same count.
     radius: no member is farther from its center, or from the member nearest to that center.
     horizons: for each row, the farthest that it can be from a center that is no anchor.
-    allowance: the slack that is left when one center is no row.
+    trio_limit: the most that three copies pay for a center that is no row.
     most_edits: no center is farther from its nearest member.
     """
 
@@ -66,9 +66,10 @@ class Kernel:
         run.spend(10, to_heaviest.size)
         to_anchors = to_heaviest[: self.anchors].min(axis=0, initial=self.radius + 1)
         self.horizons: Array = to_anchors - 1
-        self.allowance = self.slack - self.threshold
-        # Such a center has three copies or more. At distance e they cost 3e, of which 3(e - 1) is slack.
-        self.most_edits = max(0, min(self.budget // 3, self.allowance // 3 + 1))
+        # A center that is no row costs `threshold` of the slack. It has three copies or more, and all but 1
+        # of what each pays is slack too.
+        self.trio_limit = min(self.budget, self.slack - self.threshold + 3)
+        self.most_edits = max(0, self.trio_limit // 3)
         # If it is the only center beside the anchors, every inlier pays e or its distance to an anchor.
         while self.most_edits and k - 1 == self.anchors <= len(to_heaviest):
             run.spend(15 + len(weights) // 10)

@@ -78,9 +78,12 @@ class Screen:
 
         weights = self._initial.weights
         beyond = _copies_beyond(to_fixed, to_loose, weights, far)
-        # However it is edited, a center equals only one distinct row.
+        # However it is edited, a center equals only one distinct row, and one within reach.
         unfixed = weights[to_fixed > 0]
-        unequal = unfixed[len(loose) :].sum() - weights[rows]
+        reached = (to_loose < far) & (to_fixed > 0)
+        reached[np.arange(len(rows)), rows] = False
+        equal = (reached & (reached.cumsum(axis=1) <= len(loose))) @ weights
+        unequal = unfixed.sum() - weights[rows] - equal
         np.maximum(beyond[:, 0], unequal[:, None], out=beyond[:, 0])
         # So does an undetermined center, and it has no more members than a crowd.
         spared = np.full(far, self._outliers)

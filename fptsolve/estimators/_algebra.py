@@ -73,4 +73,5 @@ def _eliminate(rows: Ints, basis: Ints, field: int) -> Ints:
         for pivot in np.flatnonzero(lines[t, :width])[:1]:
             line = lines[t] * pow(int(lines[t, pivot]), -1, field) % field
             lines[t + 1 :] = (lines[t + 1 :] - np.outer(lines[t + 1 :, pivot], line)) % field
-    return -lines[rank:, width:] % field
+    coefficients: Ints = -lines[rank:, width:] % field
+    return coefficients

@@ -87,7 +87,9 @@ def test_a_shadowed_exact_is_a_clear_error(tmp_path):
 )
 def test_a_missing_extra_names_itself(module, extra, words, tmp_path):
     (tmp_path / "case.json").write_text(INSTANCE)
-    code = f"import sys, runpy; sys.modules[{module!r}] = None; runpy.run_module('crosscheck', {{}}, '__main__')"
+    code = (
+        f"import sys, runpy; sys.modules[{module!r}] = None; runpy.run_module('crosscheck', {{}}, '__main__')"
+    )
     done = python(["-c", code], *words, cwd=tmp_path)
     assert done.returncode == 2
     assert f"the '{extra}' extra" in done.stderr.splitlines()[-1]

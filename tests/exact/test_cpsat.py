@@ -66,7 +66,7 @@ def model_optimum(problem, build):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_agrees_with_brute_force_at_and_below_the_optimum(name):
-    cases = list(known_cases(name, 40))
+    cases = list(known_cases(name, 60))
     assert len(cases) > 15
     for i, (problem, best) in enumerate(cases):
         assert optimum(problem, presolve=i % 2, seed=i) == best
@@ -79,7 +79,7 @@ def test_agrees_with_brute_force_at_and_below_the_optimum(name):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_column_model_alone_agrees_with_brute_force(name):
     checked = 0
-    for problem, best in known_cases(name, 40):
+    for problem, best in known_cases(name, 60):
         merged = merge(problem, math.inf)
         if suits_columns(by_entry(problem, merged, math.inf).definition, merged):
             assert model_optimum(problem, by_column) == best

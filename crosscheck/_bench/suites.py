@@ -42,7 +42,7 @@ def generated(suite: str) -> Iterator[Benchmark]:
         for noise in (2, 4, 8, 16, 32, 64, 128, 256, 512):
             yield Benchmark(suite, f"noise {noise}", {"family": "noisy_clusters", "noise": noise}, x=noise)
     elif suite == "rows":
-        for rows in (20, 60, 200, 600, 2_000, 6_000, 20_000, 60_000, 200_000):
+        for rows in (30, 60, 200, 600, 2_000, 6_000, 20_000, 60_000, 200_000):
             yield Benchmark(suite, f"{rows} rows", {"family": "clustering", "rows": rows}, x=rows)
     else:
         yield Benchmark(suite, "clustering", {"family": "clustering"})

@@ -4,8 +4,9 @@ import pytest
 
 from crosscheck._bench.compare import Comparison
 from crosscheck._bench.measure import Measurement
-from crosscheck._bench.suites import Benchmark
+from crosscheck._bench.suites import Benchmark, build, generated
 from crosscheck._cli.main import main
+from fptsolve import fpt
 
 HEADER = "file,ignore,missing,problem,k,rank,outliers,lower,upper,source\n"
 
@@ -24,9 +25,9 @@ def test_known_rows_are_measured_and_held_against_what_is_known(data, capsys, kn
         == code
     )
     (benchmark,) = json.loads(capsys.readouterr().out)["benchmarks"]
-    fpt, kmodes = benchmark["solvers"].values()
-    assert (fpt["status"], fpt["cost"], fpt["ratio"]) == ("optimal", 1, 1)
-    assert fpt["peak_megabytes"] > 10
+    ours, kmodes = benchmark["solvers"].values()
+    assert (ours["status"], ours["cost"], ours["ratio"]) == ("optimal", 1, 1)
+    assert ours["peak_megabytes"] > 10
     assert (kmodes["status"], kmodes["ratio"]) == ("feasible", None)
 
 
@@ -35,6 +36,12 @@ def test_a_sweep_is_plotted(tmp_path, capsys):
     assert main(["bench", "--only", "noise [24]$", "--solvers", "fpt", "--plot", str(picture)]) == 0
     assert "budget: noise 4" in capsys.readouterr().out
     assert "<svg" in picture.read_text()
+
+
+@pytest.mark.parametrize(("suite", "optimum"), [("budget", 2), ("rows", 12), ("planted", 12)])
+def test_each_generated_suite_starts_at_its_planted_optimum(suite, optimum):
+    result = fpt.solve(build(next(generated(suite)).recipe))
+    assert (result.status, result.cost) == ("optimal", optimum)
 
 
 def test_a_time_out_counts_as_its_limit():

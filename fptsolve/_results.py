@@ -177,7 +177,10 @@ def _number(place: str, value: object) -> float:
 
 def _nested(place: str, value: object, depth: int, nullable: bool) -> tuple[Any, ...]:
     if isinstance(value, np.ndarray) and value.dtype.kind in "iu" and value.ndim == depth <= 2 and value.size:
-        return tuple(value.tolist() if depth == 1 else zip(*value.T.tolist(), strict=True))
+        if depth == 1:
+            return tuple(value.tolist())
+        tall = len(value) > value.shape[1]  # A few long lists are quicker to make than many short ones.
+        return tuple(zip(*value.T.tolist(), strict=True) if tall else map(tuple, value.tolist()))
     items = validate.sequence(place, value, "numbers" if depth == 1 else "lists")
     if depth > 1:
         return tuple(_nested(f"{place}[{i}]", item, depth - 1, nullable) for i, item in enumerate(items))

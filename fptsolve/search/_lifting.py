@@ -66,16 +66,20 @@ def _encoded_vectors(task: Task, merging: Merging, solution: Solution) -> Codes:
     given = solution.bases or ([solution.basis] if solution.basis else [[c] for c in solution.centers or ()])
     values = np.array([[[value or 0 for value in vector] for vector in group] for group in given], np.int64)
     columns = _speakers(merging.column_of, solution.outliers if task.column_outliers else ())
-    values = values.reshape(len(given), -1, len(merging.column_of))[: task.k, : task.rank, columns]
+    values = values.reshape(len(given), -1, len(merging.column_of))[: task.k, : task.rank]
     if merging.symbols is None:
         values %= task.field
+    elif task.relations:
+        values = np.where(np.isin(values, merging.symbols), np.searchsorted(merging.symbols, values), 0)
     else:
-        own = np.split(merging.symbols, merging.starts[1:])
-        for j, column in enumerate(columns):  # A symbol that the column does not hold becomes its commonest.
-            symbols = merging.symbols if task.relations else own[column]
-            values[:, :, j] = (values[:, :, j, None] == symbols).argmax(axis=2)
+        sizes = np.diff(merging.starts, append=len(merging.symbols))
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        for center in values[:, 0]:  # A symbol that the column does not hold becomes its commonest.
+            places = np.flatnonzero(merging.symbols == center[owners])
+            center[:] = 0
+            center[owners[places]] = places - merging.starts[owners[places]]
     vectors = np.zeros((task.k, task.rank, len(columns)), np.int32)
-    vectors[: values.shape[0], : values.shape[1]] = values
+    vectors[: values.shape[0], : values.shape[1]] = values[:, :, columns]
     return vectors
 
 

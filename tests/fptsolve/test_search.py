@@ -22,6 +22,8 @@ from fptsolve import (
 )
 from fptsolve._problems import PROBLEMS
 from fptsolve.search import _crew, _rounds, _walks
+from fptsolve.search._lifting import from_solution, to_solution
+from fptsolve.search._task import merge
 
 
 def noise(rows, columns, alphabet=2, seed=0):
@@ -177,6 +179,13 @@ def test_a_start_is_never_made_worse(name):
             assert (
                 solved(problem, max_steps=0, start=first.solution, known_bound=first.cost).status == "optimal"
             )
+
+
+def test_a_start_with_a_foreign_symbol_gets_the_commonest():
+    problem = Clustering([[0, 5, 1], [0, 5, 0], [2, 5, 3], [2, 4, 3], [2, 4, 0]], k=2)
+    task, merging = merge(problem, np.ones(5, np.int64))
+    fit = from_solution(task, merging, Solution(labels=[0, 0, 1, 1, 1], centers=[[0, 1, 1], [2, 4, 3]]))
+    assert to_solution(problem, task, merging, fit).centers == ((0, 5, 1), (2, 4, 3))
 
 
 def test_a_start_that_does_not_suit_is_ignored():

@@ -97,6 +97,12 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         help="keep apart values that differ only in letter case",
     )
     add(
+        "--as-text",
+        action="append",
+        metavar="COLUMNS",
+        help="as for --ignore; there 3.1 and 3.10 differ, and NA and ? are values",
+    )
+    add(
         "--separator",
         metavar="SEP",
         help="comma, semicolon, tab, pipe, space or one character (default: detect)",

@@ -9,7 +9,9 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import accumulate, islice
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,10 +44,18 @@ def read(content: bytes, suffix: str, separator: str | None, encoding: str | Non
     try:
         return _parse(_blocks(content), separator).build(origin)
     except _QuoteError:  # Perhaps for a block that ends inside a cell, or for spaces after a closing quote.
-        content = re.sub(rb'" +(?=[%s\r\n]|$)' % re.escape(separator.encode()), b'"', content)
-        builder = SheetBuilder()
-        _add_exactly(builder, content, separator, 1)
-        return builder.build(origin)
+        tidied = re.sub(rb'" +(?=[%s\r\n]|$)' % re.escape(separator.encode()), b'"', content)
+    try:
+        _add_exactly(builder := SheetBuilder(), tidied, separator, 1)
+    except _QuoteError:
+        if separator != "\t":
+            raise
+        # Plain TSV has no quoting, so a cell may begin with a quote.
+        _add_exactly(builder := SheetBuilder(), content, separator, 1, quoted=False)
+        origin = replace(
+            origin, notes=(*notes, "the quotes do not enclose whole cells, so all count as text")
+        )
+    return builder.build(origin)
 
 
 def _start(content: bytes) -> bytes:
@@ -125,10 +135,11 @@ def _regular(builder: SheetBuilder, block: bytes, separator: str) -> NDArray[np.
     return None if spare else np.stack([builder.indices(texts)[codes] for texts, codes in columns], axis=1)
 
 
-def _add_exactly(builder: SheetBuilder, block: bytes, separator: str, line: int) -> int:
+def _add_exactly(builder: SheetBuilder, block: bytes, separator: str, line: int, quoted: bool = True) -> int:
     """Add the rows of a block that starts on `line`, and give the line after it."""
     lines = separators.prepared(io.TextIOWrapper(io.BytesIO(block), encoding="utf-8", newline=""), separator)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    quoting: Final = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting)
     while True:
         first = line + reader.line_num
         rows: list[list[str]] = []

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from crosscheck._tables import binary, cells, delimited
-from crosscheck._tables.columns import categorise, warnings
+from crosscheck._tables.advice import warnings
+from crosscheck._tables.columns import categorise
 from crosscheck._tables.layout import Grid, arrange
 from crosscheck._tables.sheet import MAX_BYTES, check_size
 from crosscheck._tables.table import Table
@@ -35,6 +36,7 @@ class Options:
     missing: str = "ignore"
     header: bool | None = None
     case_sensitive: bool = False
+    as_text: Iterable[str | int] | str | int = ()
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -48,6 +50,7 @@ def read_table(
     missing: str = "ignore",
     header: bool | None = None,
     case_sensitive: bool = False,
+    as_text: Iterable[str | int] = (),
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -60,6 +63,7 @@ def read_table(
         missing: "ignore" makes empty cells, `?`, `NA` and `nan` cost nothing; "category" makes them a value.
         header: whether the first row names the columns.
         case_sensitive: keep apart values that differ only in letter case.
+        as_text: columns in which each spelling is a value of its own, and only an empty cell is missing.
         separator: what parts the cells of a text file.
         encoding: of a text file.
         sheet: the name of a workbook's sheet.
@@ -72,6 +76,7 @@ def read_table(
         missing=missing,
         header=header,
         case_sensitive=case_sensitive,
+        as_text=as_text,
         separator=separator,
         encoding=encoding,
         sheet=sheet,
@@ -87,7 +92,7 @@ def source_name(path: str | Path) -> str:
 
 @contextmanager
 def naming(path: str | Path) -> Iterator[None]:
-    """Put the file's name before any `InputError`."""
+    """Put the name of a file or flag before any `InputError`."""
     try:
         yield
     except InputError as error:
@@ -114,7 +119,10 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
         raise InputError(f"missing: expected 'ignore' or 'category', got {show(options.missing)}")
     grid = _find_grid(content, suffix.lower(), options)
     names = _column_names(grid)
-    ignored = _resolve(options.ignore, names, grid.header or ())
+    with naming("--ignore"):
+        ignored = _resolve(options.ignore, names, grid.header or ())
+    with naming("--as-text"):
+        as_text = _resolve(options.as_text, names, grid.header or ())
     by_column = np.ascontiguousarray(grid.cells.T)
     decimal_commas = grid.origin.separator == ";" or cells.have_decimal_commas(grid.texts)
     used = tuple(
@@ -126,6 +134,7 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
             keep_missing=options.missing == "category",
             case_sensitive=options.case_sensitive,
             decimal_commas=decimal_commas,
+            as_text=j in as_text,
         )
         for j, name in enumerate(names)
         if j not in ignored
@@ -162,14 +171,14 @@ def _column_names(grid: Grid) -> tuple[str, ...]:
 
 
 def _resolve(
-    ignore: Iterable[str | int] | str | int, names: Sequence[str], header: Sequence[str]
+    chosen: Iterable[str | int] | str | int, names: Sequence[str], header: Sequence[str]
 ) -> set[int]:
-    """The positions of the columns to ignore. Text may list several with commas, unless it is a name."""
+    """The positions of the chosen columns. Text may list several with commas, unless it is a name."""
     known = [*enumerate(names), *enumerate(map(cells.tidy, header))]
     positions = set()
-    for item in [ignore] if isinstance(ignore, str | int) else ignore:
+    for item in [chosen] if isinstance(chosen, str | int) else chosen:
         if not isinstance(item, str):
-            positions.add(_position(integer("ignore", item), names))
+            positions.add(_position(integer("column", item), names))
             continue
         whole = any(name == cells.tidy(item) for _, name in known)
         for word in filter(None, map(cells.tidy, [item] if whole else item.split(","))):
@@ -184,7 +193,7 @@ def _positions(word: str, names: Sequence[str], known: list[tuple[int, str]]) ->
     if number is not None and matches and 1 <= number <= len(names) and matches != {number - 1}:
         other = min(matches - {number - 1}) + 1
         raise InputError(
-            f"--ignore: {word} is the number of one column and the name of another; "
+            f"{word} is the number of one column and the name of another; "
             f'write "#{number}" for the first or "#{other}" for the second'
         )
     if matches:
@@ -195,10 +204,10 @@ def _positions(word: str, names: Sequence[str], known: list[tuple[int, str]]) ->
     close = difflib.get_close_matches(word, names, n=1)
     listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
     hint = f"did you mean {close[0]!r}?" if close else f"the columns are {listed}"
-    raise InputError(f"--ignore: no column is named {show(word)}; {hint}")
+    raise InputError(f"no column is named {show(word)}; {hint}")
 
 
 def _position(number: int, names: Sequence[str]) -> int:
     if not 1 <= number <= len(names):
-        raise InputError(f"--ignore: no column {show(number)}; they are numbered from 1 to {len(names)}")
+        raise InputError(f"no column {show(number)}; they are numbered from 1 to {len(names)}")
     return number - 1

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck._tables import cells
-from crosscheck._tables.columns import MISSING_LABEL, Column, ignore_flag
+from crosscheck._tables.advice import column_flag
+from crosscheck._tables.columns import MISSING_LABEL, Column
 from crosscheck._tables.layout import Grid
 from fptsolve import InputError, Problem, from_dict
 from fptsolve._validate import UNKNOWN, prime, show
@@ -78,7 +79,7 @@ class Table:
             return InputError(f"{place}: {problem} has no category for a missing cell; use --missing ignore")
         text = self.grid.texts[self.grid.cells[row, column.position]]
         allowed = "0 and 1, no and yes, or false and true" if size == 2 else f"the numbers 0..{size - 1}"
-        flag = ignore_flag([column.position], self.names)
+        flag = column_flag("--ignore", [column.position], self.names)
         other = "a larger --field" if problem == "low-rank" else "--problem clustering"
         return InputError(
             f"{place}: found {show(text)}, but {problem} takes {allowed}; "

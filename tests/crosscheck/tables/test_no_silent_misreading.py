@@ -156,3 +156,42 @@ def test_the_suggested_flag_can_be_pasted(read, text, left):
 def test_a_matrix_market_file_is_not_read_as_three_columns(read):
     with pytest.raises(InputError, match="Matrix Market"):
         read("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 1\n2 2 1\n")
+
+
+CODES = "price,version,unit,region\n" + "1,3.1,mW,NA\n1.0,3.10,MW,EU\n2,3.2,Yes,\n2,3.2,yes,EU\n" * 2
+
+
+def test_every_column_with_a_merger_is_named(read):
+    table = read(CODES, header=True)
+    assert noted(table, "'1.0' is '1' in price, '3.10' is '3.1' in version; --as-text 1,2 keeps")
+    assert noted(table, "'MW' is 'mW' and 'yes' is 'Yes' in unit")
+    assert noted(table, "'NA' in region; --as-text 4 makes")
+
+
+def test_as_text_keeps_each_spelling_of_its_columns_only(read, values):
+    table = read(CODES, header=True, as_text=["version,unit", 4])
+    assert values(table)[:3] == [
+        ["1", "3.1", "mW", "NA"],
+        ["1", "3.10", "MW", "EU"],
+        ["2", "3.2", "Yes", None],
+    ]
+    assert not noted(table, "read as missing")
+    with pytest.raises(InputError, match="--as-text: no column is named 'units'"):
+        read(CODES, header=True, as_text=["units"])
+
+
+def test_na_among_numbers_or_truth_values_needs_no_note(read):
+    assert not noted(read("a,b\n1,yes\nNA,no\n2,NA\n1,no\n", header=True), "read as missing")
+
+
+def test_tick_boxes_are_not_to_be_ignored(read):
+    sheet = "a,b,c\n" + "x,,x\n,x,x\nx,x,\n" * 3
+    (note,) = read(sheet, header=True).notes
+    assert note.startswith("a, b, c are constant but for empty cells") and "--missing category" in note
+    assert read(sheet, header=True, missing="category").notes == ()
+
+
+def test_a_cell_of_plain_tsv_may_begin_with_a_quote(read, values):
+    table = read("item\tcolour\n" + 'tv\t"big" red\npc\tblue\n' * 3, "table.tsv")
+    assert values(table)[:2] == [["tv", '"big" red'], ["pc", "blue"]]
+    assert noted(table, "quotes")

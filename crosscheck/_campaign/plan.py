@@ -10,6 +10,8 @@ from fptsolve import InputError
 from fptsolve import _validate as validate
 from fptsolve._problems import PROBLEMS
 
+_GOLDEN = 0x9E3779B9
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -17,7 +19,7 @@ class Plan:
     cases: of the whole campaign, all shards together. None goes on until the time is up.
     memory_limit: in megabytes, for each solver.
     exhaustive: the most rows and columns of a sweep that replaces the random cases.
-    shard: (I, N), to run only the cases whose index is I - 1 modulo N.
+    shard: (I, N), to run only the I-th of N parts of the cases.
     """
 
     seed: int
@@ -58,15 +60,22 @@ class Plan:
             object.__setattr__(self, key, value)
 
     def index(self, position: int) -> int:
-        """The index of the case at this position among the shard's own."""
+        """The index of the case at this position among the shard's own.
+
+        Each shard takes one of every N consecutive cases. Its place among them moves by the golden ratio:
+        the problems take turns too, so a fixed place would never meet some of them.
+        """
         shard, shards = self.shard or (1, 1)
-        return position * shards + shard - 1
+        shift = position * _GOLDEN % 2**32 * shards >> 32
+        return position * shards + (shard - 1 + shift) % shards
 
     @property
     def length(self) -> int | None:
         """How many of the cases are this shard's."""
-        shard, shards = self.shard or (1, 1)
-        return None if self.cases is None else (self.cases + shards - shard) // shards
+        if self.cases is None:
+            return None
+        whole = self.cases // (self.shard[1] if self.shard else 1)
+        return whole + (self.index(whole) < self.cases)
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from crosscheck._campaign import store
+from crosscheck._campaign.plan import Plan
+from crosscheck._solvers.entrants import entrants
 
 SUSPECT = "suspects:waits_at_the_gate"
 RUN = (
@@ -35,6 +37,16 @@ def unbroken(cli):
 
 def test_more_jobs(cli, essence, unbroken):
     assert essence(cli(*RUN, "--jobs", 3)[1]) == essence(unbroken)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 6, 12])
+def test_shards_part_the_cases_evenly_and_each_meets_every_problem(count):
+    plans = [Plan(1, entrants(), cases=1001, shard=(i, count)) for i in range(1, count + 1)]
+    parts = [[plan.index(position) for position in range(plan.length)] for plan in plans]
+    assert sorted(index for part in parts for index in part) == list(range(1001))
+    for part in parts:
+        assert len(part) - 1001 // count in (0, 1)
+        assert min(sum(index % 6 == problem for index in part) for problem in range(6)) > len(part) / 10
 
 
 def test_shards_put_together(cli, unbroken):

@@ -1,5 +1,7 @@
 """Families around a planted solution that is optimal by construction, so that they can be large."""
 
+import numpy as np
+
 from crosscheck._cases.dice import Dice
 from crosscheck._cases.recipe import Frame, Line, Recipe
 from fptsolve import FeatureSelection, Problem, ProjectiveClustering, Solution
@@ -29,6 +31,23 @@ def crowd(dice: Dice, recipe: Recipe) -> Known:
         {(9, 9): 2, (17, 9): 1, (33, 10): 1, (72, 10): 8, (270, 13): 1, (10, 80): 3}
     )
     return _anchored(dice, recipe.replace(outliers=outliers), length + dice.below(3))
+
+
+def exact(dice: Dice, recipe: Recipe) -> Known:
+    """Lines of one span, and junk for each outlier. The optimum is 0, so any false bound shows.
+
+    The vectors overlap and their combinations occur, so the rank in any other arithmetic is often higher.
+    """
+    if not recipe.has_centers and recipe.alphabet**recipe.k <= 3:
+        recipe = recipe.replace(rank=max(recipe.rank, dice.between(2, 3)))
+    recipe = recipe.replace(outliers=dice.choice([0, 0, recipe.outliers]))
+    length = _short(dice, recipe)
+    if recipe.kind is ProjectiveClustering and dice.chance(0.5):  # More subspaces than fit side by side.
+        recipe, length = recipe.replace(k=3, rank=2), dice.choice([3, 3, 4])
+    frame = recipe.frame(dice, length)
+    lines = dice.shuffled(np.unique(recipe.span(frame), axis=0).tolist())[: dice.between(5, 8)]
+    data = dice.shuffled(lines + [recipe.line(dice, length) for _ in range(recipe.outliers)])
+    return recipe.problem(dice, data, frame), *recipe.fit(data, frame)
 
 
 def star(dice: Dice, recipe: Recipe) -> Known:

@@ -11,7 +11,15 @@ from crosscheck._cases.dice import Dice, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.recipe import Recipe, draw_recipe
 from crosscheck._referee.verifier import recount
-from fptsolve import BooleanRank, Clustering, ConstrainedClustering, FeatureSelection, LowRank, Problem
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    ProjectiveClustering,
+)
 from fptsolve._problems import PROBLEMS
 from fptsolve._validate import UNKNOWN
 
@@ -32,6 +40,7 @@ FAMILIES: dict[Family, int] = {
     small.ties: 40,
     small.degenerate: 65,
     small.noisy: 20,
+    known.exact: 30,
     known.long_lines: 40,
     known.many_lines: 25,
     known.heavy: 18,
@@ -44,8 +53,9 @@ FAMILIES: dict[Family, int] = {
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
     Clustering: {small.decoys: 170, known.star: 120, small.remote: 30, known.many_clusters: 15},
-    BooleanRank: {small.saturated: 100},
-    LowRank: {small.saturated: 100},
+    BooleanRank: {small.saturated: 100, known.exact: 70},
+    LowRank: {small.saturated: 100, known.exact: 70},
+    ProjectiveClustering: {known.exact: 70},
     ConstrainedClustering: {
         relational.strained: 50,
         relational.alien: 130,

@@ -193,7 +193,7 @@ class Recipe:
 def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
     k, rank, alphabet = 1, 1, 2
     if kind is LowRank:
-        alphabet = dice.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2})
+        alphabet = dice.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2, 31: 3})
         ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 1, 2: 1}}
         rank = dice.weighted(ranks.get(alphabet, {1: 1}))
     elif kind is BooleanRank:
@@ -215,10 +215,12 @@ def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
 
 
 def _with_unused_symbols(dice: Dice, recipe: Recipe) -> Recipe:
-    """The same number of symbols, from a larger alphabet. Two of them may agree in their low bits."""
+    """The same number of symbols, from a larger alphabet. Two may agree in their low bits or last digit."""
     used = recipe.alphabet
     if dice.chance(0.6):
         alphabet = used + dice.between(1, 2)
         return recipe.replace(alphabet=alphabet, bag=tuple(sorted(dice.shuffled(range(alphabet))[:used])))
+    if dice.chance(0.2):
+        return recipe.replace(alphabet=12, bag=(*range(1, used), 11))
     high = dice.choice([8, 16, 64, 128, 256, 256]) + dice.below(used - 1)
     return recipe.replace(alphabet=high + 1, bag=(*range(used - 1), high))

@@ -77,7 +77,7 @@ OWN = {
     "feature-selection": [*CENTERS, "k: more than the rows", "data: over 64 distinct columns"],
     "clustering": [*CENTERS, "k: over 4", "data: over 64 distinct rows"],
     "constrained-clustering": [*CENTERS, "relations: one tuple", "relations: every tuple"],
-    "low-rank": [*RANKS, "field: 2", "field: 3", "field: 5", "field: 7"],
+    "low-rank": [*RANKS, "field: 2", "field: 3", "field: 5", "field: 7", "field: 31"],
     "boolean-rank": [*RANKS, "rank: more than the rows or columns"],
     "projective-clustering": [*RANKS, "k: 1", "k: 2", "k: 3"],
 }
@@ -105,6 +105,13 @@ def test_seven_cases_in_ten_have_a_positive_optimum(cases, name):
     assert np.mean(refuted) >= 0.7
 
 
+@pytest.mark.parametrize("name", ["low-rank", "boolean-rank"])
+def test_some_exact_fits_have_a_higher_rank_over_the_reals(cases, name):
+    fits = [case.problem for case in cases if case.problem.name == name and case.optimum == 0]
+    binary = [problem for problem in fits if problem.alphabet == 2 and not problem.outliers]
+    assert sum(np.linalg.matrix_rank(problem.data) > problem.rank for problem in binary) >= 5
+
+
 def test_known_optima_are_optimal(cases):
     checked = Counter()
     graphs = (make_case(1, index, ["feature-selection"]) for index in range(500))
@@ -118,4 +125,4 @@ def test_known_optima_are_optimal(cases):
             if case.optimum:
                 cheaper = crosscheck.solve(case.problem.replace(budget=case.optimum - 1), "search")
                 assert cheaper.status == "infeasible", case
-    assert len({family for family, _ in checked}) == 10
+    assert len({family for family, _ in checked}) == 11

@@ -100,7 +100,7 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         "--as-text",
         action="append",
         metavar="COLUMNS",
-        help="as for --ignore; there 3.1 and 3.10 differ, and NA and ? are values",
+        help="columns to take as spelled: 3.1 and 3.10 differ, and NA and ? are values",
     )
     add(
         "--separator",

@@ -10,7 +10,7 @@ import tracemalloc
 from functools import partial
 
 import crosscheck
-from crosscheck._bench import planted
+from crosscheck._cases import planted
 from fptsolve import Problem, Result, fpt
 
 TIME_LIMIT = 30

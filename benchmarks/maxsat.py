@@ -2,15 +2,10 @@
 
 import time
 
-import numpy as np
-
 from crosscheck._cases import make_case
+from crosscheck._cases.planted import uniform
 from exact import maxsat
 from fptsolve import BooleanRank, Clustering, LowRank
-
-
-def uniform(rows, columns):
-    return np.random.default_rng(0).integers(0, 2, (rows, columns))
 
 
 def campaign(cases=1200, steps=6_000):

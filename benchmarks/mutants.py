@@ -11,24 +11,24 @@ from unittest import mock
 
 import crosscheck
 from crosscheck._cases import make_case
-from crosscheck._judging.docket import Docket
-from crosscheck._mutants import MUTANTS, Mutant
+from crosscheck._harness.judging.evidence import Evidence
+from crosscheck._measuring.mutants import MUTANTS, Mutant
 
 NEVER_RETURNS = "ties_for_ever"
 
 
 @cache
-def solved(seed: int, index: int) -> Docket:
+def solved(seed: int, index: int) -> Evidence:
     case = make_case(seed, index)
-    docket = Docket(case.problem)
-    docket.admit("search", case.witness or crosscheck.solve(case.problem, "search").solution)
-    return docket
+    evidence = Evidence(case.problem)
+    evidence.admit("search", case.witness or crosscheck.solve(case.problem, "search").solution)
+    return evidence
 
 
-def is_exposed(mutant: Mutant, docket: Docket) -> bool:
-    for budget in dict.fromkeys([None, docket.best.cost, max(0, docket.best.cost - 1)]):
+def is_exposed(mutant: Mutant, evidence: Evidence) -> bool:
+    for budget in dict.fromkeys([None, evidence.best.cost, max(0, evidence.best.cost - 1)]):
         try:
-            if docket.judge("the mutant", budget, mutant(docket.problem.replace(budget=budget))):
+            if evidence.judge("the mutant", budget, mutant(evidence.problem.replace(budget=budget))):
                 return True
         except Exception:
             return True

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import crosscheck
-from crosscheck._proofs.limits import OutOfReach
-from crosscheck._proofs.making import certify
+from crosscheck._cases.planted import flipped, uniform
+from crosscheck._referee.proofs.limits import OutOfReach
+from crosscheck._solvers.certifying.making import certify
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -20,22 +21,6 @@ from fptsolve import (
 )
 
 SECONDS = 60
-
-
-def uniform(rows, columns, symbols=2):
-    return np.random.default_rng(0).integers(0, symbols, (rows, columns))
-
-
-def planted(rows, columns, vectors, flips, combine=None):
-    """Copies of random 0/1 vectors, or their combinations, with some entries flipped."""
-    rng = np.random.default_rng(0)
-    basis = rng.integers(0, 2, (vectors, columns))
-    if combine:
-        data = combine(rng.integers(0, 2, (rows, vectors)) @ basis)
-    else:
-        data = basis[rng.integers(0, vectors, rows)]
-    data.flat[rng.choice(data.size, flips, replace=False)] ^= 1
-    return data
 
 
 def instances():
@@ -49,12 +34,12 @@ def instances():
     yield "uniform, rank 2, GF(3)", LowRank(uniform(7, 6, 3), rank=2, field=3)
     yield "uniform, rank 2", BooleanRank(uniform(10, 8), rank=2)
     yield "uniform, k = 2, rank 2", ProjectiveClustering(uniform(10, 7), k=2, rank=2)
-    yield "planted, k = 3", Clustering(planted(300, 30, 3, 100), k=3)
-    yield "planted, k = 3, 3 outliers", Clustering(planted(100, 20, 3, 20), k=3, outliers=3)
-    yield "planted, k = 5", Clustering(planted(20_000, 200, 5, 12), k=5)
-    yield "planted, k = 2, 2 outliers", FeatureSelection(planted(200, 20, 2, 40), k=2, outliers=2)
-    yield "planted, rank 3", LowRank(planted(200, 30, 3, 30, lambda sums: sums % 2), rank=3)
-    yield "planted, rank 3", BooleanRank(planted(200, 30, 3, 30, np.sign), rank=3)
+    yield "planted, k = 3", Clustering(flipped(300, 30, 3, 100), k=3)
+    yield "planted, k = 3, 3 outliers", Clustering(flipped(100, 20, 3, 20), k=3, outliers=3)
+    yield "planted, k = 5", Clustering(flipped(20_000, 200, 5, 12), k=5)
+    yield "planted, k = 2, 2 outliers", FeatureSelection(flipped(200, 20, 2, 40), k=2, outliers=2)
+    yield "planted, rank 3", LowRank(flipped(200, 30, 3, 30, lambda sums: sums % 2), rank=3)
+    yield "planted, rank 3", BooleanRank(flipped(200, 30, 3, 30, np.sign), rank=3)
 
 
 def main():

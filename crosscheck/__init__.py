@@ -4,9 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from crosscheck._campaign.assertion import assert_correct
-    from crosscheck._frontier.curve import frontier
+    from crosscheck._harness.assertion import assert_correct
     from crosscheck._referee.verifier import verify
+    from crosscheck._solvers.frontier.curve import frontier
     from crosscheck._solvers.registry import solve
     from crosscheck._tables.reading import read_table
 
@@ -14,8 +14,8 @@ __all__ = ["assert_correct", "frontier", "read_table", "solve", "verify"]
 
 # Imported on first use, so that `crosscheck --help` does not wait for NumPy.
 _HOMES = {
-    "assert_correct": "crosscheck._campaign.assertion",
-    "frontier": "crosscheck._frontier.curve",
+    "assert_correct": "crosscheck._harness.assertion",
+    "frontier": "crosscheck._solvers.frontier.curve",
     "read_table": "crosscheck._tables.reading",
     "solve": "crosscheck._solvers.registry",
     "verify": "crosscheck._referee.verifier",

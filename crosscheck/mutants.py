@@ -3,7 +3,7 @@
 They are for trying the harness out. Some crash, and one never returns.
 """
 
-from crosscheck import _mutants
+from crosscheck._measuring import mutants as _mutants
 
 
 def __getattr__(name: str) -> _mutants.Mutant:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from crosscheck._cases import small
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.known import Known
 from crosscheck._cases.recipe import Recipe
@@ -19,46 +19,46 @@ _CORE_STEPS = 600_000
 _MOST_ENTRIES = 5_000
 
 
-def scattered(dice: Dice, recipe: Recipe) -> Known:
+def scattered(draws: Draws, recipe: Recipe) -> Known:
     """A core among rows or columns that cost nothing: all that decides lies at a word's edge or past it.
 
     More rows and columns never cost less, and the core's solution pays nothing for these. A column is
     constant, which every center may hold, or zero for basis vectors; a row is a center, a basis vector or
     zero. Some of their entries may be unknown.
     """
-    problem, optimum, solution = _core(dice, recipe)
+    problem, optimum, solution = _core(draws, recipe)
     rows, columns = (list(range(size)) for size in problem.data.shape)
-    sides = dice.weighted({"rows": 9, "columns": 10, "both": 2})
+    sides = draws.weighted({"rows": 9, "columns": 10, "both": 2})
     while True:
-        down = rows if sides == "columns" else _among(dice, len(rows))
-        across = columns if sides == "rows" else _among(dice, len(columns))
+        down = rows if sides == "columns" else _among(draws, len(rows))
+        across = columns if sides == "rows" else _among(draws, len(columns))
         if len(down) * len(across) <= _MOST_ENTRIES:
             break
-    constant = dice.choice(recipe.symbols) if recipe.has_centers else 0
+    constant = draws.choice(recipe.symbols) if recipe.has_centers else 0
     if sides != "rows":
         problem = with_columns(problem, across, constant)
         solution = _moved(problem, solution, rows, across, constant)
-    filler, solution = _free_row(dice, solution)
+    filler, solution = _free_row(draws, solution)
     data = np.vstack([problem.data, filler])[down]
-    if dice.chance(0.06):
+    if draws.chance(0.06):
         padding = np.argwhere((np.array(down) < 0)[:, None] | (np.array(across) < 0))
-        for _ in range(dice.between(1, 8)):
-            data[tuple(padding[-1 - dice.below(min(len(padding), 40))])] = UNKNOWN
+        for _ in range(draws.between(1, 8)):
+            data[tuple(padding[-1 - draws.below(min(len(padding), 40))])] = UNKNOWN
     order = [i if i >= 0 else len(rows) for i in down]
     return with_data(problem, data), optimum, _moved(problem, solution, order, range(len(across)))
 
 
-def scaled(dice: Dice, recipe: Recipe) -> Known:
+def scaled(draws: Draws, recipe: Recipe) -> Known:
     """A core with each row, or each column, repeated equally often, as are the outliers among them.
 
     With the other side's choices fixed, each of those lines takes its cheapest choice alone and the dearest
     are dropped. So the cost of every such choice, and with it the optimum, grows by the same factor.
     """
-    problem, optimum, solution = _core(dice, recipe)
-    by_rows = dice.chance(0.6)
+    problem, optimum, solution = _core(draws, recipe)
+    by_rows = draws.chance(0.6)
     lines = problem.data.shape[not by_rows]
     factor = 256 // optimum + 1 if optimum else 2
-    order = dice.shuffled(list(range(lines)) * factor)
+    order = draws.shuffled(list(range(lines)) * factor)
     rows, columns = (order, range(problem.data.shape[1])) if by_rows else (range(len(problem.data)), order)
     large = with_columns(with_rows(problem, rows), columns)
     if by_rows != isinstance(problem, FeatureSelection):
@@ -66,10 +66,10 @@ def scaled(dice: Dice, recipe: Recipe) -> Known:
     return large, optimum * factor, _moved(problem, solution, rows, columns)
 
 
-def _core(dice: Dice, recipe: Recipe) -> Known:
+def _core(draws: Draws, recipe: Recipe) -> Known:
     """An instance of at most 6 × 6 and its optimum: positive, if a few draws find one."""
     for _ in range(4):
-        whole = dice.choice([small.uniform, small.uniform, small.hidden, small.copies])(dice, recipe)
+        whole = draws.choice([small.uniform, small.uniform, small.hidden, small.copies])(draws, recipe)
         for most in range(min(6, max(whole.data.shape)), 0, -1):
             problem = _corner(whole, most)
             if (result := brute.solve(problem, max_steps=_CORE_STEPS)).solution:
@@ -86,23 +86,23 @@ def _corner(problem: Problem, most: int) -> Problem:
     return with_columns(problem, range(most)) if columns > most else problem
 
 
-def _among(dice: Dice, count: int) -> list[int]:
+def _among(draws: Draws, count: int) -> list[int]:
     """A long list of -1 with each index below `count` in it: at the end, across an edge, or spread out."""
-    order = [-1] * dice.side()
+    order = [-1] * draws.side()
     last = len(order) - count
-    start = dice.choice([last, last, min(last, max(0, dice.choice([8, 64, 64, 256]) - count // 2)), None])
+    start = draws.choice([last, last, min(last, max(0, draws.choice([8, 64, 64, 256]) - count // 2)), None])
     for index, at in enumerate(
-        dice.spots(len(order), count) if start is None else range(start, start + count)
+        draws.spots(len(order), count) if start is None else range(start, start + count)
     ):
         order[at] = index
     return order
 
 
-def _free_row(dice: Dice, solution: Solution) -> tuple[list[int], Solution]:
+def _free_row(draws: Draws, solution: Solution) -> tuple[list[int], Solution]:
     """A row that costs nothing, and the solution with that row last."""
     bases = solution.bases or ([solution.basis] if solution.basis else [[c] for c in solution.centers or ()])
-    label = dice.below(len(bases))
-    vector = dice.below(len(bases[label])) if solution.centers or dice.chance(0.3) else None
+    label = draws.below(len(bases))
+    vector = draws.below(len(bases[label])) if solution.centers or draws.chance(0.3) else None
     changes: dict[str, Any] = {}
     if solution.labels:
         changes["labels"] = (*solution.labels, label)

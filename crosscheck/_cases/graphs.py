@@ -9,16 +9,16 @@ from itertools import combinations
 import numpy as np
 
 from crosscheck import hardness
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.draws import Draws
 from crosscheck._cases.known import Known
 from crosscheck._cases.recipe import Recipe
 from fptsolve import FeatureSelection, Solution
 
 
-def independent_set(dice: Dice, _: Recipe) -> Known:
+def independent_set(draws: Draws, _: Recipe) -> Known:
     while True:
-        vertices, size = dice.between(4, 6), dice.choice([2, 2, 3])
-        edges = _edges(dice, vertices, 0.95 if size == 2 else 0.8)
+        vertices, size = draws.between(4, 6), draws.choice([2, 2, 3])
+        edges = _edges(draws, vertices, 0.95 if size == 2 else 0.8)
         inside, kept = min(
             (len(edges.intersection(combinations(kept, 2))), kept)
             for kept in combinations(range(vertices), size)
@@ -28,14 +28,14 @@ def independent_set(dice: Dice, _: Recipe) -> Known:
             return _known(problem, inside, [v for v in range(problem.data.shape[1]) if v not in kept])
 
 
-def vertex_cover(dice: Dice, _: Recipe) -> Known:
-    vertices = dice.between(2, 3)
-    edges, size = _edges(dice, vertices, 0.8), dice.below(vertices - 1)
+def vertex_cover(draws: Draws, _: Recipe) -> Known:
+    vertices = draws.between(2, 3)
+    edges, size = _edges(draws, vertices, 0.8), draws.below(vertices - 1)
     missed, cover = min(
         (sum(set(edge).isdisjoint(cover) for edge in edges), cover)
         for cover in combinations(range(vertices), size)
     )
-    short = int(missed > 0 and dice.chance(0.6))
+    short = int(missed > 0 and draws.chance(0.6))
     problem = hardness.partial_vertex_cover(
         vertices, sorted(edges), size, len(edges) - missed + short
     ).problem
@@ -43,8 +43,8 @@ def vertex_cover(dice: Dice, _: Recipe) -> Known:
     return _known(problem, short, [*cover, *hubs])
 
 
-def _edges(dice: Dice, vertices: int, density: float) -> set[tuple[int, int]]:
-    return {edge for edge in combinations(range(vertices), 2) if dice.chance(density)}
+def _edges(draws: Draws, vertices: int, density: float) -> set[tuple[int, int]]:
+    return {edge for edge in combinations(range(vertices), 2) if draws.chance(density)}
 
 
 def _known(problem: FeatureSelection, optimum: int, dropped: list[int]) -> Known:

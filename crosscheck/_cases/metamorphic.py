@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.reductions import to_constrained
 from fptsolve import (
@@ -24,7 +24,7 @@ from fptsolve import (
 from fptsolve._validate import UNKNOWN
 
 Comparison = Literal["==", "<=", ">="]
-Change = Callable[[Problem, Dice], Problem | None]
+Change = Callable[[Problem, Draws], Problem | None]
 """Gives None where it does not apply."""
 
 
@@ -41,34 +41,34 @@ class Relative:
 def relatives(problem: Problem, rng: random.Random, count: int | None = None) -> list[Relative]:
     """A relative of each kind that applies, in random order; only the first `count` are built."""
     seed = int(rng.random() * 2**32)
-    built = (relative(problem, name, seed) for name in Dice(seed).shuffled(CHANGES))
+    built = (relative(problem, name, seed) for name in Draws(seed).shuffled(CHANGES))
     return list(islice(filter(None, built), count))
 
 
 def relative(problem: Problem, name: str, seed: int) -> Relative | None:
     """The relative of that name, or None if `problem` has none."""
     relation, change = CHANGES[name]
-    changed = change(problem, Dice(f"{name}/{seed}"))
+    changed = change(problem, Draws(f"{name}/{seed}"))
     return None if changed is None or changed == problem else Relative(name, changed, relation, seed)
 
 
-def _permute_rows(problem: Problem, dice: Dice) -> Problem:
-    return with_rows(problem, dice.shuffled(range(len(problem.data))))
+def _permute_rows(problem: Problem, draws: Draws) -> Problem:
+    return with_rows(problem, draws.shuffled(range(len(problem.data))))
 
 
-def _permute_columns(problem: Problem, dice: Dice) -> Problem:
-    return with_columns(problem, dice.shuffled(range(problem.data.shape[1])))
+def _permute_columns(problem: Problem, draws: Draws) -> Problem:
+    return with_columns(problem, draws.shuffled(range(problem.data.shape[1])))
 
 
-def _permute_symbols(problem: Problem, dice: Dice) -> Problem | None:
+def _permute_symbols(problem: Problem, draws: Draws) -> Problem | None:
     """Each column renames its symbols; over a field, by scaling. The centers or vectors follow suit."""
     columns, alphabet = problem.data.shape[1], problem.alphabet
     if isinstance(problem, LowRank):
-        factors = np.array([dice.between(1, alphabet - 1) for _ in range(columns)])
+        factors = np.array([draws.between(1, alphabet - 1) for _ in range(columns)])
         return with_data(problem, np.where(problem.data < 0, UNKNOWN, problem.data * factors % alphabet))
     if not isinstance(problem, FeatureSelection | Clustering | ConstrainedClustering) or alphabet > 300:
         return None
-    names = [[*dice.shuffled(range(alphabet)), UNKNOWN] for _ in range(min(columns, 5))] * columns
+    names = [[*draws.shuffled(range(alphabet)), UNKNOWN] for _ in range(min(columns, 5))] * columns
     data = np.array([[names[j][value] for j, value in enumerate(row)] for row in problem.data.tolist()])
     if not isinstance(problem, ConstrainedClustering):
         return with_data(problem, data)
@@ -79,53 +79,53 @@ def _permute_symbols(problem: Problem, dice: Dice) -> Problem | None:
     return with_data(problem, data, relations=relations)
 
 
-def _permute_clusters(problem: Problem, dice: Dice) -> Problem | None:
+def _permute_clusters(problem: Problem, draws: Draws) -> Problem | None:
     if not isinstance(problem, ConstrainedClustering):
         return None
-    order = dice.shuffled(range(problem.k))
+    order = draws.shuffled(range(problem.k))
     return problem.replace(
         relations=[
-            dice.shuffled([values[c] for c in order] for values in tuples) for tuples in problem.relations
+            draws.shuffled([values[c] for c in order] for values in tuples) for tuples in problem.relations
         ]
     )
 
 
-def _transpose(problem: Problem, _: Dice) -> Problem | None:
+def _transpose(problem: Problem, _: Draws) -> Problem | None:
     """Row rank is column rank; but outliers are rows only."""
     if not isinstance(problem, LowRank | BooleanRank) or problem.outliers:
         return None
     return with_data(problem, problem.data.T)
 
 
-def _constant_columns(problem: Problem, dice: Dice) -> Problem:
+def _constant_columns(problem: Problem, draws: Draws) -> Problem:
     """They cost nothing (see `embedded.scattered`), and may push the others into the next word."""
     columns = list(range(problem.data.shape[1]))
-    at = dice.below(len(columns))
-    columns[at:at] = [-1] * dice.choice([1, 1, 8, 64])
-    return with_columns(problem, columns, 0 if hasattr(problem, "rank") else dice.below(problem.alphabet))
+    at = draws.below(len(columns))
+    columns[at:at] = [-1] * draws.choice([1, 1, 8, 64])
+    return with_columns(problem, columns, 0 if hasattr(problem, "rank") else draws.below(problem.alphabet))
 
 
-def _unknown_row(problem: Problem, dice: Dice) -> Problem:
-    return with_data(problem, np.insert(problem.data, dice.between(0, len(problem.data)), UNKNOWN, axis=0))
+def _unknown_row(problem: Problem, draws: Draws) -> Problem:
+    return with_data(problem, np.insert(problem.data, draws.between(0, len(problem.data)), UNKNOWN, axis=0))
 
 
-def _unknown_column(problem: Problem, dice: Dice) -> Problem:
+def _unknown_column(problem: Problem, draws: Draws) -> Problem:
     columns = list(range(problem.data.shape[1]))
-    columns.insert(at := dice.between(0, len(columns)), dice.choice(columns))
+    columns.insert(at := draws.between(0, len(columns)), draws.choice(columns))
     wider = with_columns(problem, columns)
     data = wider.data.copy()
     data[:, at] = UNKNOWN
     return with_data(wider, data)
 
 
-def _larger_alphabet(problem: Problem, dice: Dice) -> Problem | None:
+def _larger_alphabet(problem: Problem, draws: Draws) -> Problem | None:
     """A symbol that is in no row and no relation helps no center."""
     if hasattr(problem, "rank") or problem.alphabet > 300:
         return None
-    return problem.replace(alphabet=problem.alphabet + dice.between(1, 2))
+    return problem.replace(alphabet=problem.alphabet + draws.between(1, 2))
 
 
-def _step(key: str, by: int, problem: Problem, _: Dice) -> Problem | None:
+def _step(key: str, by: int, problem: Problem, _: Draws) -> Problem | None:
     """Each parameter is an "at most". With relations, k is also the length of the tuples."""
     if not hasattr(problem, key) or (key == "k" and isinstance(problem, ConstrainedClustering)):
         return None
@@ -133,41 +133,41 @@ def _step(key: str, by: int, problem: Problem, _: Dice) -> Problem | None:
     return problem.replace(**{key: value}) if value >= (key != "outliers") else None
 
 
-def _remove(axis: int, problem: Problem, dice: Dice) -> Problem | None:
+def _remove(axis: int, problem: Problem, draws: Draws) -> Problem | None:
     """A solution still serves without a row or a column, and pays for fewer entries."""
     kept = list(range(problem.data.shape[axis]))
-    del kept[dice.spot(len(kept))]
+    del kept[draws.spot(len(kept))]
     return (with_columns if axis else with_rows)(problem, kept) if kept else None
 
 
-def _hide_entries(problem: Problem, dice: Dice) -> Problem:
+def _hide_entries(problem: Problem, draws: Draws) -> Problem:
     data = problem.data.copy()
-    for _ in range(dice.between(1, min(8, 1 + data.size // 4))):
-        data[dice.spot(data.shape[0]), dice.spot(data.shape[1])] = UNKNOWN
+    for _ in range(draws.between(1, min(8, 1 + data.size // 4))):
+        data[draws.spot(data.shape[0]), draws.spot(data.shape[1])] = UNKNOWN
     return with_data(problem, data)
 
 
-def _remove_tuple(problem: Problem, dice: Dice) -> Problem | None:
+def _remove_tuple(problem: Problem, draws: Draws) -> Problem | None:
     if not isinstance(problem, ConstrainedClustering):
         return None
     relations = [list(tuples) for tuples in problem.relations]
     if choices := [tuples for tuples in relations if len(tuples) > 1]:
-        chosen = dice.choice(choices)
-        del chosen[dice.below(len(chosen))]
+        chosen = draws.choice(choices)
+        del chosen[draws.below(len(chosen))]
     return problem.replace(relations=relations)
 
 
-def _remove_relations(problem: Problem, _: Dice) -> Problem | None:
+def _remove_relations(problem: Problem, _: Draws) -> Problem | None:
     if not isinstance(problem, ConstrainedClustering):
         return None
     return Clustering(problem.data, k=problem.k, alphabet=problem.alphabet, outliers=problem.outliers)
 
 
-def _reduce(problem: Problem, _: Dice) -> Problem | None:
+def _reduce(problem: Problem, _: Draws) -> Problem | None:
     return to_constrained(problem, clusters=4 if problem.data.size > 30 else 9, tuples=16)
 
 
-def _special_case(problem: Problem, _: Dice) -> Problem | None:
+def _special_case(problem: Problem, _: Draws) -> Problem | None:
     """The same question in the words of another problem."""
     data, outliers = problem.data, problem.outliers
     match problem:
@@ -184,7 +184,7 @@ def _special_case(problem: Problem, _: Dice) -> Problem | None:
     return None
 
 
-def _join_subspaces(problem: Problem, _: Dice) -> Problem | None:
+def _join_subspaces(problem: Problem, _: Draws) -> Problem | None:
     """One space of dimension k · rank holds all k subspaces."""
     if not isinstance(problem, ProjectiveClustering) or problem.k * problem.rank > 3:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from crosscheck._cases import embedded, graphs, known, relational, small
 from crosscheck._cases.case import Case
-from crosscheck._cases.dice import Dice, even_draws
+from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
 from crosscheck._cases.recipe import Recipe, draw_recipe
 from crosscheck._referee.verifier import recount
@@ -23,7 +23,7 @@ from fptsolve import (
 from fptsolve._problems import PROBLEMS
 from fptsolve._validate import UNKNOWN
 
-Family = Callable[[Dice, Recipe], Problem | known.Known]
+Family = Callable[[Draws, Recipe], Problem | known.Known]
 
 FAMILIES: dict[Family, int] = {
     small.uniform: 150,
@@ -94,32 +94,32 @@ def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) 
     """
     turn, at = divmod(index, len(problems))
     kind = PROBLEMS[problems[at]]
-    dice = Dice(f"{seed}/{index}", first=even_draws(f"{seed}/{kind.name}", turn))
-    family = dice.weighted(FAMILIES | OWN_FAMILIES.get(kind, {}))
-    has_unknowns = dice.chance(_UNKNOWN_SHARE)
-    recipe = draw_recipe(dice, kind)
+    draws = Draws(f"{seed}/{index}", first=even_draws(f"{seed}/{kind.name}", turn))
+    family = draws.weighted(FAMILIES | OWN_FAMILIES.get(kind, {}))
+    has_unknowns = draws.chance(_UNKNOWN_SHARE)
+    recipe = draw_recipe(draws, kind)
     while len(recipe.symbols) ** (recipe.k * recipe.rank) > _MOST_COLUMN_VALUES.get(family, math.inf):
-        recipe = draw_recipe(dice, kind)
-    made, name = family(dice, recipe), family.__name__.replace("_", "-")
+        recipe = draw_recipe(draws, kind)
+    made, name = family(draws, recipe), family.__name__.replace("_", "-")
     if isinstance(made, Problem):
-        problem = made if family is small.degenerate else _twisted(dice, made)
-        return Case(_with_unknowns(dice, problem) if has_unknowns else problem, name)
+        problem = made if family is small.degenerate else _twisted(draws, made)
+        return Case(_with_unknowns(draws, problem) if has_unknowns else problem, name)
     problem, optimum, witness = made
     if recount(problem, witness) != optimum:
         raise AssertionError(f"case {index} of seed {seed}: the {name} family has a false witness")
     return Case(problem, name, optimum, witness)
 
 
-def _twisted(dice: Dice, problem: Problem) -> Problem:
+def _twisted(draws: Draws, problem: Problem) -> Problem:
     """`problem`, now and then with a copied, constant or zero row or column added, or with new symbols."""
     rows, columns = (list(range(size)) for size in problem.data.shape)
-    constant = dice.choice([0, int(problem.data.max())])
-    twist = dice.below(24)
+    constant = draws.choice([0, int(problem.data.max())])
+    twist = draws.below(24)
     if twist < 3:
-        columns.insert(dice.between(0, len(columns)), dice.choice([-1, dice.choice(columns)]))
+        columns.insert(draws.between(0, len(columns)), draws.choice([-1, draws.choice(columns)]))
         return with_columns(problem, columns, constant)
     if twist < 6:
-        rows.insert(at := dice.between(0, len(rows)), dice.choice(rows))
+        rows.insert(at := draws.between(0, len(rows)), draws.choice(rows))
         if twist == 3:
             return with_rows(problem, rows)
         data = problem.data[rows]
@@ -128,20 +128,20 @@ def _twisted(dice: Dice, problem: Problem) -> Problem:
     if twist < 8 and isinstance(problem, FeatureSelection | Clustering):
         data = problem.data.copy()
         if twist == 6:  # A symbol that occurs once.
-            data[dice.spot(len(rows)), dice.spot(len(columns))] = problem.alphabet + dice.below(3)
+            data[draws.spot(len(rows)), draws.spot(len(columns))] = problem.alphabet + draws.below(3)
         else:  # No two neighbouring columns share a symbol.
             data += np.arange(len(columns)) % 4 * problem.alphabet
         return with_data(problem, data, alphabet=None)
     return problem
 
 
-def _with_unknowns(dice: Dice, problem: Problem) -> Problem:
+def _with_unknowns(draws: Draws, problem: Problem) -> Problem:
     """`problem`, with unknown entries: a few, or a whole row or column and a few."""
     data = problem.data.copy()
     rows, columns = data.shape
-    for _ in range(dice.between(1, 1 + data.size // 5)):
-        data[dice.below(rows), dice.below(columns)] = UNKNOWN
-    if dice.chance(0.25):
-        side = dice.choice([data, data.T])
-        side[dice.below(len(side))] = UNKNOWN
+    for _ in range(draws.between(1, 1 + data.size // 5)):
+        data[draws.below(rows), draws.below(columns)] = UNKNOWN
+    if draws.chance(0.25):
+        side = draws.choice([data, data.T])
+        side[draws.below(len(side))] = UNKNOWN
     return with_data(problem, data)

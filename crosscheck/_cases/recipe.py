@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.draws import Draws
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -83,31 +83,31 @@ class Recipe:
     def replace(self, **changes: Any) -> "Recipe":
         return dataclasses.replace(self, **changes)
 
-    def line(self, dice: Dice, length: int) -> Line:
-        return [dice.choice(self.bag) for _ in range(length)]
+    def line(self, draws: Draws, length: int) -> Line:
+        return [draws.choice(self.bag) for _ in range(length)]
 
-    def edited(self, dice: Dice, line: Line, positions: list[int]) -> Line:
+    def edited(self, draws: Draws, line: Line, positions: list[int]) -> Line:
         """`line` with another symbol at each of `positions`."""
         edited = list(line)
         for at in positions:
-            edited[at] = dice.choice([symbol for symbol in self.symbols if symbol != line[at]])
+            edited[at] = draws.choice([symbol for symbol in self.symbols if symbol != line[at]])
         return edited
 
-    def frame(self, dice: Dice, length: int) -> Frame:
+    def frame(self, draws: Draws, length: int) -> Frame:
         if self.kind is FeatureSelection:
-            return [dice.shuffled(at if at < self.k else dice.below(self.k) for at in range(length))]
-        return [[dice.choice(self.symbols) for _ in range(length)] for _ in range(self.k * self.rank)]
+            return [draws.shuffled(at if at < self.k else draws.below(self.k) for at in range(length))]
+        return [[draws.choice(self.symbols) for _ in range(length)] for _ in range(self.k * self.rank)]
 
-    def firm_frame(self, dice: Dice, length: int) -> Frame:
+    def firm_frame(self, draws: Draws, length: int) -> Frame:
         """A frame in which each vector, or each cluster of rows, has a position of its own."""
         vectors = self.k * self.rank
-        alike = dice.chance(0.5)  # If alike, only those positions tell them apart.
-        own = dice.spots(length, vectors)
+        alike = draws.chance(0.5)  # If alike, only those positions tell them apart.
+        own = draws.spots(length, vectors)
         if self.kind is FeatureSelection:
-            labels = [0] * length if alike else self.frame(dice, length)[0]
+            labels = [0] * length if alike else self.frame(draws, length)[0]
             return [[own.index(at) if at in own else label for at, label in enumerate(labels)]]
-        frame = [self.line(dice, length)] * vectors if alike else self.frame(dice, length)
-        off, on = dice.shuffled(self.symbols)[:2] if self.has_centers else (0, 1)
+        frame = [self.line(draws, length)] * vectors if alike else self.frame(draws, length)
+        off, on = draws.shuffled(self.symbols)[:2] if self.has_centers else (0, 1)
         return [
             [value if at not in own else on if at == own[t] else off for at, value in enumerate(vector)]
             for t, vector in enumerate(frame)
@@ -122,14 +122,14 @@ class Recipe:
         sums: NDArray[np.int64] = (coefficients[:, :, None] * vectors).sum(axis=1)
         return np.minimum(sums, 1) if self.kind is BooleanRank else sums % self.alphabet
 
-    def problem(self, dice: Dice, lines: list[Line], frame: Frame | None = None) -> Problem:
+    def problem(self, draws: Draws, lines: list[Line], frame: Frame | None = None) -> Problem:
         """The instance of these lines. Relations allow `frame`; without one, most often some k lines."""
         values: dict[str, Any] = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
         values |= {"alphabet": self.alphabet, "field": self.alphabet}
         if self.kind is ConstrainedClustering:
-            if frame is None and dice.chance(0.7):
-                frame = [dice.choice(lines) for _ in range(self.k)]
-            values["relations"] = self._relations(dice, len(lines[0]), frame)
+            if frame is None and draws.chance(0.7):
+                frame = [draws.choice(lines) for _ in range(self.k)]
+            values["relations"] = self._relations(draws, len(lines[0]), frame)
         keys = [field.name for field in dataclasses.fields(self.kind) if field.name in values]
         data = np.array(lines).T if self.kind is FeatureSelection else np.array(lines)
         return self.kind(data, **{key: values[key] for key in keys})
@@ -158,69 +158,69 @@ class Recipe:
             parts = {"basis": frame, "coefficients": coefficients}
         return sum(costs), Solution(outliers=tuple(outliers), **parts)
 
-    def _relations(self, dice: Dice, columns: int, frame: Frame | None) -> list[Relation]:
+    def _relations(self, draws: Draws, columns: int, frame: Frame | None) -> list[Relation]:
         # Few relations, shared by many columns, let equal columns occur with equal and with unequal ones.
-        pool = [self._relation(dice) for _ in range(dice.choice([1, 2, min(columns, 8)]))]
-        relations = [dice.choice(pool) for _ in range(columns)]
+        pool = [self._relation(draws) for _ in range(draws.choice([1, 2, min(columns, 8)]))]
+        relations = [draws.choice(pool) for _ in range(columns)]
         for j, values in enumerate(zip(*frame or (), strict=True)):
             if values not in relations[j]:
-                at = dice.between(0, len(relations[j]))  # It replaces a tuple, or comes last.
+                at = draws.between(0, len(relations[j]))  # It replaces a tuple, or comes last.
                 relations[j] = (*relations[j][:at], values, *relations[j][at + 1 :])
         return relations
 
-    def _relation(self, dice: Dice) -> Relation:
+    def _relation(self, draws: Draws) -> Relation:
         symbols = self.symbols
-        if dice.chance(0.2):  # A relation may force a symbol that the data lacks.
+        if draws.chance(0.2):  # A relation may force a symbol that the data lacks.
             symbols = sorted({*symbols, self.alphabet - 1})
-        fixed, first = dice.below(self.k), dice.choice(symbols)
+        fixed, first = draws.below(self.k), draws.choice(symbols)
         every = list(product(symbols, repeat=self.k))
-        tuples = dice.choice(
+        tuples = draws.choice(
             [
                 every,
-                [dice.choice(every) for _ in range(dice.choice([1, 1, 2]))],
-                [dice.choice(every) for _ in range(dice.between(2, 6))],  # Often with repeats.
+                [draws.choice(every) for _ in range(draws.choice([1, 1, 2]))],
+                [draws.choice(every) for _ in range(draws.between(2, 6))],  # Often with repeats.
                 [values for values in every if values[fixed] == first],
                 [values for values in every if values == tuple(sorted(values))],
                 [values for values in every if len(set(values)) == min(self.k, len(symbols))],
                 [values for values in every if len(set(values)) == 1],
             ]
         )
-        if len(tuples) > 32 or dice.chance(0.5):
-            tuples = dice.shuffled(tuples)[:32]
+        if len(tuples) > 32 or draws.chance(0.5):
+            tuples = draws.shuffled(tuples)[:32]
         return tuple(tuples)
 
 
-def draw_recipe(dice: Dice, kind: type[Problem]) -> Recipe:
+def draw_recipe(draws: Draws, kind: type[Problem]) -> Recipe:
     k, rank, alphabet = 1, 1, 2
     if kind is LowRank:
-        alphabet = dice.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2, 31: 3})
+        alphabet = draws.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2, 31: 3})
         ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 1, 2: 1}}
-        rank = dice.weighted(ranks.get(alphabet, {1: 1}))
+        rank = draws.weighted(ranks.get(alphabet, {1: 1}))
     elif kind is BooleanRank:
-        rank = dice.weighted({1: 20, 2: 17, 3: 4, 4: 1})
+        rank = draws.weighted({1: 20, 2: 17, 3: 4, 4: 1})
     elif kind is ProjectiveClustering:
-        k, rank = dice.weighted(
+        k, rank = draws.weighted(
             {(1, 1): 6, (2, 1): 26, (3, 1): 6, (4, 1): 2, (1, 2): 5, (2, 2): 11, (3, 2): 1, (1, 3): 1}
         )
     else:
-        k, alphabet = dice.weighted({1: 5, 2: 11, 3: 6, 4: 2}), dice.weighted({2: 9, 3: 6, 4: 3, 5: 3})
-    outliers = dice.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 11, 1: 7, 2: 2})
+        k, alphabet = draws.weighted({1: 5, 2: 11, 3: 6, 4: 2}), draws.weighted({2: 9, 3: 6, 4: 3, 5: 3})
+    outliers = draws.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 11, 1: 7, 2: 2})
     recipe = Recipe(kind, k, rank, outliers, alphabet, tuple(range(alphabet)))
-    if recipe.has_centers and dice.chance(0.15):
-        recipe = _with_unused_symbols(dice, recipe)
-    if dice.chance(0.3):  # One symbol, most often the lowest, crowds out the others.
-        common = dice.choice([recipe.bag[0], dice.choice(recipe.bag)])
-        recipe = recipe.replace(bag=recipe.bag + (common,) * dice.between(1, len(recipe.bag)))
+    if recipe.has_centers and draws.chance(0.15):
+        recipe = _with_unused_symbols(draws, recipe)
+    if draws.chance(0.3):  # One symbol, most often the lowest, crowds out the others.
+        common = draws.choice([recipe.bag[0], draws.choice(recipe.bag)])
+        recipe = recipe.replace(bag=recipe.bag + (common,) * draws.between(1, len(recipe.bag)))
     return recipe
 
 
-def _with_unused_symbols(dice: Dice, recipe: Recipe) -> Recipe:
+def _with_unused_symbols(draws: Draws, recipe: Recipe) -> Recipe:
     """The same number of symbols, from a larger alphabet. Two may agree in their low bits or last digit."""
     used = recipe.alphabet
-    if dice.chance(0.6):
-        alphabet = used + dice.between(1, 2)
-        return recipe.replace(alphabet=alphabet, bag=tuple(sorted(dice.shuffled(range(alphabet))[:used])))
-    if dice.chance(0.2):
+    if draws.chance(0.6):
+        alphabet = used + draws.between(1, 2)
+        return recipe.replace(alphabet=alphabet, bag=tuple(sorted(draws.shuffled(range(alphabet))[:used])))
+    if draws.chance(0.2):
         return recipe.replace(alphabet=12, bag=(*range(1, used), 11))
-    high = dice.choice([8, 16, 64, 128, 256, 256]) + dice.below(used - 1)
+    high = draws.choice([8, 16, 64, 128, 256, 256]) + draws.below(used - 1)
     return recipe.replace(alphabet=high + 1, bag=(*range(used - 1), high))

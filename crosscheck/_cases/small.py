@@ -5,150 +5,156 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 
-from crosscheck._cases.dice import Dice
+from crosscheck._cases.draws import Draws
 from crosscheck._cases.recipe import Line, Recipe
 from fptsolve import FeatureSelection, Problem
 
 _FANO = [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)]
 
 
-def uniform(dice: Dice, recipe: Recipe) -> Problem:
+def uniform(draws: Draws, recipe: Recipe) -> Problem:
     """Random lines, in a matrix just too large to fit exactly."""
-    return recipe.problem(dice, distinct_lines(dice, recipe, _count(dice, recipe), _length(dice, recipe)))
+    return recipe.problem(draws, distinct_lines(draws, recipe, _count(draws, recipe), _length(draws, recipe)))
 
 
-def planted(dice: Dice, recipe: Recipe) -> Problem:
+def planted(draws: Draws, recipe: Recipe) -> Problem:
     """A solution, a few wrong entries, and about as many junk lines as there are outliers."""
-    length = _length(dice, recipe) + 1
-    frame = recipe.frame(dice, length)
-    span = dice.shuffled(recipe.span(frame).tolist())
-    junk = dice.between(recipe.outliers // 2, recipe.outliers)
-    count = _count(dice, recipe) - junk + dice.below(2)
-    lines = [span[i] if i < len(span) else dice.choice(span) for i in range(count)]
-    for i in dice.shuffled(range(count))[: recipe.outliers - junk + dice.between(1, 3)]:
-        lines[i] = _new(recipe, span + lines, partial(_nearby, dice, recipe, [lines[i]]))
-    lines += [_new(recipe, span, lambda: recipe.line(dice, length)) for _ in range(junk)]
-    return recipe.problem(dice, dice.shuffled(lines), frame)
+    length = _length(draws, recipe) + 1
+    frame = recipe.frame(draws, length)
+    span = draws.shuffled(recipe.span(frame).tolist())
+    junk = draws.between(recipe.outliers // 2, recipe.outliers)
+    count = _count(draws, recipe) - junk + draws.below(2)
+    lines = [span[i] if i < len(span) else draws.choice(span) for i in range(count)]
+    for i in draws.shuffled(range(count))[: recipe.outliers - junk + draws.between(1, 3)]:
+        lines[i] = _new(recipe, span + lines, partial(_nearby, draws, recipe, [lines[i]]))
+    lines += [_new(recipe, span, lambda: recipe.line(draws, length)) for _ in range(junk)]
+    return recipe.problem(draws, draws.shuffled(lines), frame)
 
 
-def saturated(dice: Dice, recipe: Recipe) -> Problem:
+def saturated(draws: Draws, recipe: Recipe) -> Problem:
     """As much of a span as fits, and one line beside it: every cluster and combination is needed."""
-    if recipe.alphabet == 2 and not recipe.has_centers and recipe.k == 1 and dice.chance(0.6):
+    if recipe.alphabet == 2 and not recipe.has_centers and recipe.k == 1 and draws.chance(0.6):
         recipe = recipe.replace(rank=3)  # The largest span that fits whole.
     length = max(recipe.k * recipe.rank + 1, recipe.least_length)
-    frame = recipe.firm_frame(dice, length)
+    frame = recipe.firm_frame(draws, length)
     span = recipe.span(frame).tolist()
-    lines = [*dice.shuffled(span)[:9], _new(recipe, span, lambda: _nearby(dice, recipe, span))]
-    return recipe.replace(outliers=0).problem(dice, dice.shuffled(lines), frame)
+    lines = [*draws.shuffled(span)[:9], _new(recipe, span, lambda: _nearby(draws, recipe, span))]
+    return recipe.replace(outliers=0).problem(draws, draws.shuffled(lines), frame)
 
 
-def hidden(dice: Dice, recipe: Recipe) -> Problem:
+def hidden(draws: Draws, recipe: Recipe) -> Problem:
     """Centers equal to no row: every line is wrong somewhere, each in another place if there is room."""
     recipe = recipe.replace(outliers=min(recipe.outliers, 1))
-    length = max(4, recipe.least_length) + dice.below(2)
-    frame = recipe.frame(dice, length)
+    length = max(4, recipe.least_length) + draws.below(2)
+    frame = recipe.frame(draws, length)
     varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
-    sources = dice.shuffled(varied or [recipe.line(dice, length)])[: recipe.room]
-    clean = sources[1:] * dice.choice([1, 1, 1, 2])
-    noisy = [sources[0]] * dice.choice([3, 3, 4])
-    if len(sources) > 1 and dice.chance(0.15):
+    sources = draws.shuffled(varied or [recipe.line(draws, length)])[: recipe.room]
+    clean = sources[1:] * draws.choice([1, 1, 1, 2])
+    noisy = [sources[0]] * draws.choice([3, 3, 4])
+    if len(sources) > 1 and draws.chance(0.15):
         clean, noisy = sources[2:], sources[:2] * 3
-    places = dice.shuffled(range(length))
-    lines = clean + [recipe.edited(dice, line, [places[i % length]]) for i, line in enumerate(noisy)]
-    lines += [recipe.line(dice, length) for _ in range(recipe.outliers)]
-    return recipe.problem(dice, dice.shuffled(lines), frame)
+    places = draws.shuffled(range(length))
+    lines = clean + [recipe.edited(draws, line, [places[i % length]]) for i, line in enumerate(noisy)]
+    lines += [recipe.line(draws, length) for _ in range(recipe.outliers)]
+    return recipe.problem(draws, draws.shuffled(lines), frame)
 
 
-def remote(dice: Dice, recipe: Recipe) -> Problem:
+def remote(draws: Draws, recipe: Recipe) -> Problem:
     """A center two or three edits from every row. With the Fano plane, no other row shows all of them."""
     pairs, triples = ([range(i * size, (i + 1) * size) for i in range(3)] for size in (2, 3))
-    errors: Sequence[Sequence[int]] = dice.choice([pairs, pairs, triples, _FANO])
-    places = dice.shuffled(range(max(map(max, errors)) + 1))
-    frame = recipe.frame(dice, len(places))
-    source = dice.choice(recipe.span(frame).tolist()[not recipe.has_centers :])
-    wrong = recipe.edited(dice, source, places)
+    errors: Sequence[Sequence[int]] = draws.choice([pairs, pairs, triples, _FANO])
+    places = draws.shuffled(range(max(map(max, errors)) + 1))
+    frame = recipe.frame(draws, len(places))
+    source = draws.choice(recipe.span(frame).tolist()[not recipe.has_centers :])
+    wrong = recipe.edited(draws, source, places)
     lines = [[wrong[j] if at in edits else source[j] for j, at in enumerate(places)] for edits in errors]
-    return recipe.replace(outliers=0).problem(dice, dice.shuffled(lines), frame)
+    return recipe.replace(outliers=0).problem(draws, draws.shuffled(lines), frame)
 
 
-def copies(dice: Dice, recipe: Recipe) -> Problem:
+def copies(draws: Draws, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
-    recipe = recipe.replace(outliers=dice.choice([0, 1, 1, 1, 2, 2, 2, 3]))
-    length = _length(dice, recipe)
-    distinct = [recipe.line(dice, length)]
-    for _ in range(recipe.room + dice.between(1, 2)):
-        distinct.append(_new(recipe, distinct, lambda: _nearby(dice, recipe, distinct)))
-    lines = [line for line in distinct for _ in range(dice.choice([1, 1, 2, 2, 2, 3, 3, 5]))]
+    recipe = recipe.replace(outliers=draws.choice([0, 1, 1, 1, 2, 2, 2, 3]))
+    length = _length(draws, recipe)
+    distinct = [recipe.line(draws, length)]
+    for _ in range(recipe.room + draws.between(1, 2)):
+        distinct.append(_new(recipe, distinct, lambda: _nearby(draws, recipe, distinct)))
+    lines = [line for line in distinct for _ in range(draws.choice([1, 1, 2, 2, 2, 3, 3, 5]))]
     if recipe.outliers > 1:  # Single lines take some of the outliers, and a group gets what is left.
-        lines += distinct_lines(dice, recipe, dice.below(recipe.outliers), length)
-    return recipe.problem(dice, dice.shuffled(lines) if dice.chance(0.7) else lines)
+        lines += distinct_lines(draws, recipe, draws.below(recipe.outliers), length)
+    return recipe.problem(draws, draws.shuffled(lines) if draws.chance(0.7) else lines)
 
 
-def split(dice: Dice, recipe: Recipe) -> Problem:
+def split(draws: Draws, recipe: Recipe) -> Problem:
     """Heavy lines, copies of a neighbour, and junk. The outliers cover the junk and some of the copies."""
-    length = recipe.least_length + dice.between(2, 3)
-    heavy = distinct_lines(dice, recipe, recipe.room, length)
-    group, junk = dice.between(2, 4), dice.choice([0, 1, 1, 1, 2])
-    lines = heavy * (group + 1) + [_new(recipe, heavy, lambda: _nearby(dice, recipe, heavy))] * group
-    lines += [recipe.edited(dice, dice.choice(heavy), dice.shuffled(range(length))[:3]) for _ in range(junk)]
-    recipe = recipe.replace(outliers=junk + dice.between(1, group - 1))
-    return recipe.problem(dice, dice.shuffled(lines))
+    length = recipe.least_length + draws.between(2, 3)
+    heavy = distinct_lines(draws, recipe, recipe.room, length)
+    group, junk = draws.between(2, 4), draws.choice([0, 1, 1, 1, 2])
+    lines = heavy * (group + 1) + [_new(recipe, heavy, lambda: _nearby(draws, recipe, heavy))] * group
+    lines += [
+        recipe.edited(draws, draws.choice(heavy), draws.shuffled(range(length))[:3]) for _ in range(junk)
+    ]
+    recipe = recipe.replace(outliers=junk + draws.between(1, group - 1))
+    return recipe.problem(draws, draws.shuffled(lines))
 
 
-def weighted(dice: Dice, recipe: Recipe) -> Problem:
+def weighted(draws: Draws, recipe: Recipe) -> Problem:
     """Lines or positions with dozens of copies, unevenly: a large optimum, with others close behind."""
-    length, least = _length(dice, recipe), dice.choice([8, 8, 16])
-    lines = distinct_lines(dice, recipe, _count(dice, recipe) + dice.below(2), length)
-    if dice.chance(0.3):
-        places = dice.shuffled(j for j in range(length) for _ in range(dice.between(least, least + 6)))
-        return recipe.problem(dice, [[line[j] for j in places] for line in lines])
-    lines = [line for line in lines for _ in range(dice.between(least, least + 6))]
-    return recipe.replace(outliers=recipe.outliers * dice.between(1, 9)).problem(dice, dice.shuffled(lines))
+    length, least = _length(draws, recipe), draws.choice([8, 8, 16])
+    lines = distinct_lines(draws, recipe, _count(draws, recipe) + draws.below(2), length)
+    if draws.chance(0.3):
+        places = draws.shuffled(j for j in range(length) for _ in range(draws.between(least, least + 6)))
+        return recipe.problem(draws, [[line[j] for j in places] for line in lines])
+    lines = [line for line in lines for _ in range(draws.between(least, least + 6))]
+    return recipe.replace(outliers=recipe.outliers * draws.between(1, 9)).problem(
+        draws, draws.shuffled(lines)
+    )
 
 
-def echoes(dice: Dice, recipe: Recipe) -> Problem:
+def echoes(draws: Draws, recipe: Recipe) -> Problem:
     """Positions repeated unevenly, so that weights decide on the side that has no outliers."""
-    length = _length(dice, recipe)
-    lines = distinct_lines(dice, recipe, _count(dice, recipe), length)
-    places = dice.shuffled(j for j in range(length) for _ in range(dice.choice([1, 1, 2, 3, 4, 6])))
-    return recipe.problem(dice, [[line[j] for j in places] for line in lines])
+    length = _length(draws, recipe)
+    lines = distinct_lines(draws, recipe, _count(draws, recipe), length)
+    places = draws.shuffled(j for j in range(length) for _ in range(draws.choice([1, 1, 2, 3, 4, 6])))
+    return recipe.problem(draws, [[line[j] for j in places] for line in lines])
 
 
-def thin(dice: Dice, recipe: Recipe) -> Problem:
+def thin(draws: Draws, recipe: Recipe) -> Problem:
     """The fewest columns that can cost anything, often one, with more symbols than clusters."""
     if not recipe.has_centers:
-        return recipe.problem(dice, distinct_lines(dice, recipe, _count(dice, recipe) + 2, recipe.rank + 1))
-    symbols = recipe.k + dice.choice([1, 1, 2, 3, 8 if recipe.k == 1 else 1])
-    recipe = recipe.replace(alphabet=symbols, bag=tuple(range(symbols)), outliers=dice.choice([0, 0, 1]))
-    column = [*range(symbols), *recipe.line(dice, dice.between(1, 4))]
+        return recipe.problem(
+            draws, distinct_lines(draws, recipe, _count(draws, recipe) + 2, recipe.rank + 1)
+        )
+    symbols = recipe.k + draws.choice([1, 1, 2, 3, 8 if recipe.k == 1 else 1])
+    recipe = recipe.replace(alphabet=symbols, bag=tuple(range(symbols)), outliers=draws.choice([0, 0, 1]))
+    column = [*range(symbols), *recipe.line(draws, draws.between(1, 4))]
     if recipe.kind is FeatureSelection:
-        return recipe.problem(dice, [dice.shuffled(column) for _ in range(recipe.outliers + 1)])
-    return recipe.problem(dice, [[symbol] for symbol in dice.shuffled(column)])
+        return recipe.problem(draws, [draws.shuffled(column) for _ in range(recipe.outliers + 1)])
+    return recipe.problem(draws, [[symbol] for symbol in draws.shuffled(column)])
 
 
-def decoys(dice: Dice, recipe: Recipe) -> Problem:
+def decoys(draws: Draws, recipe: Recipe) -> Problem:
     """Heavy lines, and too few outliers to drop all the others. Of many cheap ways out, few keep enough.
 
     The decoys are heavier neighbours, which cost more, and far pairs of neighbours, which keep less.
     """
-    length = recipe.least_length + dice.between(2, 3)
-    heavy = distinct_lines(dice, recipe, recipe.room, length)
-    lines = [*heavy * dice.between(2, 3), _nearby(dice, recipe, heavy)]
+    length = recipe.least_length + draws.between(2, 3)
+    heavy = distinct_lines(draws, recipe, recipe.room, length)
+    lines = [*heavy * draws.between(2, 3), _nearby(draws, recipe, heavy)]
     kept = len(lines)
-    if dice.chance(0.3):
-        lines += [_nearby(dice, recipe, heavy)] * 2
-    for _ in range(dice.between(1, 4)):
-        far = _new(recipe, lines, lambda: recipe.line(dice, length))
-        lines += [far, recipe.edited(dice, far, [dice.below(length)])]
-    return recipe.replace(outliers=len(lines) - kept).problem(dice, dice.shuffled(lines))
+    if draws.chance(0.3):
+        lines += [_nearby(draws, recipe, heavy)] * 2
+    for _ in range(draws.between(1, 4)):
+        far = _new(recipe, lines, lambda: recipe.line(draws, length))
+        lines += [far, recipe.edited(draws, far, [draws.below(length)])]
+    return recipe.replace(outliers=len(lines) - kept).problem(draws, draws.shuffled(lines))
 
 
-def ties(dice: Dice, recipe: Recipe) -> Problem:
+def ties(draws: Draws, recipe: Recipe) -> Problem:
     """Symmetric matrices, with many optimal solutions and many equal distances."""
-    size = min(6, max(_count(dice, recipe), recipe.least_length))
-    low, high = dice.shuffled(recipe.symbols)[:2]
-    first = recipe.line(dice, size)
-    lines = dice.choice(
+    size = min(6, max(_count(draws, recipe), recipe.least_length))
+    low, high = draws.shuffled(recipe.symbols)[:2]
+    first = recipe.line(draws, size)
+    lines = draws.choice(
         [
             [[high if i == j else low for j in range(size)] for i in range(size)],
             [[high if i <= j else low for j in range(size)] for i in range(size)],
@@ -161,42 +167,42 @@ def ties(dice: Dice, recipe: Recipe) -> Problem:
             ],
         ]
     )
-    return recipe.problem(dice, dice.shuffled(lines))
+    return recipe.problem(draws, draws.shuffled(lines))
 
 
-def degenerate(dice: Dice, recipe: Recipe) -> Problem:
+def degenerate(draws: Draws, recipe: Recipe) -> Problem:
     """The smallest shapes, and parameters at and beyond the size of the data."""
-    rows, columns = dice.between(1, 4), dice.between(1, 4)
-    shape = dice.choice(["one row", "one column", "equal rows", "one symbol", "room", "outliers"])
+    rows, columns = draws.between(1, 4), draws.between(1, 4)
+    shape = draws.choice(["one row", "one column", "equal rows", "one symbol", "room", "outliers"])
     rows, columns = 1 if shape == "one row" else rows, 1 if shape == "one column" else columns
-    data = [recipe.line(dice, columns) for _ in range(rows)]
+    data = [recipe.line(draws, columns) for _ in range(rows)]
     if shape == "equal rows":
         data = data[:1] * (rows + 1)
     elif shape == "one symbol":
-        data = [[dice.choice([0, data[0][0]])] * columns] * rows
+        data = [[draws.choice([0, data[0][0]])] * columns] * rows
         if recipe.has_centers and data[0][0] == 0:
             recipe = recipe.replace(alphabet=1, bag=(0,))
     elif shape == "room":
         data = data[:3]
         keys = [field.name for field in dataclasses.fields(recipe.kind) if field.name in ("k", "rank")]
-        recipe = recipe.replace(**{dice.choice(keys): len(data) + dice.below(2)})
+        recipe = recipe.replace(**{draws.choice(keys): len(data) + draws.below(2)})
     lines = [list(line) for line in zip(*data, strict=True)] if recipe.kind is FeatureSelection else data
     if shape == "outliers":
-        recipe = recipe.replace(outliers=len(lines) + dice.choice([-1, 0, 0, 1, 100]))
-    return recipe.problem(dice, lines)
+        recipe = recipe.replace(outliers=len(lines) + draws.choice([-1, 0, 0, 1, 100]))
+    return recipe.problem(draws, lines)
 
 
-def noisy(dice: Dice, recipe: Recipe) -> Problem:
+def noisy(draws: Draws, recipe: Recipe) -> Problem:
     """Mid-sized and far from any solution, so that a branch and bound needs its bounds."""
-    count, length = dice.between(10, 13), dice.between(8, 11)
-    frame = recipe.frame(dice, length)
+    count, length = draws.between(10, 13), draws.between(8, 11)
+    frame = recipe.frame(draws, length)
     span = recipe.span(frame).tolist()
-    wrong = dice.between(10, 18) / (count * length)
+    wrong = draws.between(10, 18) / (count * length)
     lines = [
-        recipe.edited(dice, dice.choice(span), [at for at in range(length) if dice.chance(wrong)])
+        recipe.edited(draws, draws.choice(span), [at for at in range(length) if draws.chance(wrong)])
         for _ in range(count + recipe.outliers)
     ]
-    return recipe.problem(dice, lines, frame)
+    return recipe.problem(draws, lines, frame)
 
 
 def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
@@ -211,22 +217,22 @@ def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
     return line
 
 
-def distinct_lines(dice: Dice, recipe: Recipe, count: int, length: int) -> list[Line]:
+def distinct_lines(draws: Draws, recipe: Recipe, count: int, length: int) -> list[Line]:
     """Random lines that differ and cost something, as far as a few draws each can find them."""
     lines: list[Line] = []
     for _ in range(count):
-        lines.append(_new(recipe, lines, lambda: recipe.line(dice, length)))
+        lines.append(_new(recipe, lines, lambda: recipe.line(draws, length)))
     return lines
 
 
-def _nearby(dice: Dice, recipe: Recipe, lines: list[Line]) -> Line:
-    line = dice.choice(lines)
-    return recipe.edited(dice, line, dice.spots(len(line), dice.choice([1, 1, 1, 2])))
+def _nearby(draws: Draws, recipe: Recipe, lines: list[Line]) -> Line:
+    line = draws.choice(lines)
+    return recipe.edited(draws, line, draws.spots(len(line), draws.choice([1, 1, 1, 2])))
 
 
-def _count(dice: Dice, recipe: Recipe) -> int:
-    return recipe.room + recipe.outliers + dice.choice([1, 1, 1, 2, 2, 3])
+def _count(draws: Draws, recipe: Recipe) -> int:
+    return recipe.room + recipe.outliers + draws.choice([1, 1, 1, 2, 2, 3])
 
 
-def _length(dice: Dice, recipe: Recipe) -> int:
-    return max(2, recipe.least_length + dice.choice([0, 0, 0, 1, 1, 2]))
+def _length(draws: Draws, recipe: Recipe) -> int:
+    return max(2, recipe.least_length + draws.choice([0, 0, 0, 1, 1, 2]))

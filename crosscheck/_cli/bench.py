@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._bench import compare, plot, suites
+    from crosscheck._measuring.bench import compare, plot, suites
     from fptsolve import InputError, search
     from fptsolve._errors import import_extra
 

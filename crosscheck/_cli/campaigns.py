@@ -48,9 +48,9 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
 
 def chosen(arguments: argparse.Namespace, *more: str) -> dict[str, Any]:
     """The fields of a plan that the user has given."""
-    from crosscheck._solvers.entrants import entrants
+    from crosscheck._solvers.specs import solver_specs
 
     values = {key: getattr(arguments, key) for key in ("time_limit", "memory_limit", *more)}
     if arguments.solvers or arguments.commands or arguments.maxsat_command is not None:
-        values["solvers"] = entrants(arguments.solvers, arguments.commands, arguments.maxsat_command)
+        values["solvers"] = solver_specs(arguments.solvers, arguments.commands, arguments.maxsat_command)
     return {key: value for key, value in values.items() if value is not None}

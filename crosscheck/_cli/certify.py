@@ -5,12 +5,12 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crosscheck._cli import posing
+from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, add_json_flag, print_json, seconds
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
-    from crosscheck._proofs.certificate import Certified
+    from crosscheck._referee.proofs.certificate import Certified
 
 _SECONDS = 60.0
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "If FILE is a folder, it is checked as by --check. "
         "Exit code: 0 certified, 1 rejected, 2 bad input, 3 out of reach."
     )
-    posing.add_problem_arguments(parser, required=False)
+    problem_flags.add_problem_arguments(parser, required=False)
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--out", type=Path, metavar="DIR", help="default: FILE's stem, with -certificate")
     mode.add_argument(
@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._proofs.checker import load_dratify
-    from crosscheck._proofs.limits import OutOfReach, Rejected
+    from crosscheck._referee.proofs.checker import load_dratify
+    from crosscheck._referee.proofs.limits import OutOfReach, Rejected
 
     start = time.perf_counter()
     folder = _folder(arguments)
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _folder(arguments: argparse.Namespace) -> Path:
     """The certificate's folder. Afterwards `arguments.check` tells whether it is to be checked."""
-    from crosscheck._proofs.certificate import INDEX
+    from crosscheck._referee.proofs.certificate import INDEX
     from fptsolve import InputError
 
     if arguments.check is None and arguments.file not in (None, "-", ""):
@@ -81,38 +81,40 @@ def _folder(arguments: argparse.Namespace) -> Path:
     has_source = arguments.example or arguments.file is not None
     if arguments.check:
         plain = argparse.ArgumentParser()
-        posing.add_problem_arguments(plain, required=False)
+        problem_flags.add_problem_arguments(plain, required=False)
         for key in ("out", "solver", *(() if has_source else vars(plain.parse_args([])))):
             if key != "example" and getattr(arguments, key) is not None:
                 raise InputError(f"--{key.replace('_', '-')} does not apply to checking {arguments.check}")
         return Path(arguments.check)
     if not has_source:
         raise InputError("give a FILE to certify, or --check DIR")
-    stem = "stdin" if arguments.file == "-" else Path(posing.input_path(arguments)).stem
+    stem = "stdin" if arguments.file == "-" else Path(problem_flags.input_path(arguments)).stem
     return Path(arguments.out or f"{stem}-certificate")
 
 
 def _check(arguments: argparse.Namespace, folder: Path) -> "Certified":
-    from crosscheck._proofs.certificate import check
-    from crosscheck._proofs.limits import Deadline
+    from crosscheck._referee.proofs.certificate import check
+    from crosscheck._referee.proofs.limits import Deadline
 
     has_source = arguments.example or arguments.file is not None
-    expected = posing.pose(arguments, {}).problem if has_source else None
+    expected = problem_flags.pose(arguments, {}).problem if has_source else None
     return check(folder, Deadline(arguments.time_limit), expected)
 
 
 def _write(arguments: argparse.Namespace, folder: Path) -> "Certified":
     from crosscheck._cli.outputs import check_outputs
-    from crosscheck._proofs.certificate import FILES, INDEX
-    from crosscheck._proofs.making import certify
+    from crosscheck._referee.proofs.certificate import FILES, INDEX
+    from crosscheck._solvers.certifying.making import certify
     from fptsolve import InputError
 
     for name in FILES:
-        check_outputs(posing.input_path(arguments), {"--out": folder / name})
+        check_outputs(problem_flags.input_path(arguments), {"--out": folder / name})
         if (folder / name).exists() and not (folder / INDEX).exists():
             raise InputError(f"--out {folder}: its {name} is no part of a certificate; choose another folder")
     limit = _SECONDS if arguments.time_limit is None else arguments.time_limit
-    return certify(posing.pose(arguments, {}).problem, folder.resolve(), arguments.solver or "auto", limit)
+    return certify(
+        problem_flags.pose(arguments, {}).problem, folder.resolve(), arguments.solver or "auto", limit
+    )
 
 
 def _described(certified: "Certified", folder: Path, done: str) -> list[str]:

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crosscheck._cli import posing
+from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, note
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit code: 0 written, 2 bad input, 3 the model is too large."
-    posing.add_problem_arguments(parser, required=True)
+    problem_flags.add_problem_arguments(parser, required=True)
     parser.add_argument(
         "--to",
         required=True,
@@ -38,9 +38,9 @@ def run(arguments: argparse.Namespace) -> int:
     from crosscheck._solvers.registry import require_own_exact
 
     output = None if str(arguments.output) == "-" else arguments.output
-    check_outputs(posing.input_path(arguments), {"--output": output})
+    check_outputs(problem_flags.input_path(arguments), {"--output": output})
     require_own_exact()
-    problem = posing.pose(arguments, {}).problem
+    problem = problem_flags.pose(arguments, {}).problem
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, f"model{output.suffix if output else ''}")  # CP-SAT goes by the suffix.
         try:

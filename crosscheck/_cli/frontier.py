@@ -4,20 +4,20 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from crosscheck._cli import posing
-from crosscheck._cli.closing import closing_gap
+from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, note, print_json
+from crosscheck._cli.live_gap import live_gap
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
-    from crosscheck._frontier.curve import Frontier
     from crosscheck._reports.legend import Legend
+    from crosscheck._solvers.frontier.curve import Frontier
 
 _DEFAULT_ENDS = {"outliers": 10, "k": 5, "rank": 5}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    posing.add_arguments(parser)
+    problem_flags.add_arguments(parser)
     parser.add_argument(
         "--over",
         choices=list(_DEFAULT_ENDS),
@@ -32,17 +32,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._cli.outputs import check_outputs
     from crosscheck._files import write_text
-    from crosscheck._frontier.curve import frontier
     from crosscheck._solvers.checked import WrongAnswerError
+    from crosscheck._solvers.frontier.curve import frontier
 
     over = arguments.over
-    check_outputs(posing.input_path(arguments), {"--report": arguments.report})
-    posed = posing.pose(arguments, {over: _DEFAULT_ENDS[over]})
+    check_outputs(problem_flags.input_path(arguments), {"--report": arguments.report})
+    posed = problem_flags.pose(arguments, {over: _DEFAULT_ENDS[over]})
     up_to = getattr(arguments, over)
     if up_to is None and posed.problem.budget is None and over == "outliers":
         up_to = posed.problem.outliers or _DEFAULT_ENDS[over]  # An instance that drops none is no range.
     try:
-        with closing_gap() as show:
+        with live_gap() as show:
             curve = frontier(
                 posed.problem,
                 over,

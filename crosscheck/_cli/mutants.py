@@ -27,16 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._backends.local import LocalBackend
-    from crosscheck._campaign.plan import Plan
-    from crosscheck._mutants.measure import measure, summarise
-    from crosscheck._solvers.entrants import entrants
+    from crosscheck._harness.backends.local import LocalBackend
+    from crosscheck._harness.campaign.plan import Plan
+    from crosscheck._measuring.mutants.measure import measure, summarise
+    from crosscheck._solvers.specs import solver_specs
 
     faults = _chosen(arguments.mutants)
     if arguments.list:
         return _list(faults, arguments.json)
     plan = Plan(
-        secrets.randbelow(10**9) if arguments.seed is None else arguments.seed, entrants(arguments.solvers)
+        secrets.randbelow(10**9) if arguments.seed is None else arguments.seed,
+        solver_specs(arguments.solvers),
     )
     plan = plan.replace(problems=arguments.problems or plan.problems)
     note(f"seed {plan.seed}")
@@ -64,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _chosen(given: list[str]) -> dict[str, str]:
     """The fault of each mutant that was asked for."""
-    from crosscheck._mutants import MUTANTS
+    from crosscheck._measuring.mutants import MUTANTS
     from fptsolve import InputError
     from fptsolve._validate import show
 

@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from crosscheck._campaign.ledger import Ledger
-from crosscheck._campaign.text import counted
 from crosscheck._cli.common import note
-from crosscheck._findings.finding import Key
+from crosscheck._harness.campaign.state import CampaignState
+from crosscheck._harness.findings.finding import Key
+from crosscheck._reports.campaign.text import counted
 
 
 @contextmanager
 def show_progress(
-    ledger: Ledger, seconds: float | None, expected: Collection[Key]
-) -> Iterator[Callable[[Ledger], None]]:
+    state: CampaignState, seconds: float | None, expected: Collection[Key]
+) -> Iterator[Callable[[CampaignState], None]]:
     bar = Progress(
         BarColumn(bar_width=20),
         TimeElapsedColumn(),
@@ -28,25 +28,25 @@ def show_progress(
         disable=not sys.stderr.isatty(),
     )
     task = bar.add_task("loading the solvers", total=None)
-    announced, seconds_before = set(expected), ledger.seconds
+    announced, seconds_before = set(expected), state.seconds
 
     has_begun = False
 
-    def update(ledger: Ledger) -> None:
+    def update(state: CampaignState) -> None:
         nonlocal has_begun
         if not has_begun:  # Only now, so that a usage error is the only line.
-            note(f"seed {ledger.plan.seed}")
+            note(f"seed {state.plan.seed}")
             has_begun = True
-        for key in ledger.groups:
+        for key in state.groups:
             if key not in announced:
                 announced.add(key)
                 note(f"found: {key.solver}: {key.kind} ({key.cause})")
-        cases, length = ledger.tally.total("cases"), ledger.plan.length
+        cases, length = state.tally.total("cases"), state.plan.length
         shares = [cases / length] if length else []
         if seconds:
-            shares.append((ledger.seconds - seconds_before) / seconds)
-        found = counted(len(ledger.groups.keys() - set(expected)), "finding")
-        description = f"{counted(cases, 'case')}, {cases / max(ledger.seconds, 0.1):,.0f} a second, {found}"
+            shares.append((state.seconds - seconds_before) / seconds)
+        found = counted(len(state.groups.keys() - set(expected)), "finding")
+        description = f"{counted(cases, 'case')}, {cases / max(state.seconds, 0.1):,.0f} a second, {found}"
         # Short of full, or the bar would stop its clock while findings still shrink.
         bar.update(
             task,

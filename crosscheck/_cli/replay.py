@@ -21,20 +21,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._backends.local import LocalBackend
-    from crosscheck._campaign import text
-    from crosscheck._campaign.plan import Plan
-    from crosscheck._campaign.replay import read_all, replay
-    from crosscheck._solvers.entrants import entrants
+    from crosscheck._harness.backends.local import LocalBackend
+    from crosscheck._harness.campaign.plan import Plan
+    from crosscheck._harness.campaign.replay import read_all, replay
+    from crosscheck._reports.campaign import text
+    from crosscheck._solvers.specs import solver_specs
 
     items = list(read_all(arguments.paths, note))
-    plan = Plan(**{"seed": 0, "solvers": entrants(), **chosen(arguments)})
+    plan = Plan(**{"seed": 0, "solvers": solver_specs(), **chosen(arguments)})
     with LocalBackend(jobs=1) as backend:
         summary = replay(
             items,
             plan,
             backend,
-            add_accused=not arguments.solvers,
+            add_blamed=not arguments.solvers,
             keep_time_limit=arguments.time_limit is None,
         )
     for absent in sorted(

@@ -12,8 +12,8 @@ from crosscheck._cli.campaigns import EXITS, add_solver_flags, chosen, names
 from crosscheck._cli.common import at_least, note, print_json, seconds
 
 if TYPE_CHECKING:
-    from crosscheck._campaign.ledger import Ledger
-    from crosscheck._campaign.store import Store
+    from crosscheck._harness.campaign.state import CampaignState
+    from crosscheck._harness.campaign.store import Store
 
 _BARE_SECONDS = 30.0
 _BARE_OVERTIME = 20.0
@@ -65,26 +65,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._backends.cluster import ClusterBackend
-    from crosscheck._backends.local import LocalBackend
-    from crosscheck._campaign.driver import run_campaign
-    from crosscheck._campaign.store import Store
     from crosscheck._cli.progress import show_progress
+    from crosscheck._harness.backends.cluster import ClusterBackend
+    from crosscheck._harness.backends.local import LocalBackend
+    from crosscheck._harness.campaign.driver import run_campaign
+    from crosscheck._harness.campaign.store import Store
 
     _check(arguments)
     store = Store(arguments.out, arguments.shard, arguments.expect, note)
-    ledger = _ledger(arguments, store)
+    state = _state(arguments, store)
     if arguments.time is not None:
-        ledger.time_left = arguments.time
-    limit, overtime, in_all = ledger.time_left, 0.0, math.inf
-    if limit is None and ledger.is_complete is None:
+        state.time_left = arguments.time
+    limit, overtime, in_all = state.time_left, 0.0, math.inf
+    if limit is None and state.is_complete is None:
         limit, overtime, in_all = _BARE_SECONDS, _BARE_OVERTIME, _BARE_IN_ALL
     backend = (
         ClusterBackend(arguments.scheduler, note) if arguments.scheduler else LocalBackend(arguments.jobs)
     )
-    with backend, show_progress(ledger, limit, store.expected) as progress:
+    with backend, show_progress(state, limit, store.expected) as progress:
         summary = run_campaign(
-            ledger, backend, seconds=limit, overtime=overtime, in_all=in_all, store=store, progress=progress
+            state, backend, seconds=limit, overtime=overtime, in_all=in_all, store=store, progress=progress
         )
     _publish(arguments, summary)
     return EXITS[summary["verdict"]]
@@ -117,39 +117,37 @@ def _check(arguments: argparse.Namespace) -> None:
             raise InputError(f"{flag}: {home} is not a directory that you can write to")
 
 
-def _ledger(arguments: argparse.Namespace, store: "Store") -> "Ledger":
+def _state(arguments: argparse.Namespace, store: "Store") -> "CampaignState":
     import fptsolve
-    from crosscheck._campaign.ledger import Ledger
-    from crosscheck._campaign.plan import Plan
-    from crosscheck._solvers.entrants import entrants
+    from crosscheck._harness.campaign.plan import Plan
+    from crosscheck._harness.campaign.state import CampaignState
+    from crosscheck._solvers.specs import solver_specs
 
     given = chosen(arguments, "seed", "problems", "cases", "exhaustive", "shard")
     if arguments.resume:
-        if ledger := store.load_state():
-            ledger.replan(given)
-            note(f"resuming after {ledger.tally.total('cases'):,} cases")
-            if ledger.version != fptsolve.__version__:
-                note(
-                    f"version {ledger.version} began this campaign; its cases may differ from this version's"
-                )
-            return ledger
+        if state := store.load_state():
+            state.replan(given)
+            note(f"resuming after {state.tally.total('cases'):,} cases")
+            if state.version != fptsolve.__version__:
+                note(f"version {state.version} began this campaign; its cases may differ from this version's")
+            return state
         if "seed" not in given:
             raise fptsolve.InputError(
                 f"--resume: there is no {store.state_path}; with --seed, a new campaign starts"
             )
         note(f"there is no {store.state_path} to resume; starting afresh")
-    return Ledger(Plan(**{"seed": secrets.randbelow(10**9), "solvers": entrants(), **given}))
+    return CampaignState(Plan(**{"seed": secrets.randbelow(10**9), "solvers": solver_specs(), **given}))
 
 
 def _publish(arguments: argparse.Namespace, summary: dict[str, Any]) -> None:
-    from crosscheck._campaign import junit, text
     from crosscheck._files import write_text
+    from crosscheck._reports.campaign import junit, text
 
     try:
         if arguments.junit:
             write_text(arguments.junit, junit.render(summary))
         if arguments.report:
-            from crosscheck._reports.campaign import render
+            from crosscheck._reports.campaign.page import render
 
             write_text(arguments.report, render(summary))
     finally:

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from crosscheck._cli import posing
-from crosscheck._cli.closing import closing_gap
+from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, note, print_json
+from crosscheck._cli.live_gap import live_gap
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    posing.add_arguments(parser)
+    problem_flags.add_arguments(parser)
     parser.add_argument(
         "--output",
         type=Path,
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the JSON instance, for verify, certify and export",
     )
     parser.add_argument("--maxsat-command", metavar="COMMAND", help="solve with this external MaxSAT solver")
-    parser.epilog = f"Try: crosscheck solve {posing.EXAMPLE_FLAGS} --report survey.html"
+    parser.epilog = f"Try: crosscheck solve {problem_flags.EXAMPLE_FLAGS} --report survey.html"
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -70,7 +70,7 @@ def _solver(arguments: argparse.Namespace) -> str:
     return "maxsat"
 
 
-def _prepare(arguments: argparse.Namespace) -> posing.Posed:
+def _prepare(arguments: argparse.Namespace) -> problem_flags.Posed:
     """Everything that can fail on the user's account, before the solve."""
     from crosscheck._cli.outputs import check_outputs
     from crosscheck._files import write_json
@@ -82,8 +82,8 @@ def _prepare(arguments: argparse.Namespace) -> posing.Posed:
         "--report": arguments.report,
         "--save-instance": arguments.save_instance,
     }
-    check_outputs(posing.input_path(arguments), outputs)
-    posed = posing.pose(arguments, {})
+    check_outputs(problem_flags.input_path(arguments), outputs)
+    posed = problem_flags.pose(arguments, {})
     if arguments.output:
         if posed.table is None:
             raise InputError("--output is for tables; for a JSON instance, --json prints the labels")
@@ -100,14 +100,14 @@ def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "R
     options: dict[str, Any] = {}
     if arguments.maxsat_command is not None:
         options["command"] = arguments.maxsat_command
-    with closing_gap() as show:
+    with live_gap() as show:
         if show and solver in GUIDED_SOLVERS:
             options["progress"] = partial(show, "solving")
         return checked_solve(problem, solver, arguments.time_limit, **options)
 
 
 def _write(
-    arguments: argparse.Namespace, posed: posing.Posed, result: "Result", answer: "Answer | None"
+    arguments: argparse.Namespace, posed: problem_flags.Posed, result: "Result", answer: "Answer | None"
 ) -> Iterator[str]:
     """Write the files, and say what became of each."""
     from crosscheck._files import write_text
@@ -126,7 +126,7 @@ def _write(
 
 
 def _print(
-    arguments: argparse.Namespace, posed: posing.Posed, result: "Result", answer: "Answer | None"
+    arguments: argparse.Namespace, posed: problem_flags.Posed, result: "Result", answer: "Answer | None"
 ) -> None:
     if arguments.json:
         details = {**result.details, **posed.legend.details(), **(answer.details() if answer else {})}

@@ -1,1 +1,1 @@
-"""The verifier and brute force. They are written from the definitions and share no code with any solver."""
+"""The verifier, brute force and the proof checkers: from the definitions, and with no solver's code."""

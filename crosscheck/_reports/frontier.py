@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crosscheck._frontier.curve import Frontier
 from crosscheck._reports import html, words
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend
+from crosscheck._solvers.frontier.curve import Frontier
 from fptsolve import Result, Status
 
 _WIDTH, _HEIGHT = 994, 420

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from crosscheck._frontier.curve import Frontier
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.legend import Legend
+from crosscheck._solvers.frontier.curve import Frontier
 from crosscheck._text import printable
 from fptsolve import Problem, Result
 

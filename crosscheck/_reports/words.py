@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from crosscheck._frontier.curve import Frontier
+from crosscheck._solvers.frontier.curve import Frontier
 from fptsolve import FeatureSelection, Problem, Result, Status
 
 TITLES = {

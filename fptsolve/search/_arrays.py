@@ -38,15 +38,15 @@ class Tree(NamedTuple):
     slots: Indices
     """option × type."""
     gates: Indices
-    """(a, b, slot): the next register is `register[a] | register[b] & right[slot]`; see `_circuit`."""
+    """(a, b, slot): the next register is `register[a] | register[b] & right[slot]`; see `circuit`."""
     outputs: Indices
     """The register of each option."""
     breaks: Ints
-    """Of each option: the symmetries that forbid it while they last; see `_symmetry`."""
+    """Of each option: the symmetries that forbid it while they last; see `symmetry`."""
     keeps: Ints
     """Of each option: the symmetries that outlast it."""
     supports: Codes
-    """Of each option, 0 if it has none; see `_kernels.gain`."""
+    """Of each option, 0 if it has none; see `kernels.gain`."""
     sparse: Ints
     """For each line, whether to apply that rule."""
     slot_count: int
@@ -75,9 +75,9 @@ class Nodes(NamedTuple):
     """Room for some nodes of a tree."""
 
     counters: Bits
-    """node × chunk × the layout in `_kernels.node`."""
+    """node × chunk × the layout in `kernels.node`."""
     facts: Ints
-    """node × the fields in `_kernels.node`."""
+    """node × the fields in `kernels.node`."""
     supports: Codes
     """node × depth: that of the option taken by each sparse line, else 0. No columns if no line is sparse."""
     registers: Bits

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fptsolve.search._fit import Fit
+from fptsolve.search._preparing.fit import Fit
 
 Progress = Callable[[int, int], object]
 

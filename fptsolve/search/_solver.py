@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
+from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
 from fptsolve._problems import Problem
 from fptsolve._results import Result, Solution, Status
 from fptsolve.search._arrays import Ints
 from fptsolve.search._compile import prepare
-from fptsolve.search._crew import Crew, Stopped, default_threads
-from fptsolve.search._first import first_bound, first_fit
-from fptsolve.search._lifting import from_solution, to_solution
+from fptsolve.search._finding.first import first_bound, first_fit
+from fptsolve.search._preparing.lifting import from_solution, to_solution
+from fptsolve.search._preparing.task import merge
 from fptsolve.search._record import Progress, Record
-from fptsolve.search._task import merge
 
 _STEP = 700
 """Units of work to a step."""
@@ -84,10 +84,10 @@ def solve(
             from fptsolve.search import _audit, _rounds
 
             began += time.perf_counter() - from_compiling
-            with Crew(threads, time.perf_counter() + left, most_work) as crew:
-                _rounds.close_gap(task, record, crew)
+            with ThreadPool(threads, time.perf_counter() + left, most_work) as pool:
+                _rounds.close_gap(task, record, pool)
                 if audit is not None and record.lower_bound >= record.fit.cost:
-                    details["audited"] = _audit.audit(task, record.fit.cost, audit, crew)
+                    details["audited"] = _audit.audit(task, record.fit.cost, audit, pool)
     except Stopped as stop:
         reason = str(stop)
     except KeyboardInterrupt:

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import crosscheck
-from crosscheck._bench import planted
-from crosscheck._cases import make_case
+from crosscheck._cases import make_case, planted
 from crosscheck._referee import brute
 from fptsolve import (
     BooleanRank,

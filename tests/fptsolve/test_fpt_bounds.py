@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from crosscheck._bench import planted
+from crosscheck._cases import planted
 from fptsolve import Clustering, ConstrainedClustering, fpt
 from fptsolve.fpt._clustering.kernel import Kernel
 from fptsolve.fpt._constrained import edits, screen

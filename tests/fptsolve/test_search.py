@@ -20,10 +20,12 @@ from fptsolve import (
     Solution,
     search,
 )
+from fptsolve._kernels import threads
 from fptsolve._problems import PROBLEMS
-from fptsolve.search import _crew, _rounds, _walks
-from fptsolve.search._lifting import from_solution, to_solution
-from fptsolve.search._task import merge
+from fptsolve.search import _rounds
+from fptsolve.search._preparing.lifting import from_solution, to_solution
+from fptsolve.search._preparing.task import merge
+from fptsolve.search._proving import walks
 
 
 def noise(rows, columns, alphabet=2, seed=0):
@@ -67,12 +69,12 @@ def test_it_agrees_with_brute_force_and_passes_its_audit(name):
     ids=lambda problem: problem.name,
 )
 def test_threads_change_nothing(problem, monkeypatch):
-    monkeypatch.setattr(_walks, "_JOB_WORK", 300_000)  # So that rotations are cut into parts.
+    monkeypatch.setattr(walks, "_JOB_WORK", 300_000)  # So that rotations are cut into parts.
     alone = solved(problem, threads=1)
     assert alone.status == "optimal"
-    monkeypatch.setattr(_crew, "INLINE_WORK", 0)
-    for threads in (2, 5):
-        together = solved(problem, threads=threads)
+    monkeypatch.setattr(threads, "INLINE_WORK", 0)
+    for count in (2, 5):
+        together = solved(problem, threads=count)
         assert (together.solution, together.details) == (alone.solution, alone.details)
 
 
@@ -101,7 +103,7 @@ def test_any_columns_may_be_set_aside(name, monkeypatch):
 
 
 def test_the_tree_finds_what_the_local_search_misses(monkeypatch):
-    from fptsolve.search._local import LocalSearch
+    from fptsolve.search._finding.local import LocalSearch
 
     problems = [BooleanRank(noise(30, 16, seed=seed), rank=2, outliers=seed) for seed in range(3)]
     optima = [solved(problem).cost for problem in problems]
@@ -207,7 +209,8 @@ assert "numba" not in sys.modules
 
 
 def test_each_kernel_is_compiled_once():
-    from fptsolve.search._kernels import descent, walk
+    from fptsolve.search._finding import descent
+    from fptsolve.search._proving.kernels import walk
 
     for index in range(200):
         search.solve(make_case(13, index, list(PROBLEMS)).problem, max_steps=30_000, audit=index)

@@ -10,7 +10,7 @@ import pytest
 
 import crosscheck
 from crosscheck._cases import make_case
-from crosscheck._cases.dice import Dice, even_draws
+from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.metamorphic import CHANGES
 from crosscheck._cases.mix import FAMILIES, OWN_FAMILIES
 from fptsolve import Result
@@ -32,8 +32,8 @@ def test_a_case_depends_only_on_its_seed_and_index(cases):
 
 
 def test_the_draws_are_the_same_on_every_machine():
-    dice = Dice("1/0", first=even_draws("1/clustering", 5))
-    draws = [dice.below(1000) for _ in range(8)], dice.shuffled(range(9)), dice.spots(300, 4)
+    draws = Draws("1/0", first=even_draws("1/clustering", 5))
+    draws = [draws.below(1000) for _ in range(8)], draws.shuffled(range(9)), draws.spots(300, 4)
     assert hashlib.sha256(json.dumps(draws).encode()).hexdigest()[:12] == "5ab43905adca"
 
 

@@ -7,8 +7,9 @@ import pytest
 import crosscheck
 import fptsolve
 from crosscheck._cases import make_case
-from crosscheck._reports import campaign, frontier, legend, solve, terminal
+from crosscheck._reports import frontier, legend, solve, terminal
 from crosscheck._reports.answer import Answer
+from crosscheck._reports.campaign import page
 from fptsolve._problems import PROBLEMS
 
 MARKED_UP = "<script>\"'&"
@@ -137,7 +138,7 @@ def test_the_campaign_page_shows_times_coverage_and_each_finding():
         "findings": [finding],
         "expected": [{**finding, "kind": "hang", "evidence": None, "replay": None}],
     }
-    text = Page(campaign.render(summary)).text
+    text = Page(page.render(summary)).text
     for part in (
         f"{MARKED_UP}: suboptimal",
         f"Expected: {MARKED_UP}: hang",

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from crosscheck._cli.main import main
-from crosscheck._cli.posing import EXAMPLE
+from crosscheck._cli.problem_flags import EXAMPLE
 
 DOCS = Path(__file__).parents[3] / "docs"
 

@@ -1,1 +1,0 @@
-"""A campaign: a plan, its tasks, the ledger of what they found, and the driver between them."""

@@ -1,1 +1,0 @@
-"""The curve of cost against outliers, k or rank: `curve` is the entry, `tracer` solves, `ledger` shares."""

@@ -1,0 +1,92 @@
+"""Everything that decides a campaign's findings, and nothing that decides only its speed."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Self
+
+from crosscheck._harness.findings.finding import duration, typed
+from crosscheck._solvers.specs import SolverSpec
+from fptsolve import InputError
+from fptsolve import _validate as validate
+from fptsolve._problems import PROBLEMS
+
+_GOLDEN = 0x9E3779B9
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Attributes:
+    cases: of the whole campaign, all shards together. None goes on until the time is up.
+    memory_limit: in megabytes, for each solver.
+    exhaustive: the most rows and columns of a sweep that replaces the random cases.
+    shard: (I, N), to run only the I-th of N parts of the cases.
+    """
+
+    seed: int
+    solvers: tuple[SolverSpec, ...]
+    problems: tuple[str, ...] = tuple(PROBLEMS)
+    cases: int | None = None
+    time_limit: float = 1.0
+    memory_limit: int = 2048
+    exhaustive: int | None = None
+    shard: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.problems:
+            if not isinstance(name, str) or name not in PROBLEMS:
+                raise InputError(
+                    f"unknown problem {validate.show(name)}; the problems are {', '.join(PROBLEMS)}"
+                )
+        for key in ("problems", "solvers"):
+            if not getattr(self, key):
+                raise InputError(f"{key}: expected at least one")
+        values: dict[str, Any] = {
+            "problems": tuple(name for name in PROBLEMS if name in self.problems),
+            "seed": validate.integer("seed", self.seed, least=0),
+            "time_limit": duration("time_limit", self.time_limit),
+            "memory_limit": validate.integer("memory_limit", self.memory_limit, least=1),
+        }
+        for key, least in (("cases", 0), ("exhaustive", 1)):
+            if getattr(self, key) is not None:
+                values[key] = validate.integer(key, getattr(self, key), least)
+        if self.shard is not None:
+            shard = [
+                validate.integer("shard", n, 1) for n in validate.sequence("shard", self.shard, "numbers")
+            ]
+            if len(shard) != 2 or shard[0] > shard[1]:
+                raise InputError(f"shard: expected I of N with I at most N, got {validate.show(shard)}")
+            values["shard"] = tuple(shard)
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+
+    def index(self, position: int) -> int:
+        """The index of the case at this position among the shard's own.
+
+        Each shard takes one of every N consecutive cases. Its place among them moves by the golden ratio:
+        the problems take turns too, so a fixed place would never meet some of them.
+        """
+        shard, shards = self.shard or (1, 1)
+        shift = position * _GOLDEN % 2**32 * shards >> 32
+        return position * shards + (shard - 1 + shift) % shards
+
+    @property
+    def length(self) -> int | None:
+        """How many of the cases are this shard's."""
+        if self.cases is None:
+            return None
+        whole = self.cases // (self.shard[1] if self.shard else 1)
+        return whole + (self.index(whole) < self.cases)
+
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "solvers": [solver.to_dict() for solver in self.solvers]}
+
+    @classmethod
+    def from_dict(cls, document: object) -> Self:
+        keys = [field.name for field in dataclasses.fields(cls)]
+        values = validate.keys("plan", document, keys, keys)
+        values["solvers"] = tuple(map(SolverSpec.from_dict, typed("plan.solvers", values["solvers"], list)))
+        values["problems"] = tuple(typed("plan.problems", values["problems"], list))
+        return cls(**values)

@@ -1,0 +1,83 @@
+"""The document that `crosscheck run --json` prints. The text, JUnit and HTML forms are made from it."""
+
+import shlex
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import fptsolve
+from crosscheck._harness.campaign.plan import Plan
+from crosscheck._harness.campaign.state import CampaignState
+from crosscheck._harness.campaign.store import Store
+from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
+from crosscheck._harness.findings.finding import Finding
+from crosscheck._solvers.specs import flags
+
+
+def summarise(state: CampaignState, store: Store | None, *, interrupted: bool) -> dict[str, Any]:
+    plan, tally = state.plan, state.tally
+    findings: list[dict[str, Any]] = []
+    expected: list[dict[str, Any]] = []
+    for group in state.ranked():
+        finding = group.latest.replace(expected=store is not None and group.latest.key in store.expected)
+        # A saved finding that no new case shows has still been seen once.
+        entry = describe(finding, max(group.count, 1), store.path(finding) if store else None, plan)
+        (expected if finding.expected else findings).append(entry)
+    harness = tally.total("harness")
+    verdict = "findings" if findings else "clean" if tally.total("compared") else "inconclusive"
+    return {
+        "format": 1,
+        "version": fptsolve.__version__,
+        "verdict": "interrupted" if interrupted else verdict,
+        "complete": state.is_complete,
+        "seed": plan.seed,
+        **{key: tally.total(key) for key in ("cases", "compared", "questions")},
+        "replayed": state.replayed or 0,
+        "seconds": round(state.seconds, 3),
+        "harness_share": round(harness / max(harness + tally.total("time"), 1), 4),
+        "time_limit": plan.time_limit,
+        "shard": plan.shard and list(plan.shard),
+        "exhaustive": plan.exhaustive,
+        "solvers": _solvers(plan, tally, plan.problems),
+        "problems": {
+            name: {key: tally.sums[key, name] for key in ("cases", "compared", "positive")}
+            | {"solvers": _solvers(plan, tally, [name])}
+            for name in plan.problems
+        },
+        "coverage": {key: tally.breakdown(key) for key in ("families", "tags", "relations")},
+        "findings": findings,
+        "expected": expected,
+    }
+
+
+def describe(finding: Finding, count: int, path: Path | None, plan: Plan) -> dict[str, Any]:
+    """A finding as in its file, with how often it was seen, where it is and how to replay it."""
+    replay = _replay_command(finding, path, plan) if path and not finding.solver.pickled else None
+    return {**finding.to_dict(), "count": count, "path": path and str(path), "replay": replay}
+
+
+def _replay_command(finding: Finding, path: Path, plan: Plan) -> str:
+    program = ["crosscheck"] if shutil.which("crosscheck") else [sys.executable, "-m", "crosscheck"]
+    solvers = [solver for solver in plan.solvers if not solver.runs_users_code or solver == finding.solver]
+    words = [f"./{path}" if str(path).startswith("-") else str(path), *flags(solvers or [finding.solver])]
+    if plan.memory_limit != Plan.memory_limit:
+        words += ["--memory-limit", str(plan.memory_limit)]
+    return shlex.join([*program, "replay", *words])
+
+
+def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any]:
+    def row(name: str) -> dict[str, Any]:
+        def total(what: str) -> int:
+            return sum(tally.sums[what, problem, name] for problem in problems)
+
+        return {
+            "answered": total("answered") + total("unproven"),
+            "unknown": total("unknown") + total("skipped"),
+            **{what: total(what) for what in ("unsupported", "failed", "unproven", "skipped")},
+            "seconds": total("time") / MICROSECONDS,
+            "slowest": max(tally.peaks["time", problem, name] for problem in problems) / MICROSECONDS,
+        }
+
+    return {solver.name: row(solver.name) for solver in plan.solvers}

@@ -1,0 +1,183 @@
+"""A finding, and its file format."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cache
+from importlib import metadata
+from platform import python_version
+from typing import Any, NamedTuple, Self, TypeVar
+
+import fptsolve
+from crosscheck._harness.isolation.messages import Failure
+from crosscheck._harness.judging.evidence import Fault, Kind, Witness
+from crosscheck._harness.judging.policy import Options
+from crosscheck._referee.verifier import InvalidSolution, recount
+from crosscheck._solvers.specs import SolverSpec
+from fptsolve import InputError, Problem, Result, Solution
+from fptsolve import _validate as validate
+
+T = TypeVar("T")
+Choice = TypeVar("Choice", bound=StrEnum)
+
+_REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
+_OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
+_IN_SUMMARY = ("count", "path", "replay")
+"""Ignored, so that a finding cut out of a summary is a finding file too."""
+
+
+class Stage(StrEnum):
+    SEEN = "seen"
+    CONFIRMED = "confirmed"
+    """It happened again in a fresh process, but the run ended before it was fully shrunk."""
+    SHRUNK = "shrunk"
+
+
+class Key(NamedTuple):
+    """Findings with the same key are one bug."""
+
+    solver: str
+    kind: Kind
+    cause: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The case that first showed a fault. A plain instance that was replayed has no seed or index."""
+
+    seed: int | None
+    index: int | None
+    family: str
+    entries: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    solver: SolverSpec
+    fault: Fault
+    problem: Problem
+    origin: Origin
+    time_limit: float
+    options: Options = field(default_factory=dict)
+    witness: Witness | None = None
+    answers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    stage: Stage = Stage.SEEN
+    expected: bool = False
+
+    @property
+    def key(self) -> Key:
+        return Key(self.solver.name, self.fault.kind, self.fault.cause)
+
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        witness = self.witness and {
+            "cost": self.witness.cost,
+            "source": self.witness.source,
+            "solution": self.witness.solution.to_dict(),
+            "instance": self.witness.instance and self.witness.instance.to_dict(),
+        }
+        return {
+            "format": 1,
+            "solver": self.solver.name,
+            "command": self.solver.command,
+            "kind": self.fault.kind.value,
+            "cause": self.fault.cause,
+            "message": self.fault.message,
+            "expected": self.expected,
+            "stage": self.stage.value,
+            "instance": self.problem.to_dict(),
+            "options": self.options,
+            "time_limit": self.time_limit,
+            "evidence": witness,
+            "answers": dict(self.answers),
+            "origin": dataclasses.asdict(self.origin),
+            "versions": _versions(),
+        }
+
+    @classmethod
+    def from_dict(cls, document: object) -> Self:
+        validate.format_version(document)
+        values = validate.keys("finding", document, (*_REQUIRED, *_OPTIONAL, *_IN_SUMMARY), _REQUIRED)
+        problem = fptsolve.from_dict(values["instance"])
+        answers = typed("answers", values.get("answers", {}), dict)
+        options = typed("options", values.get("options", {}), dict)
+        return cls(
+            SolverSpec(values["solver"], values.get("command")),
+            Fault(
+                _choice("kind", values["kind"], Kind),
+                typed("cause", values["cause"], str),
+                typed("message", values["message"], str),
+            ),
+            problem,
+            _origin(values["origin"]),
+            duration("time_limit", values["time_limit"]),
+            {key: _option(f"options.{key}", value) for key, value in options.items()},
+            None if values.get("evidence") is None else _witness(problem, values["evidence"]),
+            {name: typed(f"answers.{name}", answer, dict) for name, answer in answers.items()},
+            _choice("stage", values.get("stage", Stage.SEEN), Stage),
+            typed("expected", values.get("expected", False), bool),
+        )
+
+
+def answer_to_dict(name: str, answer: Result | Failure) -> dict[str, Any]:
+    """Without the time that it took, so that the same fault makes the same file."""
+    if isinstance(answer, Failure):
+        return {"status": answer.kind, "reason": answer.message}
+    document = {**answer.to_dict(), "solver": name}
+    return {key: value for key, value in document.items() if key not in ("seconds", "details")}
+
+
+def typed(place: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        expected = {str: "text", dict: "a JSON object", list: "a list", bool: "true or false"}[kind]
+        raise InputError(f"{place}: expected {expected}, got {validate.show(value)}")
+    return value
+
+
+def duration(place: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e300:
+        raise InputError(f"{place}: expected a number of seconds, got {validate.show(value)}")
+    return float(value)
+
+
+def _choice(place: str, value: object, choices: type[Choice]) -> Choice:
+    if value not in list(choices):
+        raise InputError(f"{place}: expected one of {', '.join(choices)}, got {validate.show(value)}")
+    return choices(str(value))
+
+
+def _option(place: str, value: object) -> int:
+    return value if isinstance(value, bool) else validate.integer(place, value, least=0)
+
+
+def _origin(document: object) -> Origin:
+    keys = ("seed", "index", "family", "entries")
+    values = validate.keys("origin", document, keys, keys)
+    seed, index = (
+        None if values[k] is None else validate.integer(f"origin.{k}", values[k]) for k in keys[:2]
+    )
+    family = typed("origin.family", values["family"], str)
+    return Origin(seed, index, family, validate.integer("origin.entries", values["entries"]))
+
+
+def _witness(problem: Problem, document: object) -> Witness:
+    """Evidence from a file is verified like any other: its cost is recounted, never read."""
+    values = validate.keys(
+        "evidence", document, ("cost", "source", "solution", "instance"), ("source", "solution")
+    )
+    related = None if values.get("instance") is None else fptsolve.from_dict(values["instance"])
+    solution = Solution.from_dict(values["solution"])
+    try:
+        cost = recount(related or problem, solution)
+    except InvalidSolution as error:
+        raise InputError(f"evidence.{error}") from error
+    return Witness(cost, typed("evidence.source", values["source"], str), solution, related)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "ortools", "python-sat")}
+    return {"fptsolve": fptsolve.__version__, "python": python_version(), **libraries}

@@ -1,0 +1,162 @@
+"""Looking into a fault: does it happen again, how small does it get, and what do the others say there?"""
+
+import time
+from contextlib import suppress
+
+from crosscheck._harness.findings.finding import Finding, Stage, answer_to_dict
+from crosscheck._harness.findings.moves import complexity
+from crosscheck._harness.findings.shrinker import shrink
+from crosscheck._harness.isolation.messages import Failure, Limits, Question
+from crosscheck._harness.isolation.watch import OutOfTime
+from crosscheck._harness.judging.evidence import Evidence, Fault, Kind
+from crosscheck._harness.judging.policy import options_for
+from crosscheck._harness.judging.pool import SolverPool
+from fptsolve import Problem
+
+# Effort is counted, not timed, so that a finding shrinks alike on every machine. A unit is a quick question.
+_EFFORT = 4000
+_COMMAND_EFFORT = 4
+_DEATH_EFFORT = 80
+_HANG_EFFORT = 250
+_REPEATS = 10
+_FLAKY_REPEATS = 30
+_RESERVED_SECONDS = 1.0
+"""Kept back from shrinking, to confirm the smallest instance and to put it to the other solvers."""
+
+
+class _Exhausted(Exception):
+    pass
+
+
+def investigate(pool: SolverPool, finding: Finding) -> Finding:
+    """`finding` confirmed or called flaky, and shrunk as far as the pool's deadline allows."""
+    investigation = _Investigation(pool, finding)
+    deadline, limits = pool.deadline, pool.limits
+    one_hang = limits.seconds + limits.grace if finding.fault.kind == Kind.HANG else 0
+    left = deadline - time.monotonic()
+    pool.deadline -= one_hang + min(_RESERVED_SECONDS, left / 4)
+    with suppress(OutOfTime):
+        investigation.shrink()
+    pool.deadline = deadline
+    with suppress(OutOfTime):
+        investigation.confirm()
+        investigation.ask_the_others()
+    return investigation.report()
+
+
+def as_flaky(finding: Finding) -> Finding:
+    fault = finding.fault
+    message = f"not every time: it {fault.message}"
+    return finding.replace(fault=Fault(Kind.FLAKY, f"{fault.kind}, {fault.cause}", message))
+
+
+class _Investigation:
+    def __init__(self, pool: SolverPool, finding: Finding) -> None:
+        self._pool = pool
+        self._trail = [finding]  # Each is simpler than the one before.
+        self._confirmed: Finding | None = None
+        self._effort = 0
+        self._flaky = False
+        self._recurs = True
+        self._is_shrunk = False
+        self._is_hang = finding.fault.kind == Kind.HANG
+        self._is_hasty = False
+
+    def shrink(self) -> None:
+        if not self._is_hang or not self._shrink_hastily():
+            self.confirm()
+            self._descend()
+        self._is_shrunk = True
+
+    def confirm(self) -> None:
+        """Make sure that the smallest instance so far shows the fault in a fresh process too."""
+        while (last := self._trail[-1]) is not self._confirmed and not self._flaky:
+            outcomes = self._repeat(last, 1 if self._is_hang and len(self._trail) > 1 else _REPEATS)
+            if any(outcomes):
+                self._flaky = not all(outcomes)
+                self._confirmed = self._trail[-1] = next(filter(None, outcomes))
+            elif len(self._trail) > 1:
+                # It needed the state that earlier candidates left, or was slow but no hang. Go back halfway.
+                del self._trail[len(self._trail) // 2 :]
+            else:
+                self._flaky, self._confirmed = True, last
+                self._recurs = any(self._repeat(last, _FLAKY_REPEATS))
+
+    def _shrink_hastily(self) -> bool:
+        """Take a fraction of the real wait for a hang, and say whether the result really is one."""
+        self._is_hasty = True
+        self._descend()
+        suspected = self._trail[-1].problem
+        self.confirm()
+        self._is_hasty = False
+        return self._trail[-1].problem is suspected
+
+    def _descend(self) -> None:
+        self._effort = 0
+        if self._recurs:
+            with suppress(_Exhausted):
+                shrink(self._trail[-1].problem, self._attempt)
+
+    def ask_the_others(self) -> None:
+        last = self._trail[-1]
+        evidence = Evidence(last.problem, last.witness)
+        for other in self._pool.solvers:
+            if other != last.solver and not self._pool.has_hung(other):
+                question = Question(last.problem, options_for(other.name, 0, stretch=True))
+                answer = self._pool.ask(other, [question])[0].answer
+                evidence.add_answer(other.name, answer)
+                answers = {**last.answers, other.name: answer_to_dict(other.name, answer)}
+                last = self._trail[-1] = last.replace(answers=answers, witness=evidence.best)
+
+    def report(self) -> Finding:
+        if self._confirmed is None:  # So nothing after the first is more than a suspicion.
+            return self._trail[0]
+        finding = self._trail[-1].replace(stage=Stage.SHRUNK if self._is_shrunk else Stage.CONFIRMED)
+        return as_flaky(finding) if self._flaky else finding
+
+    def _repeat(self, finding: Finding, most: int) -> list[Finding | None]:
+        """The outcomes of asking again in a fresh process: `most` times, or fewer if that is costly."""
+        self._pool.restart(finding.solver)
+        self._effort, outcomes = 0, list[Finding | None]()
+        while len(outcomes) < most and self._effort < _HANG_EFFORT:
+            outcomes.append(self._test(finding.problem, Evidence(finding.problem, finding.witness)))
+        return outcomes
+
+    def _attempt(self, candidate: Problem) -> Problem | None:
+        if self._effort > _EFFORT:
+            raise _Exhausted
+        last = self._trail[-1]
+        evidence, problems = Evidence(candidate), [candidate]
+        keeps_budget = last.problem.budget is not None and candidate.budget == last.problem.budget
+        if last.fault.needs_witness or keeps_budget:
+            evidence = self._pool.evidence_on(candidate, besides=last.solver)
+        if keeps_budget and evidence.best and last.witness:
+            # A fault at the optimum, or just under it, moves when the optimum does.
+            budget = max(0, evidence.best.cost + (candidate.budget or 0) - last.witness.cost)
+            problems = list(dict.fromkeys([candidate.replace(budget=budget), candidate]))
+        limits = self._pool.limits
+        if self._is_hasty:
+            limits = Limits(min(limits.seconds, 0.05), 0.3, limits.megabytes)
+        for problem in problems * (_REPEATS if self._flaky else 1):
+            if complexity(problem) < complexity(last.problem) and (
+                found := self._test(problem, evidence, limits)
+            ):
+                self._trail.append(found)
+                return problem
+        return None
+
+    def _test(self, problem: Problem, evidence: Evidence, limits: Limits | None = None) -> Finding | None:
+        """The finding on `problem`, if the solver shows the same fault there."""
+        first = self._trail[0]
+        solver = first.solver
+        answer = self._pool.ask(solver, [Question(problem, first.options)], limits)[0].answer
+        fault = evidence.judge(solver.name, problem.budget, answer)
+        self._effort += _COMMAND_EFFORT if solver.is_command else 1
+        if isinstance(answer, Failure) and answer.is_slow:
+            self._effort += _HANG_EFFORT
+        elif not solver.is_command and not self._pool.is_warm(solver):
+            self._effort += _DEATH_EFFORT
+        if not first.fault.is_like(fault):
+            return None
+        answers = {solver.name: answer_to_dict(solver.name, answer)}
+        return first.replace(problem=problem, fault=fault, witness=evidence.best, answers=answers)

@@ -1,0 +1,105 @@
+"""The process in which one Python solver lives, warm from question to question."""
+
+import faulthandler
+import gc
+import os
+import resource
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from crosscheck._harness.isolation.channel import NO_REPLIES, Parent, frame
+from crosscheck._harness.isolation.messages import Busy, Failure, Reply, unpack_problem
+from crosscheck._harness.isolation.watch import TICK
+from crosscheck._solvers import users
+from crosscheck._solvers.specs import SolverSpec
+from fptsolve import InputError, Result
+
+_LOADERS = ("<frozen importlib._bootstrap", str(Path("numba", "core")))
+_MAX_MESSAGE = 300
+
+
+def main() -> None:
+    """Load the solver that the parent names, reply with any error, then answer until the parent goes.
+
+    After each question it sends a list: the replies that it has not sent yet, or none.
+    """
+    parent, pid = Parent(), os.getpid()
+    faulthandler.enable(all_threads=False)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    spec: SolverSpec = parent.receive()
+    try:
+        solver = spec.load()
+    except BaseException as error:
+        parent.send(str(error) if isinstance(error, InputError) else _describe(error))
+        return
+    gc.freeze()  # What the imports made stays for good, so no collection need look at it.
+    at_work = threading.Event()
+    threading.Thread(target=_report, args=(parent, threading.get_ident(), at_work), daemon=True).start()
+    parent.send("")
+    # Right after a solve the CPU's caches are cold, and packing its reply costs ten times as much as packing
+    # it among others. So our own solvers, which hardly ever die, only say "done" until the last question.
+    holds_back = not spec.runs_users_code
+    idle_since = time.process_time()
+    while request := parent.receive():
+        at_work.set()
+        time_limit, questions = request
+        # Each question has a copy of its own, which the solver may ruin.
+        questions = [(unpack_problem(packed), options) for packed, options in questions]
+        held = []
+        for number, (problem, options) in enumerate(questions, 1):
+            start, asked = time.process_time(), time.monotonic()
+            answer = _call(solver, problem, time_limit=time_limit, **options)
+            end = time.process_time()
+            if os.getpid() != pid:  # A fork of the solver's has returned too.
+                os._exit(0)
+            held.append((answer, time.monotonic() - asked, end - start, start - idle_since))
+            idle_since, is_last = end, number == len(questions)
+            if holds_back and not is_last:
+                parent.send_frame(NO_REPLIES, urgent=False)
+            else:
+                parent.send_frame(frame([Reply(*reply).flattened() for reply in held]), urgent=is_last)
+                held.clear()
+        at_work.clear()
+
+
+def _call(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Result | Failure:
+    try:
+        return solver(*arguments, **options)
+    except users.BadOutput as error:
+        return Failure.of_output(error)
+    except BaseException as error:
+        return _crash(error)
+
+
+def _crash(error: BaseException) -> Failure:
+    """The cause names the line by its text, which outlasts edits elsewhere in the file."""
+    cause, message = type(error).__name__, f"raised {_describe(error)}"
+    frames = [
+        f for f in traceback.extract_tb(error.__traceback__) if f.filename not in (__file__, users.__file__)
+    ]
+    if frames and not isinstance(error, RecursionError | MemoryError):  # Those two strike anywhere.
+        cause += f" in {Path(frames[-1].filename).name}, {frames[-1].name}: {frames[-1].line}"
+    trail = [f"  {Path(f.filename).name}:{f.lineno} in {f.name}: {f.line}" for f in frames[-4:]]
+    return Failure("crash", cause[:_MAX_MESSAGE], "\n".join([message, *trail]))
+
+
+def _describe(error: BaseException) -> str:
+    # `traceback` copes with an exception whose `__str__` raises.
+    text = "".join(traceback.TracebackException(type(error), error, None).format_exception_only())
+    return " ".join(text[:_MAX_MESSAGE].split())
+
+
+def _report(parent: Parent, thread: int, at_work: threading.Event) -> None:
+    """While the solver runs, keep telling the parent where it is."""
+    while at_work.wait():
+        time.sleep(2 * TICK)
+        places = [(f.f_code, line) for f, line in traceback.walk_stack(sys._current_frames()[thread])]
+        if any(code is _call.__code__ for code, _ in places):
+            code, line = places[0]
+            loading = any(loader in code.co_filename for code, _ in places for loader in _LOADERS)
+            parent.send(Busy(f"{Path(code.co_filename).name}:{line} in {code.co_name}", loading))

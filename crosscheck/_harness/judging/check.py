@@ -1,0 +1,179 @@
+"""One case through every solver: first as it is, then under budgets at its optimum and as its relatives."""
+
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crosscheck._cases import Relative, relatives
+from crosscheck._harness.isolation.messages import Failure, Question, Reply
+from crosscheck._harness.judging.evidence import Evidence, Fault, Witness
+from crosscheck._harness.judging.policy import Options, asked_again, options_for
+from crosscheck._solvers.specs import SolverSpec
+from fptsolve import Problem, Result, Status
+
+# Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
+_THOROUGH_EVERY = 16
+_RELATIVES_WHEN_ALONE = 3
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An instance to try the solvers on.
+
+    Attributes:
+        seed: 32 bits that choose the solvers' options, the loose budget and the relatives.
+        problems: a user's solver meets relatives only of these problems and the instance's own.
+        in_full: every solver gets every question, and ours have wider work limits.
+        options: those of a saved finding, by solver.
+    """
+
+    problem: Problem
+    seed: int = 0
+    witness: Witness | None = None
+    problems: Sequence[str] = ()
+    in_full: bool = False
+    options: Mapping[str, Options] = field(default_factory=dict)
+
+
+class Query(NamedTuple):
+    """A question for a solver, and the evidence that will judge the answer."""
+
+    solver: SolverSpec
+    evidence: Evidence
+    question: Question
+
+
+class Exchange(NamedTuple):
+    query: Query
+    reply: Reply
+
+
+class CaseCheck:
+    """Says what to ask and judges the replies. It runs no solver: `batching.run_checks` does.
+
+    Attributes:
+        evidence: on the instance itself.
+        record: the exchanges with each solver, in order.
+        relatives: the relatives that were asked about, with the evidence on each.
+    """
+
+    def __init__(self, subject: Subject, solvers: Sequence[SolverSpec], time_limit: float) -> None:
+        self._subject, self._time_limit = subject, time_limit
+        problem = subject.problem
+        self.evidence = Evidence(
+            problem if problem.budget is None else _under(problem, None), subject.witness
+        )
+        self.record: dict[SolverSpec, list[Exchange]] = {solver: [] for solver in solvers}
+        self.relatives: list[tuple[Relative, Evidence]] = []
+
+    def first_queries(self) -> Iterator[Query]:
+        """The instance under its own budget, if it has one, and then without."""
+        given, evidence = self._subject.problem, self.evidence
+        problems = [given] if given is evidence.problem else [given, evidence.problem]
+        for solver in self.record:
+            yield from self._queries(solver, [(evidence, problem) for problem in problems])
+
+    def follow_ups(self) -> Iterator[Query]:
+        """The questions that follow from the replies to the first ones."""
+        evidence, rng = self.evidence, random.Random(self._subject.seed)
+        solvers = [solver for solver in self.record if self._can_go_on(solver)]
+        thorough = [solver for solver in solvers if self._is_thorough(solver)]
+        tight, extra = [], []
+        if evidence.best:
+            cost = evidence.best.cost
+            tight = [
+                (evidence, _under(evidence.problem, budget)) for budget in (cost, cost - 1) if budget >= 0
+            ]
+            if thorough:  # A budget with room to spare must not change the answer.
+                spare = rng.choice((1, 1, 2, 5, evidence.problem.data.size))
+                extra.append((evidence, _under(evidence.problem, cost + spare)))
+        if thorough:
+            count = 1 if len(self.record) > 1 else _RELATIVES_WHEN_ALONE
+            self.relatives = [(r, Evidence(r.problem)) for r in relatives(evidence.problem, rng, count)]
+            extra += [(other, other.problem) for _, other in self.relatives]
+        for solver in solvers:
+            yield from self._queries(solver, tight + extra if solver in thorough else tight)
+
+    def add_reply(self, query: Query, reply: Reply) -> None:
+        query.evidence.add_answer(query.solver.name, reply.answer)
+        self.record[query.solver].append(Exchange(query, reply))
+
+    def close(self) -> None:
+        """Carry the evidence across each relation, in the direction in which it holds."""
+        for relative, other in self.relatives:
+            if relative.relation != ">=":
+                other.borrow(self.evidence, relative.name)
+            if relative.relation != "<=":
+                self.evidence.borrow(other, relative.name)
+
+    def faults(self) -> Iterator[tuple[Query, Fault]]:
+        """The first fault of each solver: its later answers would only show the same bug in other ways."""
+        for solver, exchanges in self.record.items():
+            for query, reply in exchanges:
+                if fault := query.evidence.judge(solver.name, query.question.problem.budget, reply.answer):
+                    yield query, fault
+                    break
+
+    def outcome(self, solver: SolverSpec) -> str:
+        """One of failed, answered, unproven, unknown, unsupported and skipped."""
+        statuses = set()
+        for query, reply in self.record[solver]:
+            if isinstance(reply.answer, Failure):
+                return "failed"
+            if query.evidence is self.evidence:
+                statuses.add(reply.answer.status)
+        if Status.OPTIMAL in statuses or Status.INFEASIBLE in statuses:
+            return "answered"
+        # Ours are exact, so their `feasible` means that a limit stopped them. A heuristic has no more to say.
+        if Status.FEASIBLE in statuses and not solver.is_ours:
+            return "unproven"
+        return "unknown" if statuses - {Status.UNSUPPORTED} else "unsupported" if statuses else "skipped"
+
+    def is_compared(self, outcomes: Mapping[SolverSpec, str]) -> bool:
+        """Whether two solvers that share no code answered, and one of them claimed a proof."""
+        authors = {
+            self._author(solver) for solver, said in outcomes.items() if said in ("answered", "unproven")
+        }
+        return len(authors) >= 2 and "answered" in outcomes.values()
+
+    def _author(self, solver: SolverSpec) -> str:
+        """The solver whose code gave the answer. `auto` names it in its result."""
+        answer = self.record[solver][0].reply.answer
+        name = answer.solver if solver.name == "auto" and isinstance(answer, Result) else solver.name
+        return "fpt" if name == "fpt-color-coding" else name
+
+    def _queries(self, solver: SolverSpec, asked: Sequence[tuple[Evidence, Problem]]) -> Iterator[Query]:
+        subject = self._subject
+        options = options_for(solver.name, subject.seed, stretch=subject.in_full)
+        # A file may change the values of our options, but add none.
+        if saved := subject.options.get(solver.name):
+            options |= {key: value for key, value in saved.items() if key in options}
+        again = asked_again(options) if self.record[solver] else options
+        for evidence, problem in asked:
+            if solver.is_ours or problem.name in (subject.problem.name, *subject.problems):
+                yield Query(
+                    solver, evidence, Question(problem, again if evidence is self.evidence else options)
+                )
+
+    def _can_go_on(self, solver: SolverSpec) -> bool:
+        """A solver that failed or ran into its limit would only do so again."""
+        replies = [reply for _, reply in self.record[solver]]
+        if not replies or any(isinstance(reply.answer, Failure) for reply in replies):
+            return False
+        last = replies[-1]
+        assert isinstance(last.answer, Result)
+        # A user's solver may be a heuristic, or answer only under a budget.
+        was_quick = not solver.is_ours and last.waited < self._time_limit / 2
+        return last.answer.status == Status.OPTIMAL or was_quick
+
+    def _is_thorough(self, solver: SolverSpec) -> bool:
+        by_chance = self._subject.seed % _THOROUGH_EVERY == 0
+        return by_chance or self._subject.in_full or not solver.is_ours or len(self.record) == 1
+
+
+def _under(problem: Problem, budget: int | None) -> Problem:
+    """`problem.replace(budget=budget)`, without validating every relation again."""
+    other = object.__new__(type(problem))
+    vars(other).update(vars(problem), budget=budget)
+    return other

@@ -1,0 +1,1 @@
+"""Measuring the harness and the solvers: `crosscheck mutants` and `crosscheck bench`."""

@@ -1,0 +1,1 @@
+"""A campaign's summary in three forms: plain text, JUnit XML and a page."""

@@ -1,0 +1,1 @@
+"""Making certificates. Nothing here is trusted: the referee checks what it writes."""

@@ -1,0 +1,80 @@
+"""Local search for many factors: a few at a time are searched again, with the others fixed.
+
+What is left to explain is a task of small rank, which is searched as it stands or transposed. So a factor
+can be seeded from a column as well as from a row, and the rank itself may be too large to list.
+"""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+
+from fptsolve._kernels.threads import ThreadPool
+from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._finding.local import local_search
+from fptsolve.search._preparing.codebook import MAX_MEMBERS
+from fptsolve.search._preparing.fit import Fit, combine, score
+from fptsolve.search._preparing.task import Family, Task
+
+_MOST_MEMBERS = 16
+_DESCENTS = 60
+_OVERHEAD = 500_000
+
+
+def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> list[Fit]:
+    """What some searches find in about `effort` work. All rows go to the first subspace."""
+    if not task.has_factors or task.field > MAX_MEMBERS:
+        return []
+    chains = int(np.clip(effort // (10_000 * task.rank * task.data.size), 2, 64))
+    jobs = [partial(_chain, task, fit, effort // chains, 64 * seed + chain, pool) for chain in range(chains)]
+    return pool.run(jobs, effort + task.data.size * 100)
+
+
+def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fit:
+    generator = np.random.default_rng(seed)
+    coefficients, vectors = fit.coefficients * (fit.labels == 0)[:, None], fit.vectors.copy()
+    # One chain goes on from the fit as it is. The others first forget some of its factors.
+    forgotten = generator.permutation(task.rank)[: generator.integers(task.rank) + 1 if seed % 64 else 0]
+    coefficients[:, forgotten], vectors[0, forgotten] = 0, 0
+    most = max(1, int(np.log(_MOST_MEMBERS + 1) / np.log(task.field)))
+    while effort > 0 and not pool.stop[0]:
+        order = generator.permutation(task.rank)
+        if generator.random() < 0.5:  # Unused factors first.
+            order = order[np.argsort(coefficients[:, order].any(axis=0), kind="stable")]
+        block = order[: generator.integers(min(2, most), most + 1)]
+        own, coefficients[:, block] = coefficients[:, block], 0
+        part = _remainder(task, combine(task, coefficients, vectors[0]), len(block))
+        if generator.random() < 0.5:
+            own, basis, work = _refit(part, own, vectors[0, block], generator, pool)
+        else:
+            across, down, work = _refit(part.transposed(), vectors[0, block].T, own.T, generator, pool)
+            own, basis = down.T, across.T
+        coefficients[:, block], vectors[0, block] = own, basis
+        effort -= work + _OVERHEAD
+    return score(task, np.zeros_like(fit.labels), coefficients, vectors)
+
+
+def _remainder(task: Task, rest: Codes, rank: int) -> Task:
+    if task.family is Family.BOOLEAN:  # Where the other factors give a 1, these change nothing.
+        data = np.where(rest > 0, -1, task.data)
+    else:
+        data = np.where(task.data < 0, -1, (task.data - rest) % task.field)
+    return dataclasses.replace(task, data=data, k=1, rank=rank)
+
+
+def _refit(
+    task: Task,
+    coefficients: Ints | Codes,
+    basis: Ints | Codes,
+    generator: np.random.Generator,
+    pool: ThreadPool,
+) -> tuple[Ints | Codes, Ints | Codes, int]:
+    """Factors at least as good as these, and the work that they took."""
+    search = local_search(task, pool)
+    if search is None:
+        return coefficients, basis, 100 * task.data.size
+    labels = np.zeros(len(task.data), np.int64)
+    start = score(task, labels, coefficients.astype(np.int64), basis[None].astype(np.int32))
+    work = min(_DESCENTS * search.descent_work // 4, 10**8) + search.descent_work
+    best = search.resume(start, work, int(generator.integers(2**20)))
+    return best.coefficients, best.vectors[0], work

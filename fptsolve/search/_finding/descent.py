@@ -1,0 +1,267 @@
+"""Iterated local search: rows and columns take turns at their best choice, with a kick after each descent.
+
+Every change updates the other side's table of costs, so a pass costs little once few things change.
+"""
+
+import math
+from typing import Any
+
+from numpy.typing import NDArray
+
+from fptsolve._kernels.draws import below, uniform
+from fptsolve._kernels.jit import inline, kernel, step
+from fptsolve._kernels.vectors import raised
+from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
+
+FROM_COLUMNS, FROM_ROWS, FROM_NOTHING = range(3)
+
+
+@step
+def _count_row(table: Table, now: Assignment, scratch: Scratch, row: int, weight: int) -> None:
+    """Add `weight` copies of a row, under its label, to the gains."""
+    group, member = divmod(now.labels[row], len(table.tuples))
+    for column in range(len(table.columns)):
+        symbol = table.columns[column, row]
+        if table.unconstrained:
+            if symbol >= 0:
+                now.gains[group, table.offsets[column] + symbol] += weight
+        else:
+            gains = now.gains[group, table.offsets[column] :]
+            predicted = table.tuples[member, table.first[column] :]
+            for choice in range(table.choices[column]):
+                gains[choice] += weight * (predicted[choice] == symbol)
+    scratch.work[0] += 2 * len(table.columns) + (0 if table.unconstrained else now.gains.shape[1] // 2)
+
+
+@step
+def _set_row(table: Table, now: Assignment, scratch: Scratch, row: int, label: int, kept: int) -> None:
+    if now.kept_rows[row]:
+        _count_row(table, now, scratch, row, -now.kept_rows[row])
+    now.labels[row], now.kept_rows[row] = label, kept
+    if kept:
+        _count_row(table, now, scratch, row, kept)
+
+
+@step
+def _set_choice(
+    table: Table, now: Assignment, scratch: Scratch, group: int, column: int, choice: int
+) -> None:
+    symbols, weight = table.columns[column], now.kept_columns[column]
+    for member in range(len(table.tuples)):
+        old = table.tuples[member, table.first[column] + now.choices[group, column]]
+        new = table.tuples[member, table.first[column] + choice]
+        if old != new and weight:
+            distances = now.distances[group * len(table.tuples) + member]
+            for row in range(len(symbols)):
+                distances[row] += weight * ((symbols[row] == old) - (symbols[row] == new))
+            scratch.work[0] += 8 + len(symbols) // 3
+    now.choices[group, column] = choice
+
+
+@step
+def _keep_column(table: Table, now: Assignment, scratch: Scratch, column: int, kept: int) -> None:
+    symbols, change = table.columns[column], kept - now.kept_columns[column]
+    for center in range(len(now.distances) if change else 0):
+        group, member = divmod(center, len(table.tuples))
+        symbol = table.tuples[member, table.first[column] + now.choices[group, column]]
+        distances = now.distances[center]
+        for row in range(len(symbols)):
+            distances[row] += change * ((symbols[row] >= 0) & (symbols[row] != symbol))
+        scratch.work[0] += 8 + len(symbols) // 3
+    now.kept_columns[column] = kept
+
+
+@step
+def _drop_dearest(scratch: Scratch, weights: Ints, outliers: int) -> None:
+    """From `scratch.costs`, the weight that each line keeps, into `scratch.kept`."""
+    low = high = 0
+    for line in range(len(weights)):
+        scratch.kept[line] = weights[line]
+        high = max(high, scratch.costs[line])
+    if not outliers:
+        return
+    left = outliers
+    while low < high:  # The least threshold above which all the lines can be dropped.
+        middle, above = (low + high) // 2, 0
+        for line in range(len(weights)):
+            above += weights[line] * (scratch.costs[line] > middle)
+        if above <= outliers:
+            high, left = middle, outliers - above
+        else:
+            low = middle + 1
+    for line in range(len(weights)):
+        if scratch.costs[line] > low:
+            scratch.kept[line] = 0
+        elif scratch.costs[line] == low > 0:
+            dropped = min(left, weights[line])
+            scratch.kept[line] -= dropped
+            left -= dropped
+    scratch.work[0] += 4 * len(weights)
+
+
+@step
+def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -> int:
+    """Give each row its nearest center, leaving it on a tie if `restless`. Returns the cost."""
+    centers, rows = now.distances.shape
+    labels, nearest = scratch.labels, scratch.distances
+    for row in range(rows):
+        labels[row] = now.labels[row]
+        nearest[row] = now.distances[labels[row], row] + restless
+    shift = below(scratch.seed, centers)
+    for turn in range(centers):
+        center = (turn + shift) % centers
+        distances = now.distances[center]
+        for row in range(rows):
+            labels[row] = center if distances[row] < nearest[row] else labels[row]
+            nearest[row] = min(nearest[row], distances[row])
+    for row in range(rows):
+        scratch.costs[row] = nearest[row]
+    _drop_dearest(scratch, table.row_weights, table.row_outliers)
+    cost = 0
+    for row in range(rows):
+        cost += scratch.kept[row] * nearest[row]
+        if (labels[row] != now.labels[row] or scratch.kept[row] != now.kept_rows[row]) and not raised(
+            scratch.stop
+        ):
+            _set_row(table, now, scratch, row, labels[row], scratch.kept[row])
+    scratch.work[0] += 50 + rows * (16 + centers) // 3
+    return cost
+
+
+@step
+def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int) -> None:
+    """Give each group its best tuple in each column, leaving it on a tie if `restless`."""
+    for column in range(len(table.columns)):
+        if raised(scratch.stop):
+            return
+        scratch.costs[column] = table.known[column]
+        for group in range(len(now.choices)):
+            gains = now.gains[group, table.offsets[column] :]
+            best, most = now.choices[group, column], 0
+            for choice in range(table.choices[column]):
+                most = max(most, gains[choice])
+            if restless or gains[best] < most:
+                best = below(scratch.seed, table.choices[column])
+                while gains[best] < most:
+                    best = best + 1 if best + 1 < table.choices[column] else 0
+                _set_choice(table, now, scratch, group, column, best)
+            scratch.costs[column] -= most
+    scratch.work[0] += now.gains.size + 8 * now.choices.size
+    _drop_dearest(scratch, table.column_weights, table.column_outliers)
+    for column in range(len(table.columns)):
+        if not raised(scratch.stop):
+            _keep_column(table, now, scratch, column, scratch.kept[column])
+
+
+@step
+def _draw_row(now: Assignment, scratch: Scratch) -> int:
+    """Half of the time any row, and else a kept one in proportion to its cost."""
+    total = 0
+    for row in range(len(now.labels) * below(scratch.seed, 2)):
+        total += now.kept_rows[row] * now.distances[now.labels[row], row]
+    if not total:
+        return below(scratch.seed, len(now.labels))
+    row, left = -1, below(scratch.seed, total)
+    while left >= 0:
+        row += 1
+        left -= now.kept_rows[row] * now.distances[now.labels[row], row]
+    return row
+
+
+@step
+def _kick(table: Table, now: Assignment, scratch: Scratch, group: int, member: int, share: float) -> None:
+    """Make one center equal to a random row in about `share` of the columns, as cheaply as can be."""
+    row = _draw_row(now, scratch)
+    for column in range(len(table.columns)):
+        if uniform(scratch.seed) < share and not raised(scratch.stop):
+            gains = now.gains[group, table.offsets[column] :]
+            best, most = now.choices[group, column], -1
+            for choice in range(table.choices[column]):
+                fits = table.tuples[member, table.first[column] + choice] == table.columns[column, row]
+                if fits and gains[choice] > most:
+                    best, most = choice, gains[choice]
+            _set_choice(table, now, scratch, group, column, best)
+    scratch.work[0] += 2 * now.gains.shape[1]
+
+
+@step
+def _settle(table: Table, now: Assignment, scratch: Scratch, restless: int) -> int:
+    """Descend until neither a plain pass nor one that moves along ties gains anything."""
+    cost = _move_rows(table, now, scratch, restless)
+    idle = 0
+    while idle < 2 and cost and not raised(scratch.stop):
+        _move_columns(table, now, scratch, idle)
+        before, cost = cost, _move_rows(table, now, scratch, idle)
+        idle = idle + 1 if cost == before else 0
+    return cost
+
+
+@inline
+def _copy_array(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]
+
+
+@step
+def _copy(source: Assignment, target: Assignment, scratch: Scratch) -> None:
+    _copy_array(source.labels, target.labels)
+    _copy_array(source.choices, target.choices)
+    _copy_array(source.kept_rows, target.kept_rows)
+    _copy_array(source.kept_columns, target.kept_columns)
+    _copy_array(source.distances, target.distances)
+    _copy_array(source.gains, target.gains)
+    scratch.work[0] += source.distances.size // 4 + source.gains.size // 2
+
+
+@kernel
+def wander(
+    table: Table,
+    now: Assignment,
+    saved: Assignment,
+    scratch: Scratch,
+    labels: Ints,
+    choices: Ints,
+    kept: Ints,
+    origin: int,
+    effort: int,
+    enough: int,
+    heat: float,
+) -> int:
+    """Search from `labels` or `choices` (with the weights `kept` on that side), and leave the best in them.
+
+    `now` starts zeroed. Stops after about `effort` work or at cost `enough`; returns the cost, or NONE if
+    it was stopped before it had any. A worse assignment is accepted now and then, less so as time passes.
+    """
+    if origin == FROM_ROWS:
+        for row in range(len(labels)):
+            if not raised(scratch.stop):
+                _set_row(table, now, scratch, row, labels[row], kept[row])
+        _move_columns(table, now, scratch, below(scratch.seed, 2))
+    else:
+        _copy_array(choices, now.choices)
+        for column in range(len(table.columns)):
+            if not raised(scratch.stop):
+                _keep_column(table, now, scratch, column, kept[column])
+    for group in range(len(choices) if origin == FROM_NOTHING else 0):
+        for member in table.pivots:
+            _kick(table, now, scratch, group, member, 1.0)
+    best = accepted = NONE
+    while not raised(scratch.stop):
+        cost = _settle(table, now, scratch, below(scratch.seed, 2))
+        if cost < best:
+            best = cost
+            _copy_array(now.labels, labels)
+            _copy_array(now.choices, choices)
+        if best <= enough or scratch.work[0] >= effort:
+            break
+        temperature = heat * math.sqrt(best) * (1 - scratch.work[0] / effort)
+        if cost - accepted <= -temperature * math.log(1 - uniform(scratch.seed)):
+            accepted = cost
+            _copy(now, saved, scratch)
+        else:
+            _copy(saved, now, scratch)
+        member = table.pivots[below(scratch.seed, len(table.pivots))]
+        _kick(
+            table, now, scratch, below(scratch.seed, len(choices)), member, 0.2 + 1.3 * uniform(scratch.seed)
+        )
+    return best

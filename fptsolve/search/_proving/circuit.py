@@ -1,0 +1,54 @@
+"""A straight-line program that finds, for all options of a line at once, the free lines that pay nothing.
+
+Register 0 holds the free lines that are spared anyway, and register 1 + t those for which type t is a best
+type. An option serves a free line if one of the line's best types predicts a slot that is right for it.
+Unions of types are built by halves and shared between options, which for rank r takes about r · 2^r gates
+where the plain double loop takes 4^r.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from fptsolve._kernels.threads import ThreadPool
+from fptsolve.search._arrays import Indices, Ints
+
+
+def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
+    """From the option × type table of slots: the gates, and each option's register."""
+    return _small(slots.tobytes(), len(slots)) if slots.size <= 5000 else _build(slots, pool.check)
+
+
+@lru_cache(maxsize=256)
+def _small(slots: bytes, options: int) -> tuple[Indices, Indices]:
+    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), lambda: None)
+
+
+def _build(slots: Ints, check: Callable[[], None]) -> tuple[Indices, Indices]:
+    types = slots.shape[1]
+    gates: dict[tuple[int, int, int], int] = {}
+    unions = {1 << kind: 1 + kind for kind in range(types)}
+
+    def gate(plain: int, masked: int, slot: int) -> int:
+        return gates.setdefault((plain, masked, slot), 1 + types + len(gates))
+
+    def union(members: int) -> int:
+        if members not in unions:
+            lowest, highest = (members & -members).bit_length() - 1, members.bit_length() - 1
+            level = (lowest ^ highest).bit_length() - 1
+            low = members & ((1 << (highest >> level << level)) - 1)
+            unions[members] = gate(union(low), union(members ^ low), 0)
+        return unions[members]
+
+    outputs = []
+    for row in slots:
+        check()
+        predicting: dict[int, int] = {}
+        for kind, slot in enumerate(row.tolist()):
+            predicting[slot] = predicting.get(slot, 0) | 1 << kind
+        register = 0
+        for slot in sorted(predicting):
+            register = gate(register, union(predicting[slot]), slot)
+        outputs.append(register)
+    return np.array(list(gates), np.uint32), np.array(outputs, np.uint32)

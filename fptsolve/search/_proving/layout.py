@@ -1,0 +1,97 @@
+"""What the options of a line, the types of a free line and their predictions are, on each side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._preparing.codebook import Codebook, spell
+from fptsolve.search._preparing.task import Family
+
+ANY = -1
+"""A prediction that is right for every entry."""
+
+_MAX_TABLE = 2_100_000
+"""Options × types, over all of a tree's menus."""
+MAX_OPTIONS = 60_000
+_MAX_PREDICTIONS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Menu:
+    """The options of some lines."""
+
+    slots: Ints
+    """option × type, counted from 0."""
+    gives: Ints
+    """option × cluster, for the symmetries."""
+    meanings: Ints
+    """option × group: the label or the tuples that the option stands for."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    menus: list[Menu]
+    menu_of: Ints
+    predicted: Codes
+    """slot × free line (or one column for all): a symbol, or ANY."""
+    sources: Ints
+    """The line of the other side that each free line stands for."""
+    has_plain_option: bool
+    """Whether slots are symbols and each line has an option that predicts 0 for every type."""
+
+
+def column_layout(book: Codebook) -> Layout | None:
+    """A column's options are its tuples for all the groups at once, and a row's types are the centers."""
+    numbers: dict[tuple[int, int], int] = {}
+    ranges = zip(book.first.tolist(), book.count.tolist(), strict=True)
+    menu_of = np.array([numbers.setdefault(own, len(numbers)) for own in ranges])
+    if not _joint_size_fits(book, [count for _, count in numbers]):
+        return None
+    menus, symbols = [_joint_menu(book, *own) for own in numbers], _symbols(book)
+    plain = book.task.family is not Family.CONSTRAINED
+    return Layout(menus, menu_of, symbols, np.arange(len(book.task.data)), plain)
+
+
+def row_layout(book: Codebook) -> Layout | None:
+    """A row's options are the centers, and a column's types are its tuples."""
+    task, most, predicted = book.task, int(book.count.max()), _symbols(book)
+    centers, (rows, width), symbols = book.groups * book.members, task.data.shape, len(predicted)
+    if centers * max(most, task.k) > _MAX_TABLE or task.k * book.groups * most * width > _MAX_PREDICTIONS:
+        return None
+    labels, sources = np.arange(centers), np.arange(width)
+    group, member = labels // book.members, labels % book.members
+    slots: Ints
+    if task.family is Family.CONSTRAINED:  # Type t is each column's own tuple t, or its last.
+        own = book.tuples[book.first + np.minimum(np.arange(most)[:, None], book.count - 1)]
+        slots = np.arange(centers * most).reshape(centers, most)
+        predicted = own.transpose(2, 0, 1).reshape(-1, width)
+    elif task.column_outliers:  # A column is dropped for all the groups, so it must stay one free line.
+        if not _joint_size_fits(book, [most]):
+            return None
+        slots = _joint_menu(book, 0, most).slots.T
+    else:  # The groups choose independently, so each has its own copy of every column, blind to other rows.
+        slots = group[:, None] * symbols + book.tuples.T[member]
+        sources = np.tile(sources, book.groups)
+        owners = np.arange(book.groups * symbols)[:, None] // symbols == np.arange(len(sources)) // width
+        predicted = np.where(owners, np.tile(predicted, (book.groups, 1)), ANY).astype(np.int32)
+    gives = np.zeros((centers, task.k), np.int64)
+    gives[labels, group if task.has_factors else labels] = member if task.has_factors else 1
+    plain = task.has_factors and book.groups == 1
+    return Layout([Menu(slots, gives, labels[:, None])], np.zeros(rows, np.int64), predicted, sources, plain)
+
+
+def _symbols(book: Codebook) -> Codes:
+    return np.arange(book.tuples.max() + 1, dtype=np.int32)[:, None]
+
+
+def _joint_menu(book: Codebook, first: int, count: int) -> Menu:
+    """Every way for all the groups to take a tuple in one column."""
+    choices = spell(count, book.groups)
+    slots = book.tuples[first + choices].reshape(len(choices), -1).astype(np.int64)
+    return Menu(slots, choices if book.task.has_factors else slots, choices)
+
+
+def _joint_size_fits(book: Codebook, counts: list[int]) -> bool:
+    options = sum(count ** min(book.groups, 64) for count in counts)
+    return options * book.groups * book.members <= _MAX_TABLE and (book.groups == 1 or options <= MAX_OPTIONS)

@@ -1,0 +1,128 @@
+"""What a clean verdict rests on: who is asked what, what counts as compared, and runs that are cut short."""
+
+import math
+import time
+from concurrent.futures import Future
+
+import pytest
+
+import crosscheck
+from crosscheck._cases import exhaustive_cases
+from crosscheck._harness.campaign import tasks
+from crosscheck._harness.campaign.driver import run_campaign
+from crosscheck._harness.campaign.plan import Plan
+from crosscheck._harness.campaign.state import CampaignState
+from crosscheck._harness.campaign.summary import summarise
+from crosscheck._harness.campaign.tasks import Batch, BatchResult
+from crosscheck._harness.isolation.messages import Failure, Reply, pack_problem, unpack_problem
+from crosscheck._harness.isolation.watch import OutOfTime
+from crosscheck._harness.judging.check import CaseCheck, Subject
+from crosscheck._harness.judging.pool import SolverPool
+from crosscheck._reports.campaign import text
+from crosscheck._solvers.specs import solver_specs
+from fptsolve import Clustering, ConstrainedClustering, Result
+
+PROBLEM = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
+OPTIMAL = crosscheck.solve(PROBLEM, "brute")
+FEASIBLE = Result("feasible", cost=2, solution=OPTIMAL.solution)
+
+
+def opened(answers, seed=0):
+    check = CaseCheck(Subject(PROBLEM, seed), solver_specs(answers), time_limit=1)
+    for query in check.first_queries():
+        check.add_reply(query, Reply(answers[query.solver.name], 0, 0))
+    return check
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_every_solver_gets_the_budgets_at_and_under_the_optimum(seed):
+    names = [*(solver.name for solver in solver_specs()), "mine:solve"]
+    check = opened(dict.fromkeys(names, OPTIMAL), seed)
+    asked = {(query.solver.name, query.question.problem.budget) for query in check.follow_ups()}
+    assert asked >= {(name, budget) for name in names for budget in (2, 1)}
+
+
+@pytest.mark.parametrize(
+    ("answers", "is_compared"),
+    [
+        ({"fpt": OPTIMAL, "cpsat": OPTIMAL}, True),
+        ({"fpt": OPTIMAL, "mine:guess": FEASIBLE}, True),
+        ({"brute": OPTIMAL, "auto": Result("optimal", solver="search")}, True),
+        ({"search": OPTIMAL, "auto": Result("optimal", solver="search")}, False),
+        ({"fpt": OPTIMAL, "fpt-color-coding": OPTIMAL}, False),
+        ({"fpt": OPTIMAL, "cpsat": FEASIBLE}, False),
+        ({"mine:guess": FEASIBLE, "yours:guess": FEASIBLE}, False),
+    ],
+)
+def test_only_independent_answers_are_compared(answers, is_compared):
+    check = opened(answers)
+    assert check.is_compared({solver: check.outcome(solver) for solver in check.record}) == is_compared
+
+
+def test_a_fault_seen_as_the_time_runs_out_is_reported_and_its_case_is_still_to_do():
+    class Closing(SolverPool):
+        replies = iter([Reply(Failure("crash", "exit status 1", "ended abruptly"), 0, 0)])
+
+        def ask(self, solver, questions, limits=None):
+            for reply in self.replies:
+                return [reply]
+            raise OutOfTime
+
+        def sits_out(self, solver):
+            return False
+
+    state = CampaignState(Plan(1, solver_specs(["mine:solve"]), cases=4))
+    positions = state.take(())
+    state.finish(positions, Batch(positions, 4, False).perform(Closing(), state.plan))
+    summary = summarise(state, None, interrupted=False)
+    assert (summary["verdict"], summary["cases"], state.pending) == ("findings", 0, [range(4)])
+    assert summary["complete"] is False
+    assert "the time ran out" in text.render(summary)
+
+
+def test_a_solver_that_answered_nothing_is_named_beside_the_json(cli):
+    code, summary, errors = cli("run", "--solvers", "suspects:gives_up", "--cases", 2, "--jobs", 1)
+    assert (code, summary["complete"]) == (3, True)
+    assert "suspects:gives_up answered no case" in errors
+
+
+@pytest.mark.parametrize(("loading", "case_seconds"), [(3, 25), (27, 15), (100, 6.25)])
+def test_slow_loading_shortens_a_run_that_has_a_time_in_all(monkeypatch, loading, case_seconds):
+    now = 0.0
+    monkeypatch.setattr(time, "monotonic", lambda: now)
+
+    class Slow:
+        slots = 1
+
+        def prepare(self, order):
+            nonlocal now
+            now += loading
+
+        def submit(self, order):
+            nonlocal now
+            now += order.seconds
+            future = Future()
+            future.set_result(BatchResult())
+            return future
+
+    summary = run_campaign(Plan(1, solver_specs()), Slow(), seconds=25, overtime=20, in_all=54)
+    assert math.isclose(summary["seconds"], case_seconds)
+
+
+def test_a_sweep_gives_each_case_in_whatever_order_it_is_asked(monkeypatch):
+    monkeypatch.setattr(tasks, "_SWEEP_WINDOW", 5)
+    plan, sweep = Plan(0, solver_specs(), ("boolean-rank",), exhaustive=2), tasks._Sweep()
+    cases = list(exhaustive_cases(2, plan.problems))
+    for index in (0, 9, 5, 4, 4, 20, len(cases) - 1):
+        assert sweep.case(plan, index) == cases[index]
+    assert sweep.case(plan, len(cases) + 3) is sweep.case(plan, len(cases)) is None
+    assert sweep.case(plan, len(cases) - 2) == cases[-2]
+
+
+def test_a_problem_and_a_reply_cross_the_pipe_unchanged():
+    problem = ConstrainedClustering([[0, None]] * 500, k=1, relations=[[[0]], [[1], [2]]], budget=3)
+    copy = unpack_problem(pack_problem(problem))
+    assert copy == problem == copy.replace(outliers=0)
+    assert (copy.data.flags.owndata, copy.data.flags.writeable) == (True, False)
+    result = Result("feasible", solver="a", cost=2, solution=OPTIMAL.solution, reason="b", error_bound=0.5)
+    assert Reply.restored(*Reply(result, 1, 2, 3).flattened()) == (result, 1, 2, 3)

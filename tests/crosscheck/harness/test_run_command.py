@@ -1,0 +1,180 @@
+"""`crosscheck run` and `replay` as a user meets them."""
+
+import json
+import shlex
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import crosscheck
+import fptsolve
+from crosscheck._files import load
+from crosscheck._harness.campaign.state import CampaignState
+from crosscheck._harness.findings import saved
+from crosscheck._harness.findings.finding import Finding
+from crosscheck._reports.campaign import text
+
+FORMATS = Path(__file__).parents[2] / "formats" / "v1"
+SMALL = ("run", "--problems", "clustering", "--seed", 1, "--cases", 12, "--jobs", 1)
+MINE = (*SMALL, "--solvers", "brute,mine:solve")
+
+
+def be(suspect):
+    Path("mine.py").write_text(f"from suspects import {suspect} as solve  # {'.' * len(suspect)}\n")
+
+
+def test_our_solvers_agree(cli):
+    code, summary, errors = cli("run", "--seed", 7, "--cases", 60, "--jobs", 1)
+    assert (code, summary["cases"], summary["findings"]) == (0, 60, [])
+    assert summary["compared"] > 50
+    assert list(summary["solvers"]) == ["fpt", "fpt-color-coding", "search", "cpsat", "maxsat", "brute"]
+    assert all(counts["answered"] for counts in summary["solvers"].values())
+    assert "seed 7" in errors
+    assert all(word in text.render(summary) for word in (*summary["problems"], "families", "no findings"))
+
+
+def test_the_life_of_a_finding(cli):
+    be("strict_budget")
+    code, summary, _ = cli(*MINE, "--junit", "junit.xml", "--report", "report.html")
+    (finding,) = summary["findings"]
+    path = Path(finding["path"])
+    assert code == 1
+    assert list(Path("crosscheck-out").glob("*.json")) == [path]
+    assert json.loads(path.read_text())["instance"] == finding["instance"]
+    assert finding["replay"] in text.render(summary)
+    assert Finding.from_dict(finding) == saved.read(path).finding
+    assert "false-infeasible" in Path("report.html").read_text()
+    (failure,) = ElementTree.parse("junit.xml").iter("failure")
+    assert finding["replay"] in failure.text
+
+    words = shlex.split(finding["replay"])
+    replay = words[words.index("replay") :]
+    assert cli(*replay)[0] == 1
+    code, summary, _ = cli(*MINE, "--cases", 0)  # Saved findings run first.
+    assert (code, summary["replayed"], summary["findings"][0]["path"]) == (1, 1, str(path))
+
+    code, summary, _ = cli(*MINE, "--out", "elsewhere", "--expect", path)
+    assert (code, summary["findings"], summary["expected"][0]["count"]) == (0, [], finding["count"])
+    path.write_text(path.read_text().replace('"expected": false', '"expected": true'))
+    assert cli(*MINE)[0] == 0
+    assert saved.read(path).finding.expected
+
+    be("honest")
+    assert cli(*replay)[0] == 0
+
+
+def test_replay_runs_a_files_command_only_with_consent(cli, monkeypatch):
+    monkeypatch.setattr("crosscheck._solvers.specs.DEFAULT_SOLVERS", ("brute",))
+    command = "mine=sh -c 'touch ran; exit 9'"
+    assert cli(*SMALL, "--cases", 1, "--command", command)[0] == 1
+    assert cli("replay", "crosscheck-out")[0] == 1
+
+    Path("ran").unlink()
+    monkeypatch.setenv("XDG_STATE_HOME", str(Path("another-user").absolute()))
+    code, _, errors = cli("replay", "crosscheck-out")
+    assert (code, Path("ran").exists()) == (2, False)
+    assert cli("replay", "crosscheck-out", *shlex.split(errors.split("trust it, add")[1]))[0] == 1
+
+
+def test_replay_takes_plain_instances_with_their_budget(cli):
+    Path("a.json").write_text(json.dumps(fptsolve.Clustering([[0], [1]], k=1, budget=1).to_dict()))
+    code, summary, _ = cli("replay", "a.json", "--solvers", "brute,suspects:strict_budget")
+    assert (code, summary["findings"][0]["instance"]["budget"]) == (1, 1)
+    assert cli("replay", "a.json", "--solvers", "brute")[0] == 3
+
+
+def test_the_maxsat_command_reaches_maxsat(cli):
+    _, summary, _ = cli(
+        *SMALL, "--cases", 6, "--solvers", "brute", "--maxsat-command", "sh -c 'touch ran; echo s UNKNOWN'"
+    )
+    assert summary["findings"] == []
+    assert Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--solvers", "cpsta"], "unknown solver 'cpsta'"),
+        (["--solvers", "fpt,"], "names with commas"),
+        (["--solvers", "absent:solve"], "No module named 'absent'"),
+        (["--solvers", "suspects:absent"], "no attribute 'absent'"),
+        (["--solvers", "suspects:_hoard"], "expected a function"),
+        (["--command", "mine=./absent"], "no executable './absent'"),
+        (["--command", "mine"], "NAME=COMMAND"),
+        (["--command", "mine=sh '"], "closed quotes"),
+        (["--command", "fpt=true"], "is taken"),
+        (["--maxsat-command", "./absent"], "no executable"),
+        (["--problems", "kmeans"], "unknown problem"),
+        (["--shard", "3/2", "--seed", 1], "I at most N"),
+        (["--shard", "1/2"], "needs --seed"),
+        (["--resume"], "there is no"),
+        (["--junit", "."], "is a directory"),
+        (["--out", "/dev/null/out"], "not a directory"),
+        (["--expect", "absent.json"], "cannot read"),
+    ],
+)
+def test_bad_usage_gets_one_line(cli, words, cause):
+    code, summary, errors = cli("run", "--jobs", 1, *words)
+    assert (code, summary) == (2, None)
+    (line,) = errors.splitlines()
+    assert cause in line
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("format", 2),
+        ("kind", "rude"),
+        ("options", {"command": "touch ran"}),
+        ("time_limit", "soon"),
+        ("answers", []),
+        ("evidence", {"source": "me", "solution": {"labels": [7], "centers": []}}),
+    ],
+)
+def test_a_broken_finding_is_bad_input(cli, key, value):
+    Path("a.json").write_text(json.dumps({**json.loads((FORMATS / "finding.json").read_text()), key: value}))
+    code, _, errors = cli("replay", "a.json")
+    assert code == 2
+    assert f"a.json: {key}" in errors
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("pending", [[0, 8], [4, 12]]),
+        ("pending", [[8, 40]]),
+        ("tally", {"sums": [["Cases", "clustering", 12]], "peaks": []}),
+        ("files", ["../mine.json"]),
+        ("time_left", "long"),
+    ],
+)
+def test_a_broken_state_is_bad_input(cli, key, value):
+    state = json.loads((FORMATS / "campaign.state").read_text())
+    Path("campaign.state").write_text(json.dumps({**state, key: value}))
+    code, _, errors = cli("run", "--resume", "--out", ".")
+    assert code == 2
+    assert f"campaign.state: {key}" in errors
+
+
+def test_version_1_files_still_load():
+    finding = saved.read(FORMATS / "finding.json").finding
+    assert (finding.fault.kind, finding.witness.cost) == ("false-infeasible", finding.problem.budget)
+    state = load(FORMATS / "campaign.state", CampaignState.from_dict)
+    assert (state.tally.total("cases"), state.time_left) == (12, 41.5)
+    assert [group.latest for group in state.groups.values()] == [finding]
+
+
+def test_the_assertion_takes_a_closure():
+    def with_spare(outliers):
+        return lambda problem, time_limit: crosscheck.solve(
+            problem.replace(outliers=problem.outliers + outliers), "brute", max_steps=300_000
+        )
+
+    options = {"problems": "clustering", "against": ["brute"], "cases": 12}
+    crosscheck.assert_correct(with_spare(0), **options)
+    with pytest.raises(AssertionError, match=r"invalid-solution(.|\n)*clustering, 1 × 1"):
+        crosscheck.assert_correct(with_spare(1), **options)
+    with pytest.raises(AssertionError, match="answered no case"):
+        crosscheck.assert_correct("suspects:gives_up", **{**options, "against": ["brute", "fpt"]})
+    assert not list(Path().iterdir())

@@ -5,14 +5,23 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Self, TypeVar
+from dataclasses import dataclass
+from typing import Annotated, Self, TypeVar
 
 import numpy as np
 
 T = TypeVar("T")
 
-INLINE_WORK = 3_000_000
-"""A batch of less work than this is not worth waking a thread for."""
+
+@dataclass
+class Knobs:
+    """Any setting gives the same answers. Campaigns draw from the values listed; see docs/contributing.md."""
+
+    inline_work: Annotated[int, 0, 10_000] = 3_000_000
+    """A batch of less work than this is not worth waking a thread for."""
+
+
+KNOBS = Knobs()
 
 
 class Stopped(Exception):
@@ -57,7 +66,7 @@ class ThreadPool:
     def run(self, jobs: Sequence[Callable[[], T]], work: float) -> list[T]:
         """The jobs' results, in order. After a stop they are cut short: keep their finds, then `check`."""
         self.check()
-        if work <= INLINE_WORK:
+        if work <= KNOBS.inline_work:
             return [job() for job in jobs]
         futures = [self._executor.submit(job) for job in jobs]
         try:

@@ -72,7 +72,7 @@ def test_threads_change_nothing(problem, monkeypatch):
     monkeypatch.setattr(walks, "_JOB_WORK", 300_000)  # So that rotations are cut into parts.
     alone = solved(problem, threads=1)
     assert alone.status == "optimal"
-    monkeypatch.setattr(threads, "INLINE_WORK", 0)
+    monkeypatch.setattr(threads.KNOBS, "inline_work", 0)
     for count in (2, 5):
         together = solved(problem, threads=count)
         assert (together.solution, together.details) == (alone.solution, alone.details)

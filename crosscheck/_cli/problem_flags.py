@@ -77,8 +77,13 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         help="the most rows to drop; columns in feature-selection",
     )
     add("--budget", type=at_least(0), metavar="B", help="the greatest cost to accept")
+    add_reading_arguments(parser)
 
+
+def add_reading_arguments(parser: argparse.ArgumentParser, columns_flag: str = "--columns") -> None:
+    """The flags that `read_table` reads. A command with a `--columns` of its own names another flag."""
     add = parser.add_argument_group("reading a table").add_argument
+    add(columns_flag, dest="table_columns", action="append", metavar="COLUMNS", help="keep only these")
     add("--ignore", action="append", metavar="COLUMNS", help="names, or numbers from 1, with commas")
     add(
         "--missing",
@@ -116,6 +121,15 @@ def input_path(arguments: argparse.Namespace) -> str | Path:
     return EXAMPLE if arguments.example else str(arguments.file)
 
 
+def read_table(path: str | Path, arguments: argparse.Namespace) -> "Table":
+    """The table at `path`, as the reading flags say. It prints nothing: see `Table.notes`."""
+    from crosscheck._tables import reading
+
+    with reading.naming(path):
+        options = reading.Options(**_reading_options(arguments))
+        return reading.parse_table(reading.read_limited(path), Path(path).suffix, options)
+
+
 def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
     """Read the input and say what was read. `defaults` stand in for keys that nothing else gives."""
     from crosscheck._reports import legend
@@ -125,7 +139,7 @@ def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
     path = input_path(arguments)
     source = EXAMPLE.name if arguments.example else reading.source_name(path)
     keys = _given(arguments, _KEYS)
-    options = _given(arguments, tuple(field.name for field in fields(reading.Options)))
+    options = _reading_options(arguments)
     with reading.naming(source):
         content, suffix = reading.read_limited(path), Path(path).suffix.lower()
         if _is_json(content, suffix):
@@ -150,6 +164,13 @@ def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
 
 def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    from crosscheck._tables.reading import Options
+
+    given = argparse.Namespace(**vars(arguments) | {"columns": arguments.table_columns})
+    return _given(given, tuple(field.name for field in fields(Options)))
 
 
 def _is_json(content: bytes, suffix: str) -> bool:

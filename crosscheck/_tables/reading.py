@@ -32,6 +32,7 @@ _OTHER_FORMATS = {
 class Options:
     """How to read a table; `read_table` explains each option."""
 
+    columns: Iterable[str | int] | str | int | None = None
     ignore: Iterable[str | int] | str | int = ()
     missing: str = "ignore"
     header: bool | None = None
@@ -121,6 +122,9 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     names = _column_names(grid)
     with naming("--ignore"):
         ignored = _resolve(options.ignore, names, grid.header or ())
+    if options.columns is not None:
+        with naming("--columns"):
+            ignored |= set(range(len(names))) - _resolve(options.columns, names, grid.header or ())
     with naming("--as-text"):
         as_text = _resolve(options.as_text, names, grid.header or ())
     by_column = np.ascontiguousarray(grid.cells.T)

@@ -16,10 +16,10 @@ from fptsolve._problems import (
 from fptsolve._results import Result, Status
 from fptsolve.fpt._clustering import algorithm as clustering
 from fptsolve.fpt._constrained import relations
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._reductions import boolean_rank, feature_selection, subspaces
 from fptsolve.fpt._run import Round, Run, Solved, Stopped
 
-_CHEAP_ROUND = 1_000
 _GRACE = 0.5
 
 
@@ -110,9 +110,10 @@ def _raise_budget(run: Run, search: Round, limit: float) -> None:
     """
     stride, work = 1, 0
     while run.lower_bound <= limit and run.lower_bound < run.cost:
+        stride = min(stride, KNOBS.longest_stride)
         run.budget = int(min(run.lower_bound + min(stride, run.lower_bound + 1), limit, run.cost - 1))
         before, earlier = run.steps, work
         search()
         run.lower_bound = run.budget + 1
         work = run.steps - before
-        stride = 2 * stride + 1 if work < max(_CHEAP_ROUND, 2 * earlier) else stride // 2
+        stride = 2 * stride + 1 if work < max(KNOBS.cheap_round, 2 * earlier) else stride // 2

@@ -11,9 +11,8 @@ Sets of positions are bit masks.
 
 from collections.abc import Iterable
 
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Run
-
-_REMEMBERED = 200_000
 
 
 class Hypergraph:
@@ -35,7 +34,7 @@ class Hypergraph:
         if positions.bit_count() <= self._run.max_cover:
             return True
         if positions not in self._known:
-            if len(self._known) > _REMEMBERED:
+            if len(self._known) > KNOBS.remembered_covers:
                 self._known.clear()
             self._known[positions] = self.covers_greedily(positions) or _has_cover(
                 self._traces(positions), positions, self._run
@@ -45,7 +44,7 @@ class Hypergraph:
     def covers_greedily(self, positions: int) -> bool:
         """A quick sufficient test: whole edges, each taking as much as it can, cover the positions."""
         self._run.spend(2 + self._size // 2)
-        for _ in range(self._run.max_cover):
+        for _ in range(self._run.max_cover * KNOBS.greedy_cover):
             for family in self._families:
                 positions &= ~max(map(positions.__and__, family), key=int.bit_count)
                 if not positions:

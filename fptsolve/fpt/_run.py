@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from fptsolve._results import Solution
+from fptsolve.fpt._knobs import KNOBS
 
 Array = NDArray[Any]
 
@@ -16,7 +17,6 @@ Round = Callable[[], None]
 
 ENTRIES_PER_STEP = 500
 MAX_ENTRIES = 50_000_000
-_CHUNK_ENTRIES = 2_000_000
 
 
 class Stopped(Exception):
@@ -72,7 +72,7 @@ class Run:
 
     def chunks(self, count: int, width: int) -> Iterator[slice]:
         """Slices of `count` items of `width` entries each, small enough to keep the limits between them."""
-        size = max(1, _CHUNK_ENTRIES // max(1, width))
+        size = max(1, KNOBS.chunk_entries // max(1, width))
         for start in range(0, count, size):
             stop = min(count, start + size)
             self.spend(5, (stop - start) * width)

@@ -10,12 +10,13 @@ import pytest
 from crosscheck._cases import planted
 from fptsolve import Clustering, ConstrainedClustering, fpt
 from fptsolve.fpt._clustering.kernel import Kernel
-from fptsolve.fpt._constrained import edits, screen
+from fptsolve.fpt._constrained import screen
 from fptsolve.fpt._constrained.costs import Copies, Lookahead
 from fptsolve.fpt._constrained.crowds import Crowds
 from fptsolve.fpt._constrained.relations import Listed, _Given
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._initial_clusters import merge_equal_rows
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Run
 
 
@@ -46,7 +47,7 @@ def least_costs(problem, initial, seeds, copies):
 
 
 def test_the_screen_refuses_only_seeds_that_break_the_budget(monkeypatch):
-    monkeypatch.setattr(screen, "_UNSCREENED", 0)
+    monkeypatch.setattr(KNOBS, "unscreened", 0)
     rng = np.random.default_rng(0)
     tight = Counter()
     for _ in range(120):
@@ -73,7 +74,7 @@ def test_the_screen_refuses_only_seeds_that_break_the_budget(monkeypatch):
 
 
 def test_a_center_is_not_fixed_while_the_whole_budget_can_edit_it(monkeypatch):
-    monkeypatch.setattr(screen, "_UNSCREENED", 0)
+    monkeypatch.setattr(KNOBS, "unscreened", 0)
     data = np.repeat([[0, 0], [1, 1], [1, 0]], 3, axis=0)
     problem = ConstrainedClustering(data, k=2, relations=[[[0, 0], [1, 1]], [[0, 1]]])
     run = Run(math.inf, math.inf, 2)
@@ -89,7 +90,7 @@ def test_the_screen_spares_most_pairs_of_junk_rows(family, monkeypatch):
     problem = family(200, 60, junk=60, noise=6, style=planted.Style(sizes="small", density=0.15))
     screened = fpt.solve(problem)
     assert (screened.status, screened.cost) == ("optimal", 6)
-    monkeypatch.setattr(screen, "_UNSCREENED", len(problem.data))
+    monkeypatch.setattr(KNOBS, "unscreened", len(problem.data))
     assert fpt.solve(problem, max_steps=3 * screened.details["steps"]).reason == "step limit"
 
 
@@ -116,7 +117,7 @@ def test_the_lookahead_keeps_every_partial_edit_that_can_be_completed():
 
 
 def test_looking_ahead_at_every_step_changes_no_optimum(monkeypatch):
-    monkeypatch.setattr(edits, "_MANY_EDITS", 1)
+    monkeypatch.setattr(KNOBS, "many_edits", 1)
     rng = np.random.default_rng(0)
     for _ in range(60):
         data, outliers = cloud(rng, rng.integers(2, size=(2, 8)), 2)

@@ -10,11 +10,12 @@ from scipy.optimize import linprog
 
 import crosscheck
 from fptsolve import Clustering, fpt
-from fptsolve.fpt._clustering import neighbors, packing
+from fptsolve.fpt._clustering import packing
 from fptsolve.fpt._clustering.neighbors import Neighbors
 from fptsolve.fpt._clustering.representatives import Family, reprice
 from fptsolve.fpt._constrained.crowds import least_outliers
 from fptsolve.fpt._hypergraph import Hypergraph
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Run
 
 
@@ -50,7 +51,7 @@ def test_the_hypergraph_admits_exactly_the_sets_with_a_fractional_cover_of_two()
 )
 @pytest.mark.parametrize("plain_cost", [0, math.inf])
 def test_neighbors_are_all_the_close_pairs(alphabet, density, radius, plain_cost, monkeypatch):
-    monkeypatch.setattr(neighbors, "_PLAIN_COST", plain_cost)
+    monkeypatch.setattr(KNOBS, "pair_cost", plain_cost)
     rng = np.random.default_rng(0)
     rows = (rng.integers(alphabet, size=(120, 70)) * (rng.random((120, 70)) < density)).repeat(3, axis=0)
     rows = np.unique(

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from fptsolve.fpt._clustering.kernel import Center, Kernel
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Stopped
 
 MAX_ERROR = 1e-9
@@ -56,7 +57,7 @@ class ColorCoding:
         # Where the paper's 2B colors are barely enough, up to 3B save most of the colorings.
         colors = max(2 * kernel.budget, 3 * used // 2)
         kernel.run.spend(len(rows), len(rows) * min(len(rows), colors) // 8)
-        if len(rows) <= colors:
+        if len(rows) <= (colors if KNOBS.perfect_coloring else 1):
             _try_coloring(kernel, anchors, centers, {row: 1 << i for i, row in enumerate(rows)})
             return
         miss = 1 - math.prod(1 - i / colors for i in range(used))

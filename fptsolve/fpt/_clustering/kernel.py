@@ -17,9 +17,6 @@ from fptsolve.fpt._greedy import kept_copies
 from fptsolve.fpt._initial_clusters import InitialClusters, indices
 from fptsolve.fpt._run import Array, Run
 
-FIRST_CENTERS = 16
-"""Distances from all rows are taken to only so many of the heaviest, which keeps that step linear."""
-
 
 @dataclass(frozen=True)
 class Center:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from fptsolve.fpt._clustering.kernel import Center, Kernel
+from fptsolve.fpt._knobs import KNOBS
 
 _Cluster = tuple[tuple[int, ...], int]
 """Its rows, and how many copies it covers."""
@@ -26,7 +27,7 @@ def reprice(kernel: Kernel, centers: list[Center]) -> list[Center]:
     kept = []
     while by_price and (price := min(by_price)) <= kernel.budget:
         level = by_price.pop(price)
-        if len(level) <= (2 * kernel.budget) ** min(price, 32):
+        if KNOBS.spare_small_levels and len(level) <= (2 * kernel.budget) ** min(price, 32):
             kept += level
             continue
         families: dict[object, Family] = defaultdict(lambda: Family(2 * kernel.budget))

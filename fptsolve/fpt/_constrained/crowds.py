@@ -9,7 +9,8 @@ import numpy as np
 
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._initial_clusters import InitialClusters
-from fptsolve.fpt._run import ENTRIES_PER_STEP, Array, Run
+from fptsolve.fpt._knobs import KNOBS
+from fptsolve.fpt._run import Array, Run
 
 
 def least_outliers(weights: Array, crowds: Array, clusters: int) -> list[int]:
@@ -32,7 +33,7 @@ class Crowds:
         """
         rows, run = self._initial.rows, self._run
         # All pairs are compared only once the search has done as much work.
-        gaps = self._gaps if run.steps * ENTRIES_PER_STEP > len(rows) * rows.size else 1
+        gaps = self._gaps if run.steps * KNOBS.gap_entries > len(rows) * rows.size else 1
         sizes: Array = self._initial.weights + np.maximum(run.budget + 1 - gaps, 0)
         return sizes
 

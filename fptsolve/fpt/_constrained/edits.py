@@ -18,11 +18,8 @@ from fptsolve.fpt._constrained.costs import Copies, Lookahead
 from fptsolve.fpt._constrained.projection import Members, chosen
 from fptsolve.fpt._hypergraph import Hypergraph
 from fptsolve.fpt._initial_clusters import InitialClusters, narrow_type, row_bytes
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Run
-
-_BATCH_ENTRIES = 500_000
-_MANY_EDITS = 16
-"""Fewer partial edits are cheaper to carry along than to look ahead for."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +106,7 @@ class _Growth:
         # At each position still to come, the sure copies pay at least what the best tuple there costs them.
         least = (errors.min(axis=2) @ self.copies.sure).min(axis=1)
         ahead = (least.sum() - least.cumsum()).tolist()
-        batch = max(1, _BATCH_ENTRIES // (errors[0].size + size * size * errors.shape[1] // 8))
+        batch = max(1, KNOBS.batch_entries // (errors[0].size + size * size * errors.shape[1] // 8))
         stack = [(0, self.options.settled[:, :, None], self.unedited[:, None])]
         held = [0]  # The entries on the stack, up to each place in it.
         while stack:
@@ -121,7 +118,7 @@ class _Growth:
             distances = (steps[:, :, :, None] + distances[:, :, None]).reshape(*distances.shape[:2], -1)
             costs = self.copies.costs(distances.min(axis=0), run)
             alive = (costs <= run.budget - ahead[position]).nonzero()[0]
-            if len(alive) >= _MANY_EDITS and self.copies.outliers and position + 1 < size:
+            if len(alive) >= KNOBS.many_edits and self.copies.outliers and position + 1 < size:
                 left = run.budget - ahead[position]
                 alive = alive[self._lookahead.survivors(distances.take(alive, axis=2), position + 1, left)]
             if not len(alive):

@@ -17,12 +17,9 @@ from fptsolve.fpt._constrained.crowds import Crowds
 from fptsolve.fpt._constrained.projection import Projection, Tabulated, chosen
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._initial_clusters import InitialClusters
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Run
 from fptsolve.fpt._words import bit_planes, count_differences, packed
-
-_UNSCREENED = 3
-"""The first seeds are often the only ones tried, and a batch takes as long as trying a few."""
-_BATCH_ENTRIES = 1_000_000
 
 
 class Screen:
@@ -39,7 +36,7 @@ class Screen:
         def admits(projection: Projection, turn: int) -> bool:
             if not isinstance(projection, Tabulated):
                 return True
-            start, bounds = batches.setdefault(projection, (turn, [0] * _UNSCREENED))
+            start, bounds = batches.setdefault(projection, (turn, [0] * KNOBS.unscreened))
             if turn >= start + len(bounds):
                 start, bounds = batches[projection] = (
                     turn,
@@ -55,9 +52,9 @@ class Screen:
         (count, width), (_, tuples, clusters) = data.shape, table.shape
         far = min(run.budget + 1, width)
         entries = clusters * (count * -(-width // 64) + width) + tuples * width + far * far
-        rows = rows[: _BATCH_ENTRIES // entries]
-        if len(rows) <= _UNSCREENED:
-            return [0] * (1 + _UNSCREENED)
+        rows = rows[: max(1, 2 * KNOBS.batch_entries // entries)]
+        if len(rows) <= KNOBS.unscreened:
+            return [0] * (1 + KNOBS.unscreened)
         run.spend(200 + 10 * far, 5 * len(rows) * entries + tuples * clusters * width + far * count)
 
         *earlier, last = projection.seeded

@@ -19,6 +19,7 @@ from fptsolve.fpt._constrained.projection import FAR, Projection, Refined
 from fptsolve.fpt._constrained.screen import Screen
 from fptsolve.fpt._greedy import kept_copies
 from fptsolve.fpt._initial_clusters import InitialClusters
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Run
 
 _OPEN = FAR
@@ -51,7 +52,8 @@ class SeedSearch:
         self._run = run
         self._crowds = Crowds(initial, run)
         self._screen = Screen(initial, self._outliers, self._crowds, run)
-        self._evaluate(root, np.zeros(initial.rows.shape[1], np.intp))
+        if KNOBS.first_solution:
+            self._evaluate(root, np.zeros(initial.rows.shape[1], np.intp))
 
     def __call__(self) -> None:
         depths = np.full(len(self._initial.rows), _OPEN)

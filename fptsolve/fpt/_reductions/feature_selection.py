@@ -20,6 +20,7 @@ from fptsolve._results import Solution
 from fptsolve.fpt._constrained.projection import Members, Projection, Refined
 from fptsolve.fpt._constrained.seeds import SeedSearch
 from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type, row_bytes
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Round, Run
 
 _UNSPLIT = -1
@@ -46,7 +47,7 @@ class _Features:
 
 def prepare(problem: FeatureSelection, run: Run) -> Round:
     count, width = problem.data.shape
-    if problem.k > 8:  # Enough centers for every distinct point make too many groups to search.
+    if problem.k**2 > KNOBS.few_tuples:  # A center for every point makes too many groups to search.
         _try_distinct_points(problem, run)
     symbols = []
     rows = np.empty((width, count), narrow_type(min(count, problem.alphabet)))

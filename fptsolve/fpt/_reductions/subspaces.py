@@ -17,10 +17,9 @@ from fptsolve._results import Solution
 from fptsolve.fpt._constrained.projection import Projection, Refined, Tabulated
 from fptsolve.fpt._constrained.seeds import SeedSearch
 from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows, narrow_type
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._reductions.factors import factorization
 from fptsolve.fpt._run import Array, Round, Run
-
-_FEW_TUPLES = 64
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def prepare(problem: LowRank | ProjectiveClustering, run: Run) -> Round:
     projective = isinstance(problem, ProjectiveClustering)
     shape = _Shape(problem.alphabet, getattr(problem, "k", 1), problem.rank, projective)
     initial = merge_equal_rows(problem.data, run)
-    if shape.field ** min(shape.k * shape.rank, _FEW_TUPLES) > _FEW_TUPLES:
+    if shape.field ** min(shape.k * shape.rank, KNOBS.few_tuples) > KNOBS.few_tuples:
         _try_elimination(shape, initial, problem.outliers, run)
     return SeedSearch(initial, problem.outliers, _Spans(shape, (), run), run)
 

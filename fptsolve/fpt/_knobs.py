@@ -1,0 +1,56 @@
+"""The thresholds of `fpt`."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+
+@dataclass
+class Knobs:
+    """Any setting gives the same answers. Campaigns draw from the values listed; see docs/contributing.md."""
+
+    first_solution: Annotated[bool, False] = True
+    """Whether a solution is guessed before the first round."""
+    longest_stride: Annotated[int, 0, 0, 1] = 1_000_000
+    """The budget of a round is at most this far above the lower bound."""
+    cheap_round: Annotated[int, 0] = 1_000
+    """After a round of fewer steps the budget rises faster."""
+    chunk_entries: Annotated[int, 30, 200] = 2_000_000
+    """The limits are checked after so many entries of an array."""
+
+    greedy_cover: Annotated[bool, False] = True
+    """Whether whole edges are tried before the linear program."""
+    remembered_covers: Annotated[int, 0] = 200_000
+    """So many answers of the cover test are kept."""
+
+    first_centers: Annotated[int, 1, 1, 2] = 16
+    """Distances from all rows are taken to only so many of the heaviest, which keeps that step linear."""
+    few_rows: Annotated[int, 0] = 200
+    """Up to so many distinct rows, a table holds all their distances."""
+    sample_rows: Annotated[int, 2] = 2_000
+    """The ways to find close pairs are compared on so many rows."""
+    least_tolerance: Annotated[int, 0, 1, 2] = 0
+    """A block of columns lets close rows differ in at least so many, if the radius does."""
+    most_tolerance: Annotated[int, 2] = 7
+    """And in at most so many."""
+    pair_cost: Annotated[int, 10**9] = 1
+    """The time to compare a pair of rows in order. Out of order it takes 4, and sorting a row 16."""
+    tile_words: Annotated[int, 1, 12] = 60_000
+    """So many stay in the processor's cache."""
+    spare_small_levels: Annotated[bool, False] = True
+    """Whether the centers of a price are all kept if they are few enough already."""
+    perfect_coloring: Annotated[bool, False, True, True] = True
+    """Whether rows get a color each if there are enough."""
+
+    unscreened: Annotated[int, 0] = 3
+    """The first seeds are often the only ones tried, and a batch takes as long as trying a few."""
+    batch_entries: Annotated[int, 1, 300] = 500_000
+    """Seeds and partial edits are taken in batches of this size."""
+    many_edits: Annotated[int, 1] = 16
+    """Fewer partial edits are cheaper to carry along than to look ahead for."""
+    gap_entries: Annotated[int, 10**9] = 500
+    """All pairs of rows are compared once the search has done a step for so many of their entries."""
+    few_tuples: Annotated[int, 1] = 64
+    """With more tuples than this, a solution of cost 0 is first sought without a relation."""
+
+
+KNOBS = Knobs()

@@ -3,7 +3,10 @@ from itertools import combinations, compress, product
 import pytest
 
 import crosscheck
-from crosscheck.hardness import independent_set, partial_vertex_cover
+from crosscheck._cases import graphs as families
+from crosscheck._cases.draws import Draws
+from crosscheck._referee.verifier import recount
+from crosscheck.hardness import constrained_independent_set, even_set, independent_set, partial_vertex_cover
 from fptsolve import InputError
 
 A, B, C, D, E = range(5)
@@ -65,6 +68,49 @@ def test_partial_vertex_cover_on_every_small_graph():
         covers = combinations(range(vertices), min(size, vertices))
         most = max(sum(u in cover or v in cover for u, v in edges) for cover in covers)
         check(partial_vertex_cover(vertices, edges, size, covered), most >= covered)
+
+
+def test_the_corollary_for_constrained_clustering_on_every_small_graph():
+    for (vertices, edges), size in product(graphs(3), range(3)):
+        reduction = constrained_independent_set(vertices, edges, size)
+        problem = reduction.problem
+        assert (problem.k, len(problem.data) - problem.outliers) == (2 ** (size + 1), size)
+        assert reduction.dropped == independent_set(vertices, edges, size).dropped
+        assert crosscheck.solve(problem, "fpt").status == ("optimal" if reduction.answer else "infeasible")
+    with pytest.raises(InputError, match=r"^size: 30 needs 2\^31 clusters"):
+        constrained_independent_set(5, CYCLE, 30)
+
+
+def test_even_set_on_every_small_family():
+    subsets = [set(compress(range(3), chosen)) for chosen in product((0, 1), repeat=3)]
+    for sets, size in product([(), *combinations(subsets, 2), *combinations(subsets, 3)], (2, 9)):
+        answer = any(
+            all(len(even & one) % 2 == 0 for one in sets) for even in subsets[1:] if len(even) <= size
+        )
+        reduction = even_set(3, sets, size)
+        problem = reduction.problem
+        assert reduction.answer == answer == (crosscheck.solve(problem, "brute").status == "optimal")
+        if answer:
+            kept = [row for row in range(3) if row not in reduction.dropped]
+            assert len(reduction.dropped) == problem.outliers
+            assert crosscheck.solve(problem.replace(data=problem.data[kept], outliers=0), "brute").cost == 0
+
+
+@pytest.mark.parametrize("family", [families.constrained_independent_set, families.even_set])
+def test_the_families_know_their_optima(family):
+    made = [family(Draws(seed), None) for seed in range(20)]
+    for problem, optimum, witness in made:
+        assert recount(problem, witness) == optimum == crosscheck.solve(problem, "fpt").cost
+    assert {0, 1} <= {optimum for _, optimum, _ in made}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "place"),
+    [((1, [], 2), "elements"), ((3, [], 1), "size"), ((3, 7, 2), "sets"), ((3, [[0], [3]], 2), r"sets\[1\]")],
+)
+def test_a_bad_family_of_sets_is_named(arguments, place):
+    with pytest.raises(InputError, match=f"^{place}: "):
+        even_set(*arguments)
 
 
 def test_an_edge_counts_once_in_either_direction():

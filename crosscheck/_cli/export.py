@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--to",
         required=True,
-        choices=["wcnf", "cpsat"],
-        help="the format of the MaxSAT Evaluation 2022, or OR-Tools' CpModelProto",
+        choices=["wcnf", "wcnf-legacy", "cpsat"],
+        help="WCNF as in the MaxSAT Evaluation 2022, WCNF with a `p wcnf` header, or OR-Tools' CpModelProto",
     )
     parser.add_argument(
         "--output",
@@ -59,8 +59,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _write(problem: "Problem", form: str, path: Path) -> None:
-    if form == "wcnf":
-        from exact.maxsat import write_model
+    if form == "cpsat":
+        from exact import cpsat
+
+        cpsat.write_model(problem, path)
     else:
-        from exact.cpsat import write_model
-    write_model(problem, path)
+        from exact import maxsat
+
+        maxsat.write_model(problem, path, wcnf_format="legacy" if form == "wcnf-legacy" else "2022")

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from ortools.sat.python.cp_model_helper import CpModelProto
 
+from exact._knobs import CPSAT
 from exact.cpsat._limits import check_clock, check_size
 
 TRUE = 0
@@ -18,8 +19,6 @@ Choice = tuple[int, ...]
 Clause = tuple[int, ...]
 Sum = dict[int, int]
 """A weight for each of some variables."""
-
-_BATCH = 5_000
 
 
 class Formula:
@@ -104,7 +103,7 @@ class Formula:
 
     def _add(self, text: str) -> None:
         self._pending.append(text)
-        if len(self._pending) >= _BATCH:
+        if len(self._pending) >= CPSAT.batch:
             self._flush()
 
     def _flush(self) -> None:

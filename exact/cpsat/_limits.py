@@ -2,17 +2,18 @@
 
 import time
 
-MAX_SIZE = 1_000_000
-"""Variables plus constraints. CP-SAT needs about half a kilobyte for each."""
+from exact._knobs import CPSAT
 
 
 class TooLargeError(ValueError):
     def __init__(self) -> None:
-        super().__init__(f"the CP-SAT model would have more than {MAX_SIZE:,} variables and constraints")
+        super().__init__(
+            f"the CP-SAT model would have more than {CPSAT.max_size:,} variables and constraints"
+        )
 
 
 def check_size(size: int) -> None:
-    if size > MAX_SIZE:
+    if size > CPSAT.max_size:
         raise TooLargeError
 
 

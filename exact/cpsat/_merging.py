@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from exact._knobs import CPSAT
 from exact.cpsat._limits import check_clock, check_size
 from fptsolve import ConstrainedClustering, FeatureSelection, Problem
 
 Integers = NDArray[np.int64]
-
-_ENTRIES_BETWEEN_CHECKS = 100_000
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def _groups(lines: Integers, deadline: float) -> Groups:
     """Group by hashing a block at a time: unlike a sort, that can stop at the deadline."""
     numbers: dict[bytes, int] = {}
     group = np.empty(len(lines), np.int64)
-    step = 1 + _ENTRIES_BETWEEN_CHECKS // lines.shape[1]
+    step = 1 + CPSAT.merge_block // lines.shape[1]
     for start in range(0, len(lines), step):
         block = np.ascontiguousarray(lines[start : start + step])
         keys = block.view(f"V{block[0].nbytes}").ravel().tolist()

@@ -3,6 +3,7 @@
 import threading
 import time
 from concurrent.futures import Future
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from ortools.sat.python.cp_model_helper import (
@@ -13,12 +14,15 @@ from ortools.sat.python.cp_model_helper import (
     SolveWrapper,
 )
 
+from exact._knobs import CPSAT
 from exact.cpsat._formula import Assignment
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
-_BRIEF_WORK = 0.1
-_BRIEF_CONSTRAINTS = 5_000
+_STEPS_A_UNIT = 1e6
+
+CALLS: ContextVar[list[tuple[str, str]]] = ContextVar("calls")
+"""Where set, it collects the model and the parameters of each call, as text."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,8 @@ class Outcome:
     interrupted: bool = False
 
 
-def run(proto: CpModelProto, settings: str, work: float, share: float, deadline: float) -> Outcome:
-    """Solve for at most `work` of deterministic time, and at most `share` of the time until `deadline`."""
+def run(proto: CpModelProto, settings: str, steps: float, share: float, deadline: float) -> Outcome:
+    """Solve for at most `steps`, and at most `share` of the time until `deadline`."""
     parameters = SatParameters()
     if not parameters.parse_text_format(settings):
         raise RuntimeError(f"CP-SAT does not accept the settings {settings}")
@@ -39,11 +43,15 @@ def run(proto: CpModelProto, settings: str, work: float, share: float, deadline:
     parameters.catch_sigint_signal = False
     # A negative limit would make the model invalid.
     parameters.max_time_in_seconds = max(0.0, share * (deadline - time.monotonic()))
-    parameters.max_deterministic_time = work
+    parameters.max_deterministic_time = steps / _STEPS_A_UNIT
+    # The local search looks at its limit only between batches, which are of 100,000 steps by default.
+    parameters.feasibility_jump_batch_dtime = min(0.1, parameters.max_deterministic_time / 10)
+    if (calls := CALLS.get(None)) is not None:
+        calls.append((str(proto), str(parameters)))
     solver = SolveWrapper()
     solver.set_parameters(parameters)
     # Ctrl-C can wait for a brief solve to end, and a thread would add a third to the cost of a tiny one.
-    if work <= _BRIEF_WORK and len(proto.constraints) <= _BRIEF_CONSTRAINTS:
+    if steps <= CPSAT.brief_steps and len(proto.constraints) <= CPSAT.brief_constraints:
         return _outcome(solver.solve(proto), interrupted=False)  # type: ignore[no-untyped-call]
     return _watched(solver, proto, deadline)
 

@@ -5,16 +5,15 @@ import time
 from dataclasses import dataclass
 from numbers import Integral
 
+from exact._knobs import CPSAT
 from exact.cpsat._fits import Fit, expand, recount
 from exact.cpsat._limits import TooLargeError, check_clock
 from exact.cpsat._merging import Merged, merge
 from exact.cpsat._models import Model, by_entry, most_cost, suits_columns
 from exact.cpsat._perfect import perfect_fit
 from exact.cpsat._running import Outcome, run
-from exact.cpsat._stages import stages, worker_count
+from exact.cpsat._stages import shared_settings, stages, worker_count
 from fptsolve import Problem, Result, Status
-
-_STEPS_A_UNIT = 1e6
 
 
 @dataclass
@@ -74,14 +73,15 @@ def solve(
     for name, count in (("workers", workers), ("max_steps", max_steps)):
         if count is not None and not (isinstance(count, Integral) and count >= 1):
             raise ValueError(f"{name}: expected a whole number of at least 1, got {count!r}")
-    work = math.inf if max_steps is None else max_steps / _STEPS_A_UNIT
+    steps = math.inf if max_steps is None else max_steps
+    workers = 1 if steps <= CPSAT.serial_steps else worker_count(workers)
     seconds = math.inf if time_limit is None else time_limit
     deadline = started + seconds - _seconds_to_write(problem)
     progress = _Progress(wanted=most_cost(problem))
-    settings = f"random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
+    settings = f"{shared_settings()} random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
     status, reason = Status.UNKNOWN, None
     try:
-        _close(problem, progress, settings, worker_count(workers), work, deadline)
+        _close(problem, progress, settings, workers, steps, deadline)
     except TimeoutError as error:
         reason = str(error)
     except KeyboardInterrupt:
@@ -116,21 +116,23 @@ def _seconds_to_write(problem: Problem) -> float:
 
 
 def _close(
-    problem: Problem, progress: _Progress, settings: str, workers: int, work: float, deadline: float
+    problem: Problem, progress: _Progress, settings: str, workers: int, steps: float, deadline: float
 ) -> None:
     """Close the gap, or raise the reason why it stays open."""
     merged = merge(problem, deadline)
-    if perfect := perfect_fit(problem, merged):
+    if CPSAT.perfect_fits and (perfect := perfect_fit(problem, merged)):
         progress.offer(problem, merged, *perfect)
         return
     models: dict[object, Model] = {by_entry: by_entry(problem, merged, deadline)}
     for stage in stages(suits_columns(models[by_entry].definition, merged), workers):
+        if not stage.steps:
+            continue
         if stage.build not in models:
             models[stage.build] = stage.build(problem, merged, deadline)
         model = models[stage.build]
         model.confine(progress.lower, progress.wanted)
         outcome = run(
-            model.proto, f"{stage.settings} {settings}", min(stage.work, work), stage.share, deadline
+            model.proto, f"{stage.search} {settings}", min(stage.steps, steps), stage.share, deadline
         )
         progress.learn(problem, merged, model, outcome)
         if outcome.interrupted:
@@ -138,7 +140,7 @@ def _close(
         if progress.closed:
             return
         check_clock(deadline)
-        if work <= stage.work and math.isfinite(work):
+        if steps <= stage.steps and math.isfinite(steps):
             raise TimeoutError("work limit")
-        work -= stage.work
+        steps -= stage.steps
     raise TimeoutError("time limit")  # CP-SAT stops early when it expects its next step to overrun.

@@ -1,6 +1,7 @@
 """Running a MaxSAT solver that is a program of its own."""
 
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -12,13 +13,17 @@ from pathlib import Path
 
 import psutil
 
+from exact._knobs import MAXSAT
 from exact.maxsat._clock import GRACE_SECONDS, Clock
-from exact.maxsat._formula import Formula
+from exact.maxsat._formula import Formula, WcnfFormat
 from exact.maxsat._protocol import Answer, ExternalSolverError, read_answer
 from fptsolve import InputError
 
-_MAX_OUTPUT = 64 << 20
 _TICK = 0.02
+
+# A program that prints a cost or a value other than 0 has understood its file.
+_UNDERSTOOD = re.compile(rb"^[ov][ \t].*[1-9]", re.MULTILINE)
+_TRY_LEGACY = '; if it needs a "p wcnf" header, use --maxsat-format legacy (wcnf_format="legacy")'
 
 # Leads the solver's process group and reads a pipe that closes however we end, `kill -9` included.
 _JANITOR = ("/bin/sh", "-c", 'trap "" TERM; read _; rm -rf "$0"; kill -9 0')
@@ -36,25 +41,33 @@ def command_words(command: str | Sequence[str]) -> list[str]:
     return words
 
 
-def ask(words: Sequence[str], formula: Formula) -> Answer | None:
-    """The checked answer of the solver, run with the path of a WCNF file as its last argument."""
+def ask(words: Sequence[str], formula: Formula, wcnf_format: WcnfFormat) -> Answer | str:
+    """The checked answer of the solver, or why there is none. Its last argument is the WCNF file."""
     with tempfile.TemporaryDirectory(prefix="maxsat-") as name:
         folder = Path(name)
         with (folder / "model.wcnf").open("w", encoding="ascii") as file:
-            file.writelines(formula.wcnf())
+            file.writelines(formula.wcnf(wcnf_format))
         with _running(words, folder) as process:
             code = _wait(process, folder, formula.clock)
             with (folder / "out").open("rb") as out, (folder / "err").open("rb") as err:
-                output, log = out.read(_MAX_OUTPUT), err.read(_MAX_OUTPUT)
+                output, log = out.read(MAXSAT.max_output), err.read(MAXSAT.max_output)
     if code is None:
         with suppress(ExternalSolverError):  # It may have been cut off in the middle of its answer.
-            return read_answer(output, None, formula)
-        return None
+            return read_answer(output, None, formula) or "stopped"
+        return "stopped"
+    advice = "" if wcnf_format == "legacy" or _UNDERSTOOD.search(output) else _TRY_LEGACY
+    try:
+        _check_ending(code, log)
+        return read_answer(output, code, formula) or f"no answer from the MaxSAT command{advice}"
+    except ExternalSolverError as error:
+        raise ExternalSolverError(f"{error}{advice}") from None
+
+
+def _check_ending(code: int, log: bytes) -> None:
     if code not in (0, 10, 20, 30):
         ending = f"exited with {code}" if code > 0 else f"was killed by signal {-code}"
         last_words = log.strip().rpartition(b"\n")[2][:200].decode(errors="replace")
         raise ExternalSolverError(f"{ending}: {last_words!a}" if last_words else ending)
-    return read_answer(output, code, formula)
 
 
 @contextmanager
@@ -86,8 +99,8 @@ def _wait(process: psutil.Popen, folder: Path, clock: Clock) -> int | None:
         code = None
         with suppress(psutil.TimeoutExpired):
             code = int(process.wait(_TICK))
-        if sum((folder / name).stat().st_size for name in ("out", "err")) > _MAX_OUTPUT:
-            raise ExternalSolverError(f"wrote more than {_MAX_OUTPUT >> 20} MB of output")
+        if sum((folder / name).stat().st_size for name in ("out", "err")) > MAXSAT.max_output:
+            raise ExternalSolverError(f"wrote more than {MAXSAT.max_output >> 20} MB of output")
         if code is not None:
             return code
     family = _family(process)

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import Literal, get_args
 
+from exact._knobs import MAXSAT
 from exact.maxsat._clock import Clock
+from fptsolve import InputError
 
 Clause = tuple[int, ...]
 Choice = Sequence[int]
@@ -11,7 +14,8 @@ Choice = Sequence[int]
 
 TRUE, FALSE = 1, -1
 
-_PAIRWISE = 6
+WcnfFormat = Literal["2022", "legacy"]
+"""That of the MaxSAT Evaluation 2022, or the earlier one with a `p wcnf` header."""
 
 
 class Formula:
@@ -63,7 +67,7 @@ class Formula:
         """A sequential counter, for a `bound` of at least 1."""
         if bound >= len(literals):
             return
-        if bound == 1 and len(literals) <= _PAIRWISE:
+        if bound == 1 and len(literals) <= MAXSAT.pairwise:
             self.hard.extend((-a, -b) for a, b in combinations(literals, 2))
             return
         above: Sequence[int] = literals[:1]  # above[c]: more than c of the literals so far are true.
@@ -98,13 +102,22 @@ class Formula:
             self.hard += (-tied, a, -b), (-tied, a, still_tied), (-tied, -b, still_tied)
             tied = still_tied
 
-    def wcnf(self) -> Iterator[str]:
-        """The lines of the format of the MaxSAT Evaluation 2022."""
+    def wcnf(self, wcnf_format: WcnfFormat) -> Iterator[str]:
+        """The lines of a WCNF file."""
+        hard = "h"
+        if wcnf_format == "legacy":
+            hard = str(sum(self.weights.values()) + 1)  # A hard clause outweighs all the soft ones.
+            yield f"p wcnf {self.variables} {len(self.hard) + len(self.weights)} {hard}\n"
         for clause in self.hard:
             self.clock.check()
-            yield f"h {' '.join(map(str, clause))} 0\n"
+            yield f"{hard} {' '.join(map(str, clause))} 0\n"
         for variable, weight in self.weights.items():
             yield f"{weight} -{variable} 0\n"
+
+
+def check_format(wcnf_format: WcnfFormat) -> None:
+    if wcnf_format not in get_args(WcnfFormat):
+        raise InputError(f"wcnf_format: expected '2022' or 'legacy', got {wcnf_format!r}")
 
 
 def chosen(choice: Choice, true: set[int]) -> int:

@@ -5,13 +5,11 @@ from itertools import product
 
 import numpy as np
 
+from exact._knobs import MAXSAT
 from exact.maxsat._clock import Clock
 from exact.maxsat._fit import Fit, price, reconstruct
 from exact.maxsat._table import Array, Table
 from fptsolve import BooleanRank
-
-_MAX_WORK = 20_000_000  # Entries compared in one step of a descent.
-_MAX_COMBINATIONS = 256
 
 
 def plain_fit(table: Table) -> Fit:
@@ -33,11 +31,11 @@ def plain_fit(table: Table) -> Fit:
 def descend(table: Table, seed: int, clock: Clock) -> Iterator[Fit]:
     """Ever cheaper fits from a random start: refit the columns to the rows and the rows to the columns."""
     work = table.cells.size * table.k
-    if work * table.rank > _MAX_WORK:
+    if work * table.rank > MAXSAT.guess_work:
         return
     fit = _start(table, np.random.default_rng(seed), clock)
     combinations = 1 if table.has_centers else table.problem.alphabet ** min(table.rank, 16)
-    if combinations > _MAX_COMBINATIONS or work * combinations > _MAX_WORK:
+    if combinations > MAXSAT.guess_combinations or work * combinations > MAXSAT.guess_work:
         yield fit
         return
     scalars = [(1,)] if table.has_centers else product(range(table.problem.alphabet), repeat=table.rank)

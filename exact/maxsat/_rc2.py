@@ -6,26 +6,41 @@ call of the SAT solver runs in short slices until it has a real answer, and stop
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
-from pysat.examples.rc2 import RC2
+from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import WCNF
 
+from exact._knobs import MAXSAT, RC2_BACKENDS, RC2_STRATIFICATIONS
 from exact.maxsat._formula import Formula
 
 Report = Callable[[int, int], None]
 """Hears a proven lower bound and the steps of work so far. It stops the search by raising."""
 
-_SLICES = 4_000, 100_000  # The propagations of the first slice and of the longest.
 _STEPS_A_CALL, _PROPAGATIONS_A_STEP = 30, 4  # So that a step takes about a microsecond.
-_BATCH = 10_000  # Clauses loaded between looks at the clock.
-_MINIMIZE_FROM = 20_000  # Steps. Small cores speed up a long search, and slow a short one.
+
+
+def rc2_options() -> dict[str, Any]:
+    """The arguments of `RC2` or, if they include `blo`, of `RC2Stratified`."""
+    options = {
+        "solver": RC2_BACKENDS[MAXSAT.rc2_backend],
+        "adapt": MAXSAT.rc2_adapt,
+        "exhaust": MAXSAT.rc2_exhaust,
+        "trim": MAXSAT.rc2_trim,
+    }
+    if MAXSAT.rc2_stratification:
+        options |= {"blo": RC2_STRATIFICATIONS[MAXSAT.rc2_stratification], "nohard": not MAXSAT.rc2_harden}
+    return options
 
 
 class _SlicedRC2(RC2):
     def __init__(self, soft: WCNF, report: Report) -> None:
         self._report, self._calls, self._may_give_up = report, 0, False
-        # Glucose honours budgets and assumptions; CaDiCaL cannot be stopped, and Kissat ignores assumptions.
-        super().__init__(soft, solver="g3", exhaust=True)
+        super().__init__(soft, **rc2_options())
+
+    def search(self) -> bool:
+        """Whether the hard clauses are satisfiable. Unlike `compute`, it does not translate the model."""
+        return bool(self.compute_())
 
     def minimize_core(self) -> None:
         self._may_give_up = True  # A call without an answer only leaves the core larger.
@@ -37,13 +52,20 @@ class _SlicedRC2(RC2):
             propagations = self.oracle.accum_stats()["propagations"]
             steps = self._calls * _STEPS_A_CALL + propagations // _PROPAGATIONS_A_STEP
             self._report(self.cost, steps)
-            self.minz = steps > _MINIMIZE_FROM
+            self.minz = steps > MAXSAT.rc2_minimize_from
             self._calls += 1
-            self.oracle.prop_budget(min(_SLICES[0] + propagations // 2, _SLICES[1]))
+            # A slice that can assign every variable ends in a model or learns a clause, so the loop ends.
+            longest = MAXSAT.longest_slice + self.pool.top
+            self.oracle.prop_budget(min(MAXSAT.first_slice + propagations // 2, longest))
             # Expecting an interrupt makes PySAT release the interpreter lock.
             answer: bool | None = self.oracle.solve_limited(assumptions, expect_interrupt=True)
             if answer is not None or self._may_give_up:
                 return answer
+
+
+class _SlicedStratifiedRC2(_SlicedRC2, RC2Stratified):
+    def search(self) -> bool:
+        return self.compute() is not None
 
 
 def minimize(formula: Formula, report: Report) -> tuple[int, set[int]]:
@@ -51,12 +73,12 @@ def minimize(formula: Formula, report: Report) -> tuple[int, set[int]]:
     soft = WCNF()
     soft.nv = formula.variables
     soft.soft, soft.wght = [[-variable] for variable in formula.weights], list(formula.weights.values())
-    with _SlicedRC2(soft, report) as rc2:
+    with (_SlicedStratifiedRC2 if MAXSAT.rc2_stratification else _SlicedRC2)(soft, report) as rc2:
         add = rc2.oracle.solver.add_clause
-        for start in range(0, len(formula.hard), _BATCH):
+        for start in range(0, len(formula.hard), MAXSAT.batch):
             formula.clock.check()
-            for clause in formula.hard[start : start + _BATCH]:
+            for clause in formula.hard[start : start + MAXSAT.batch]:
                 add(clause)
-        if not rc2.compute_():
+        if not rc2.search():
             raise AssertionError("the hard clauses of a MaxSAT model are unsatisfiable")
         return rc2.cost, set(rc2.oracle.get_model())

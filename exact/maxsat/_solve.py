@@ -7,24 +7,17 @@ from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 
+from exact._knobs import MAXSAT
 from exact.maxsat._clock import Clock, Stopped
 from exact.maxsat._external import ask, command_words
 from exact.maxsat._fit import Fit, expand, price
+from exact.maxsat._formula import WcnfFormat, check_format
 from exact.maxsat._guesses import descend, plain_fit
-from exact.maxsat._model import MAX_CLAUSES, Model, clause_estimate, encode, too_large
+from exact.maxsat._model import Model, clause_estimate, encode, too_large
 from exact.maxsat._protocol import ExternalSolverError
 from exact.maxsat._rc2 import minimize
 from exact.maxsat._table import Table, TooLarge, merge
 from fptsolve import Problem, Result, Solution, Status
-
-_SMALL_MODEL = 5_000
-"""Up to this many clauses, RC2 often ends sooner than a guess would."""
-
-_GUESS_EVERY = 5_000
-"""Guess number g is due after g² times this many steps: by work, so that results can be repeated."""
-
-_SECOND_OPINION = 500_000
-"""The steps that RC2 spends on an external solver's claim of optimality."""
 
 
 def solve(
@@ -32,12 +25,14 @@ def solve(
     time_limit: float | None = None,
     *,
     command: str | Sequence[str] | None = None,
+    wcnf_format: WcnfFormat = "2022",
     max_steps: int | None = None,
 ) -> Result:
     """Solve `problem` as a MaxSAT formula, with RC2 or else with the program `command`.
 
     That program gets the path of a WCNF file as its last argument and answers in the protocol of the MaxSAT
     Evaluation. `ExternalSolverError` says that it crashed, broke the protocol or was caught in a false claim.
+    The result holds only what the program found. With `wcnf_format="legacy"` the file has a `p wcnf` header.
     A claim of optimality that RC2 can neither confirm nor refute comes back under the program's name.
     `max_steps` limits RC2's work, at about a million steps a second, the same way on every machine.
 
@@ -46,15 +41,16 @@ def solve(
     1
     """
     start, clock = time.perf_counter(), Clock()
+    check_format(wcnf_format)
     words = None if command is None else command_words(command)
     standing = _Standing(problem)
 
     def work() -> None:
         search = _Search(merge(problem), standing, clock)
-        if search.clauses > MAX_CLAUSES:
+        if words:
+            search.with_program(words, wcnf_format)
+        elif search.clauses > MAXSAT.max_own_clauses:
             search.with_no_model()
-        elif words:
-            search.with_program(words)
         else:
             search.with_rc2(math.inf if max_steps is None else max_steps)
 
@@ -65,10 +61,7 @@ def solve(
         return Result(Status.UNSUPPORTED, solver="maxsat", seconds=seconds, reason=str(error))
     except ExternalSolverError as error:
         raise ExternalSolverError(f"the MaxSAT solver {(words or [''])[0]} {error}") from None
-    return standing.result(
-        clock.reason or ("no proof from the MaxSAT command" if words else "step limit"),
-        time.perf_counter() - start,
-    )
+    return standing.result(clock.reason or standing.open_because, time.perf_counter() - start)
 
 
 class _Standing:
@@ -79,6 +72,7 @@ class _Standing:
         self.best: tuple[int, Solution] | None = None
         self.bound = 0
         self.claimant: str | None = None  # The external solver, if the bound is only its word.
+        self.open_because = "step limit"
 
     @property
     def is_settled(self) -> bool:
@@ -118,11 +112,11 @@ class _Search:
             if not price(table, fit, clock)[0]:
                 self._offer(fit, clock)
                 return
-        raise too_large(self.clauses)
+        raise too_large(self.clauses, MAXSAT.max_own_clauses)
 
     def with_rc2(self, max_steps: float) -> None:
         clauses = self.clauses
-        if clauses > _SMALL_MODEL:
+        if clauses > MAXSAT.small_model:
             self._guess(self._clock)
         if not self._standing.is_settled and clauses <= max_steps:  # A clause takes about a step to make.
             with suppress(Stopped):
@@ -130,17 +124,21 @@ class _Search:
         if not self._standing.is_settled and not self._guesses:
             self._guess(Clock())  # Even if the time is up: the table is small.
 
-    def with_program(self, words: Sequence[str]) -> None:
-        self._guess(self._clock)
+    def with_program(self, words: Sequence[str], wcnf_format: WcnfFormat) -> None:
         model, standing = encode(self._table, self._clock), self._standing
-        if (answer := ask(words, model.formula)) is None:
+        answer = ask(words, model.formula, wcnf_format)
+        if isinstance(answer, str):
+            standing.open_because = answer
             return
+        standing.open_because = "no proof from the MaxSAT command"
         self._offer(model.decode(answer.true), Clock())  # Even if the time is up: it was asked to stop.
         if not answer.claims_optimum:
             return
         # No assignment shows that it is optimal, so RC2 makes a short attempt to confirm or refute that.
+        # A solution of our own replaces the program's only if it is cheaper, and then there is no result.
         with suppress(Stopped):
-            self._run_rc2(model, _SECOND_OPINION)
+            self._guess(self._clock)
+            self._run_rc2(model, MAXSAT.second_opinion)
         if standing.best and standing.best[0] < answer.weight:
             raise ExternalSolverError(
                 f"claimed that {answer.weight} is optimal, but a solution costs {standing.best[0]}"
@@ -155,7 +153,7 @@ class _Search:
             if self._standing.is_settled or steps > max_steps:
                 raise Stopped
             self._clock.check()
-            if steps > _GUESS_EVERY * (self._guesses + 1) ** 2:
+            if steps > MAXSAT.guess_every * (self._guesses + 1) ** 2:
                 self._guess(self._clock)
 
         optimum, true = minimize(model.formula, report)
@@ -164,7 +162,7 @@ class _Search:
             raise AssertionError(f"the formula's optimum is {optimum}, but its solution costs {cost}")
 
     def _guess(self, clock: Clock) -> None:
-        if not self._guesses and not self._offer(plain_fit(self._table), clock):
+        if not MAXSAT.guesses or (not self._guesses and not self._offer(plain_fit(self._table), clock)):
             return
         self._guesses += 1
         for fit in descend(self._table, self._guesses, clock):

@@ -18,7 +18,7 @@ from exact.cpsat._fits import expand
 from exact.cpsat._merging import merge
 from exact.cpsat._models import by_column, by_entry, suits_columns
 from exact.cpsat._running import run
-from exact.cpsat._stages import _CORES, _ROW_BY_ROW
+from exact.cpsat._stages import shared_settings, stages
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -56,7 +56,8 @@ def optimum(problem, **options):
 def model_optimum(problem, build):
     merged = merge(problem, math.inf)
     model = build(problem, merged, math.inf)
-    outcome = run(model.proto, _CORES if build is by_entry else _ROW_BY_ROW, math.inf, 1, math.inf)
+    search = next(stage.search for stage in stages(True, 1) if stage.build is build)
+    outcome = run(model.proto, f"{search} {shared_settings()}", math.inf, 1, math.inf)
     fit = model.definition.read(outcome.assignment, model.parts(outcome.assignment))
     solution = expand(problem, merged, fit, model.outliers.dropped(outcome.assignment))
     assert outcome.closed

@@ -31,6 +31,12 @@ def test_a_stopped_solve_has_a_solution_and_a_bound_and_one_worker_repeats_them(
     assert dataclasses.replace(first, seconds=0) == dataclasses.replace(second, seconds=0)
 
 
+def test_the_local_search_keeps_a_short_step_limit(monkeypatch):
+    monkeypatch.setattr(_running, "_outcome", lambda response, interrupted: response.deterministic_time)
+    model = _solve.by_entry(SMALL, _solve.merge(SMALL, np.inf), np.inf)
+    assert _running.run(model.proto, "num_workers:1 use_ls_only:true", 5_000, 1, np.inf) < 0.01
+
+
 def test_no_values_are_read_without_a_solution():
     result = solve(MANY_ROWS, max_steps=20_000)
     assert (result.status, result.cost, result.solution) == ("unknown", None, None)
@@ -54,7 +60,7 @@ def test_a_time_limit_stops_the_solve(seconds, workers):
 
 def test_a_deadline_that_has_just_passed_does_not_invalidate_the_model():
     model = _solve.by_entry(MANY_ROWS, _solve.merge(MANY_ROWS, np.inf), np.inf)
-    outcome = _running.run(model.proto, _stages._CORES, np.inf, 1, deadline=0)
+    outcome = _running.run(model.proto, "num_workers:1", np.inf, 1, deadline=0)
     assert (outcome.closed, outcome.assignment, outcome.bound) == (False, None, 0)
 
 

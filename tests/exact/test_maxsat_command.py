@@ -12,7 +12,7 @@ import pytest
 import crosscheck
 from crosscheck._cli.main import main
 from exact import maxsat
-from exact.maxsat import _external, _solve
+from exact._knobs import MAXSAT
 from exact.maxsat._clock import Clock
 from exact.maxsat._model import encode
 from exact.maxsat._rc2 import minimize
@@ -38,6 +38,14 @@ LITERALS = " ".join(str(v if v in TRUE else -v) for v in VARIABLES)
 DEAR = "".join("01"[v in TRUE or v in FORMULA.weights] for v in VARIABLES)  # Pays every penalty.
 DEAR_COST = sum(FORMULA.weights.values())
 LIE = f"s OPTIMUM FOUND\no {DEAR_COST}\nv {DEAR}\n"
+
+
+def poor_answer(problem):
+    formula = encode(merge(problem), Clock()).formula
+    formula.add((2,))  # The center holds 1.
+    weight, true = minimize(formula, lambda bound, steps: None)
+    bits = "".join("01"[v in true] for v in range(1, formula.variables + 1))
+    return f"o {weight}\nv {bits}\n"
 
 
 def mock(output="", then="exit 0"):
@@ -75,10 +83,66 @@ def test_the_dialects_of_the_protocol(command):
     assert (result.status, result.cost) == ("optimal", OPTIMUM)
 
 
-@pytest.mark.parametrize("output", ["s UNKNOWN\n", f"s SATISFIABLE\no {OPTIMUM}\nv {BEST}\n"])
-def test_no_claim_gives_no_bound(output):
-    result = maxsat.solve(PROBLEM, command=mock(output))
-    assert (result.status, result.lower_bound) == ("feasible", 0)
+def test_no_claim_gives_no_bound():
+    result = maxsat.solve(PROBLEM, command=mock(f"s SATISFIABLE\no {OPTIMUM}\nv {BEST}\n"))
+    assert (result.status, result.cost, result.lower_bound) == ("feasible", OPTIMUM, 0)
+
+
+@pytest.mark.parametrize(
+    ("problem", "status"),
+    [
+        (PROBLEM, "unknown"),
+        (Clustering(DATA, k=7), "unknown"),  # Any guess costs 0.
+        (LowRank(DATA, rank=5, field=2**31 - 1), "unsupported"),  # So does this, and it has no model.
+    ],
+)
+def test_nothing_of_our_own_counts_as_the_programs_answer(problem, status):
+    result = maxsat.solve(problem, command=mock("s UNKNOWN\n"))
+    assert (result.status, result.solution, result.lower_bound) == (status, None, 0)
+
+
+def test_a_poor_solution_is_not_improved():
+    problem = Clustering([[0], [0], [1]], k=1)
+    result = maxsat.solve(problem, command=mock(f"s SATISFIABLE\n{poor_answer(problem)}"))
+    assert (result.status, result.cost) == ("feasible", 2)
+
+
+def complaint(command, **options):
+    try:
+        return maxsat.solve(PROBLEM, command=command, **options).reason
+    except maxsat.ExternalSolverError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize(
+    ("command", "suggests"),
+    [
+        (mock("s UNKNOWN\n", "echo parse error >&2; exit 65"), True),  # As clasp does.
+        (mock("s UNKNOWN\n"), True),  # As Sat4j does.
+        (mock("wrong format\n"), True),
+        (mock("s OPTIMUM FOUND\no 0\nv 0\n"), True),  # It has read no clause.
+        (mock(f"s OPTIMUM FOUND\no {OPTIMUM}\n"), False),
+        (mock(f"s OPTIMUM FOUND\no 0\nv {BEST}\n"), False),
+        (mock(LIE), False),
+    ],
+)
+def test_the_legacy_format_is_named_where_it_may_help(command, suggests):
+    assert ("--maxsat-format legacy" in complaint(command)) == suggests
+    assert "legacy" not in complaint(command, wcnf_format="legacy")
+
+
+def test_a_program_that_needs_the_header():
+    command = ["sh", "-c", f'grep -q "^p wcnf" "$0" && echo "s OPTIMUM FOUND\nv {BEST}"']
+    assert "exited with 1" in complaint(command)
+    assert maxsat.solve(PROBLEM, command=command, wcnf_format="legacy").status == "optimal"
+
+
+def test_an_unknown_format_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="wcnf_format"):
+        maxsat.solve(PROBLEM, command=RC2, wcnf_format="old")
+    with pytest.raises(InputError, match="wcnf_format"):
+        maxsat.write_model(PROBLEM, tmp_path / "m", wcnf_format="old")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -101,27 +165,20 @@ def test_no_claim_gives_no_bound(output):
     ],
 )
 def test_a_fault_is_an_error_and_no_result(command, message, monkeypatch):
-    monkeypatch.setattr(_external, "_MAX_OUTPUT", 1 << 20)
+    monkeypatch.setattr(MAXSAT, "max_output", 1 << 20)
     with pytest.raises(maxsat.ExternalSolverError, match=message):
         maxsat.solve(PROBLEM, command=command)
 
 
 def test_rc2_refutes_a_lie_that_no_guess_does(monkeypatch):
-    def no_guess(self, clock):
-        self._guesses += 1
-
-    monkeypatch.setattr(_solve._Search, "_guess", no_guess)
+    monkeypatch.setattr(MAXSAT, "guesses", False)
     problem = Clustering([[0], [0], [1]], k=1)
-    formula = encode(merge(problem), Clock()).formula
-    formula.add((2,))  # The center holds 1.
-    weight, true = minimize(formula, lambda bound, steps: None)
-    bits = "".join("01"[v in true] for v in range(1, formula.variables + 1))
     with pytest.raises(maxsat.ExternalSolverError, match="2 is optimal, but a solution costs 1"):
-        maxsat.solve(problem, command=mock(f"s OPTIMUM FOUND\no {weight}\nv {bits}\n"))
+        maxsat.solve(problem, command=mock(f"s OPTIMUM FOUND\n{poor_answer(problem)}"))
 
 
 def test_a_claim_that_rc2_cannot_confirm_goes_under_the_programs_name(monkeypatch):
-    monkeypatch.setattr(_solve, "_SECOND_OPINION", 0)
+    monkeypatch.setattr(MAXSAT, "second_opinion", 0)
     result = maxsat.solve(PROBLEM, command=mock(f"s OPTIMUM FOUND\nv {BEST}\n"))
     assert (result.status, result.solver) == ("optimal", "sh (unconfirmed)")
     assert result.details == {"confirmed": False}
@@ -131,7 +188,7 @@ def test_a_hanging_solver_is_ended_with_its_children(tmp_path):
     pids = tmp_path / "pids"
     hang = f'trap "" TERM; sleep 60 & echo $$ $! > {shlex.quote(str(pids))}; wait'
     result = maxsat.solve(PROBLEM, 1, command=mock("s OPTIMUM FOUND\nv 1", hang))
-    assert (result.status, result.lower_bound, result.reason) == ("feasible", 0, "time limit")
+    assert (result.status, result.lower_bound, result.reason) == ("unknown", 0, "time limit")
     for pid in map(int, pids.read_text().split()):
         try:
             process = psutil.Process(pid)

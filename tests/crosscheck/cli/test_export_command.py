@@ -34,6 +34,18 @@ def test_standard_output_is_a_wcnf_with_the_optimum(export, words, optimum):
         assert (rc2.compute() is not None, rc2.cost) == (True, optimum)
 
 
+@pytest.mark.parametrize(("words", "optimum"), [("i.json --budget 1", 5), ("i.json --k 4", 0), (TABLE, 3)])
+def test_the_legacy_format_has_a_true_header_and_the_same_clauses(export, words, optimum):
+    code, out, _ = export(f"{words} --to wcnf-legacy")
+    header, *clauses = (line.split() for line in out.splitlines() if line[0] != "c")
+    old, new = WCNF(from_string=out), WCNF(from_string=export(f"{words} --to wcnf")[1])
+    assert (code, header) == (0, ["p", "wcnf", str(new.nv), str(len(clauses)), str(sum(new.wght) + 1)])
+    assert all(clause[0].isdecimal() for clause in clauses)
+    assert (old.hard, old.soft, old.wght) == (new.hard, new.soft, new.wght)
+    with RC2(old) as rc2:
+        assert (rc2.compute() is not None, rc2.cost) == (True, optimum)
+
+
 @pytest.mark.parametrize(("words", "optimum"), [("i.json", 5), (TABLE, 3)])
 def test_standard_output_is_a_cp_model_with_the_optimum(export, words, optimum):
     code, out, _ = export(f"{words} --to cpsat")

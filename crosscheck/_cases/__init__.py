@@ -4,5 +4,20 @@ from crosscheck._cases.case import Case
 from crosscheck._cases.exhaustive import exhaustive_cases
 from crosscheck._cases.metamorphic import Relative, relative, relatives
 from crosscheck._cases.mix import make_case
+from crosscheck._cases.ranges import Ranges
+from crosscheck._cases.real import make_real_case
+from crosscheck._cases.sources import Source, case_from, require_posable
 
-__all__ = ["Case", "Relative", "exhaustive_cases", "make_case", "relative", "relatives"]
+__all__ = [
+    "Case",
+    "Ranges",
+    "Relative",
+    "Source",
+    "case_from",
+    "exhaustive_cases",
+    "make_case",
+    "make_real_case",
+    "relative",
+    "relatives",
+    "require_posable",
+]

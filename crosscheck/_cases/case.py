@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from crosscheck._referee.verifier import recount
 from fptsolve import ConstrainedClustering, FeatureSelection, LowRank, Problem, Solution
+
+REAL_ROWS, REAL_COLUMNS = 30, 10
+"""A real-size case has at least so many distinct rows, and so many columns."""
 
 _SIZES = ((1, "1"), (8, "2-8"), (64, "9-64"), (256, "65-256"))
 
@@ -16,13 +22,20 @@ class Case:
     Attributes:
         family: the generator that made it.
         optimum: known by construction, or None.
-        witness: a verified solution of that cost, or None.
+        witness: a planted solution, or None. It need not be optimal unless `optimum` is known.
+        is_real_size: whether it is like a real table, and so takes the solvers more work than most cases.
     """
 
     problem: Problem
     family: str
     optimum: int | None = None
     witness: Solution | None = None
+    is_real_size: bool = False
+
+    @cached_property
+    def witness_cost(self) -> int | None:
+        """As the verifier counts it: no optimum is higher."""
+        return None if self.witness is None else recount(self.problem, self.witness)
 
     @cached_property
     def tags(self) -> tuple[str, ...]:
@@ -30,8 +43,14 @@ class Case:
         known = [] if self.optimum is None else ["optimum: known"]
         if (self.optimum or 0) > 255:
             known.append("optimum: over 255")
+        if self.is_real_size:
+            known.append("size: real")
         problem = self.problem
         return (*_parameters(problem), *_data(problem), *_relations(problem), *known)
+
+
+def has_real_size(problem: Problem) -> bool:
+    return problem.data.shape[1] >= REAL_COLUMNS and len(set(map(bytes, problem.data))) >= REAL_ROWS
 
 
 def _parameters(problem: Problem) -> Iterator[str]:
@@ -45,6 +64,8 @@ def _parameters(problem: Problem) -> Iterator[str]:
         yield f"field: {problem.field}"
     else:
         yield f"alphabet: {problem.alphabet if problem.alphabet <= 5 else 'over 5'}"
+    if getattr(problem, "k", 0) > 16:
+        yield "k: over 16"
     if getattr(problem, "k", 0) > rows:
         yield "k: more than the rows"
     if getattr(problem, "rank", 0) > min(rows, columns):
@@ -61,11 +82,10 @@ def _data(problem: Problem) -> Iterator[str]:
             yield f"data: {'repeated' if len(distinct) > 1 else 'all equal'} {side}"
         if bytes(lines[0].nbytes) in distinct:
             yield f"data: zero {side}"
-        if len(distinct) > 64:
-            yield f"data: over 64 distinct {side}"
+        yield from (f"data: over {most} distinct {side}" for most in (64, 256) if len(distinct) > most)
     if problem.has_unknowns:
         yield "data: unknown entries"
-    if len(set(data.ravel().tolist()) - {-1}) < problem.alphabet:
+    if len(np.unique(data)) - problem.has_unknowns < problem.alphabet:
         yield "data: unused symbols"
 
 

@@ -1,11 +1,15 @@
 """Random draws that are the same on every version of Python and NumPy."""
 
+import hashlib
 import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -45,6 +49,14 @@ class Draws:
     def between(self, least: int, most: int) -> int:
         return least + self.below(most - least + 1)
 
+    def scale(self, least: int, most: int) -> int:
+        """A number between the two, with about equal chances for each doubling."""
+        starts = [least + 1]
+        while starts[-1] * 3 <= most + 1:
+            starts.append(starts[-1] * 2)
+        at = self.below(len(starts))
+        return self.between(starts[at], starts[at + 1] - 1 if at + 1 < len(starts) else most + 1) - 1
+
     def choice(self, items: Sequence[T]) -> T:
         return items[self.below(len(items))]
 
@@ -54,6 +66,17 @@ class Draws:
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
         return sorted(items, key=lambda _: self.random())
+
+    def array(self, *shape: int) -> NDArray[np.float64]:
+        """Many draws at once. NumPy does not promise to keep its own, so they come from a hash function."""
+        stream = hashlib.shake_128(b"%d" % self.below(_GRID)).digest(4 * math.prod(shape))
+        return np.frombuffer(stream, "<u4").reshape(shape).astype(np.float64) / 2**32
+
+    def integers(self, stop: int, count: int) -> NDArray[np.int64]:
+        return (self.array(count) * stop).astype(np.int64)
+
+    def order(self, count: int) -> NDArray[np.intp]:
+        return np.argsort(self.array(count), kind="stable")
 
     def side(self) -> int:
         """A number of rows or columns just under, at or just over the size of a word or block."""

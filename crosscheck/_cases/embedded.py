@@ -17,30 +17,38 @@ from fptsolve._validate import UNKNOWN
 
 _CORE_STEPS = 600_000
 _MOST_ENTRIES = 5_000
+_TRIES = 20
 
 
 def scattered(draws: Draws, recipe: Recipe) -> Known:
-    """A core among rows or columns that cost nothing: all that decides lies at a word's edge or past it.
-
-    More rows and columns never cost less, and the core's solution pays nothing for these. A column is
-    constant, which every center may hold, or zero for basis vectors; a row is a center, a basis vector or
-    zero. Some of their entries may be unknown.
-    """
-    problem, optimum, solution = _core(draws, recipe)
-    rows, columns = (list(range(size)) for size in problem.data.shape)
+    """A core among rows or columns that cost nothing: all that decides lies at a word's edge or past it."""
+    core = _core(draws, recipe)
+    rows, columns = core[0].data.shape
     sides = draws.weighted({"rows": 9, "columns": 10, "both": 2})
-    while True:
-        down = rows if sides == "columns" else _among(draws, len(rows))
-        across = columns if sides == "rows" else _among(draws, len(columns))
+    for _ in range(_TRIES):
+        down = among(draws, rows, rows if sides == "columns" else recipe.side(draws, "rows"))
+        across = among(draws, columns, columns if sides == "rows" else recipe.side(draws, "columns"))
         if len(down) * len(across) <= _MOST_ENTRIES:
             break
-    constant = draws.choice(recipe.symbols) if recipe.has_centers else 0
-    if sides != "rows":
+    return padded(draws, recipe, core, down, across)
+
+
+def padded(draws: Draws, recipe: Recipe, known: Known, down: list[int], across: list[int]) -> Known:
+    """`known` on these rows and columns, where each -1 is a new one that costs nothing.
+
+    More rows and columns never cost less, and the solution pays nothing for these. A column is constant,
+    which every center may hold, or zero for basis vectors; a row is a center, a basis vector or zero. Some
+    of their entries may be unknown.
+    """
+    problem, optimum, solution = known
+    rows = range(len(problem.data))
+    constant = draws.choice(recipe.symbols) % problem.alphabet if recipe.has_centers else 0
+    if -1 in across:
         problem = with_columns(problem, across, constant)
         solution = _moved(problem, solution, rows, across, constant)
     filler, solution = _free_row(draws, solution)
     data = np.vstack([problem.data, filler])[down]
-    if draws.chance(0.06):
+    if draws.chance(0.06) and recipe.ranges.unknown and -1 in down + across:
         padding = np.argwhere((np.array(down) < 0)[:, None] | (np.array(across) < 0))
         for _ in range(draws.between(1, 8)):
             data[tuple(padding[-1 - draws.below(min(len(padding), 40))])] = UNKNOWN
@@ -86,9 +94,11 @@ def _corner(problem: Problem, most: int) -> Problem:
     return with_columns(problem, range(most)) if columns > most else problem
 
 
-def _among(draws: Draws, count: int) -> list[int]:
-    """A long list of -1 with each index below `count` in it: at the end, across an edge, or spread out."""
-    order = [-1] * draws.side()
+def among(draws: Draws, count: int, total: int) -> list[int]:
+    """Each index below `count`, and -1 up to `total`. They are at the end, across an edge, or spread out."""
+    if total <= count:
+        return list(range(count))
+    order = [-1] * total
     last = len(order) - count
     start = draws.choice([last, last, min(last, max(0, draws.choice([8, 64, 64, 256]) - count // 2)), None])
     for index, at in enumerate(
@@ -121,7 +131,8 @@ def _moved(
         return [[vector[j] if j >= 0 else constant for j in columns] for vector in vectors]
 
     lines = columns if isinstance(problem, FeatureSelection) else rows
-    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in solution.outliers]}
+    dropped = set(solution.outliers)
+    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in dropped]}
     if solution.labels:
         changes["labels"] = [solution.labels[i] for i in rows]
     if solution.coefficients:

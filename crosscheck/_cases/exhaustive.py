@@ -13,10 +13,12 @@ from typing import Any
 import numpy as np
 
 from crosscheck._cases.case import Case
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from fptsolve import (
     BooleanRank,
     ConstrainedClustering,
     FeatureSelection,
+    InputError,
     LowRank,
     Problem,
     ProjectiveClustering,
@@ -29,21 +31,39 @@ Renamings = tuple[tuple[int, ...], ...]
 MOST_CLUSTERS, MOST_RANK, MOST_OUTLIERS, MOST_CONSTRAINED_CLUSTERS = 3, 3, 2, 2
 
 
-def exhaustive_cases(size: int, problems: Sequence[str] = tuple(PROBLEMS)) -> Iterator[Case]:
-    """All instances with at most `size` rows and `size` columns, the smallest first."""
+def exhaustive_cases(
+    size: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+) -> Iterator[Case]:
+    """All instances in `ranges` with at most `size` rows and `size` columns, the smallest first.
+
+    If there is none, asking for the first raises `InputError`.
+    """
+    is_empty = True
     for side in range(1, size + 1):
         shapes = [(side, other) for other in range(1, side + 1)] + [(other, side) for other in range(1, side)]
         for (rows, columns), name in product(sorted(shapes, key=sum), problems):
-            for problem in _instances(PROBLEMS[name], rows, columns):
-                yield Case(problem, "exhaustive")
+            if ranges.holds("rows", rows) and ranges.holds("columns", columns):
+                for problem in _instances(PROBLEMS[name], rows, columns, ranges):
+                    is_empty = False
+                    yield Case(problem, "exhaustive")
+    if is_empty:
+        raise InputError(
+            f"exhaustive: the sweep of size {size} has no instance in these ranges; it goes up to "
+            f"k = {MOST_CLUSTERS}, rank {MOST_RANK}, {MOST_OUTLIERS} outliers and 3 symbols"
+        )
 
 
-def _instances(kind: type[Problem], rows: int, columns: int) -> Iterator[Problem]:
+def _instances(kind: type[Problem], rows: int, columns: int, ranges: Ranges) -> Iterator[Problem]:
+    def within(key: str, least: int, most: int) -> list[int]:
+        return [value for value in range(least, most + 1) if ranges.holds(key, value)]
+
     # Beyond these bounds a parameter changes nothing: at them, the optimum is already 0.
-    outliers = range(min(MOST_OUTLIERS, columns if kind is FeatureSelection else rows) + 1)
-    ks, ranks = range(1, min(MOST_CLUSTERS, rows) + 1), range(1, min(MOST_RANK, rows, columns) + 1)
+    outliers = within("outliers", 0, min(MOST_OUTLIERS, columns if kind is FeatureSelection else rows))
+    ks, ranks = within("k", 1, min(MOST_CLUSTERS, rows)), within("rank", 1, min(MOST_RANK, rows, columns))
 
     def each(renamings: Renamings, settings: list[dict[str, Any]], arity: int = 0) -> Iterator[Problem]:
+        if not (settings and outliers and ranges.holds("alphabet", len(renamings[0]))):
+            return
         for chosen in _matrices(rows, columns, renamings, arity):
             data = np.array([values for values, _ in chosen]).T
             relations: dict[str, Any] = {"relations": [relation for _, relation in chosen]} if arity else {}
@@ -59,7 +79,7 @@ def _instances(kind: type[Problem], rows: int, columns: int) -> Iterator[Problem
     elif kind is ProjectiveClustering:
         yield from each(fixed, [{"k": k, "rank": rank} for k, rank in product(ks, ranks)])
     elif kind is ConstrainedClustering:
-        for k in range(1, MOST_CONSTRAINED_CLUSTERS + 1):
+        for k in within("k", 1, MOST_CONSTRAINED_CLUSTERS):
             yield from each(swapped, [{"k": k, "alphabet": 2}], arity=k)
     else:
         for alphabet in (2, 3):

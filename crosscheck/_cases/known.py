@@ -12,12 +12,14 @@ Known = tuple[Problem, int, Solution]
 
 def long_lines(draws: Draws, recipe: Recipe) -> Known:
     """A few lines, whose length is near the size of a word or block."""
-    return _anchored(draws, recipe, draws.side(), lines=0)
+    length = recipe.side(draws, "rows" if recipe.kind is FeatureSelection else "columns")
+    return _anchored(draws, recipe, max(length, recipe.k * recipe.rank, 2))
 
 
 def many_lines(draws: Draws, recipe: Recipe) -> Known:
     """Short lines, whose number is near the size of a word or block."""
-    return _anchored(draws, recipe, _short(draws, recipe), lines=draws.side())
+    key = "columns" if recipe.kind is FeatureSelection else "rows"
+    return _anchored(draws, recipe, _short(draws, recipe), lines=recipe.side(draws, key))
 
 
 def heavy(draws: Draws, recipe: Recipe) -> Known:
@@ -32,7 +34,7 @@ def crowd(draws: Draws, recipe: Recipe) -> Known:
     outliers, length = draws.weighted(
         {(9, 9): 2, (17, 9): 1, (33, 10): 1, (72, 10): 8, (270, 13): 1, (10, 80): 3}
     )
-    return _anchored(draws, recipe.replace(outliers=outliers), length + draws.below(3))
+    return _anchored(draws, recipe.near(outliers=outliers), length + draws.below(3))
 
 
 def exact(draws: Draws, recipe: Recipe) -> Known:
@@ -41,11 +43,11 @@ def exact(draws: Draws, recipe: Recipe) -> Known:
     The vectors overlap and their combinations occur, so the rank in any other arithmetic is often higher.
     """
     if not recipe.has_centers and recipe.alphabet**recipe.k <= 3:
-        recipe = recipe.replace(rank=max(recipe.rank, draws.between(2, 3)))
-    recipe = recipe.replace(outliers=draws.choice([0, 0, recipe.outliers]))
+        recipe = recipe.near(rank=max(recipe.rank, draws.between(2, 3)))
+    recipe = recipe.near(outliers=draws.choice([0, 0, recipe.outliers]))
     length = _short(draws, recipe)
     if recipe.kind is ProjectiveClustering and draws.chance(0.5):  # More subspaces than fit side by side.
-        recipe, length = recipe.replace(k=3, rank=2), draws.choice([3, 3, 4])
+        recipe, length = recipe.near(k=3, rank=2), draws.choice([3, 3, 4])
     frame = recipe.frame(draws, length)
     lines = draws.shuffled(np.unique(recipe.span(frame), axis=0).tolist())[: draws.between(5, 8)]
     data = draws.shuffled(lines + [recipe.line(draws, length) for _ in range(recipe.outliers)])
@@ -54,9 +56,9 @@ def exact(draws: Draws, recipe: Recipe) -> Known:
 
 def star(draws: Draws, recipe: Recipe) -> Known:
     """One distinct row more than there are clusters, all next to one. The lightest gives way, and pays 1."""
-    k = draws.choice([3, 4, 5, 5, 6, 6, 7])
-    recipe, middle = recipe.replace(k=k, outliers=0), recipe.line(draws, k)
-    light, *others = (recipe.edited(draws, middle, [place]) for place in draws.shuffled(range(k)))
+    recipe = recipe.near(k=draws.choice([3, 4, 5, 5, 6, 6, 7]), outliers=0)
+    middle = recipe.line(draws, recipe.k)
+    light, *others = (recipe.edited(draws, middle, [place]) for place in draws.shuffled(range(recipe.k)))
     frame = [middle, *others]
     data = draws.shuffled([light, *(line for line in frame for _ in range(draws.between(2, 3)))])
     return recipe.problem(draws, data), *recipe.fit(data, frame)
@@ -64,8 +66,8 @@ def star(draws: Draws, recipe: Recipe) -> Known:
 
 def many_clusters(draws: Draws, recipe: Recipe) -> Known:
     """One distinct row more than there are clusters, which costs at least 1; two differ in one entry."""
-    k = draws.choice([9, 9, 9, 17, 17, 33, 65])
-    recipe, length = recipe.replace(k=k, outliers=0), k.bit_length() + 2
+    recipe = recipe.near(k=draws.choice([9, 9, 9, 17, 17, 33, 65]), outliers=0)
+    k, length = recipe.k, recipe.k.bit_length() + 2
     lines: dict[tuple[int, ...], None] = {}
     while len(lines) < k:
         lines[tuple(draws.choice(recipe.symbols) for _ in range(length))] = None

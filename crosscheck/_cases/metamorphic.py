@@ -11,6 +11,7 @@ import numpy as np
 
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.reductions import to_constrained
 from fptsolve import (
     BooleanRank,
@@ -38,11 +39,14 @@ class Relative:
     seed: int
 
 
-def relatives(problem: Problem, rng: random.Random, count: int | None = None) -> list[Relative]:
-    """A relative of each kind that applies, in random order; only the first `count` are built."""
+def relatives(
+    problem: Problem, rng: random.Random, count: int | None = None, ranges: Ranges = UNRESTRICTED
+) -> list[Relative]:
+    """A relative of each kind that applies and keeps to `ranges`, in random order; only the first `count`."""
     seed = int(rng.random() * 2**32)
     built = (relative(problem, name, seed) for name in Draws(seed).shuffled(CHANGES))
-    return list(islice(filter(None, built), count))
+    is_shrunk = not ranges.admits(problem)
+    return list(islice((kin for kin in built if kin and ranges.admits(kin.problem, is_shrunk)), count))
 
 
 def relative(problem: Problem, name: str, seed: int) -> Relative | None:
@@ -69,7 +73,7 @@ def _permute_symbols(problem: Problem, draws: Draws) -> Problem | None:
     if not isinstance(problem, FeatureSelection | Clustering | ConstrainedClustering) or alphabet > 300:
         return None
     names = [[*draws.shuffled(range(alphabet)), UNKNOWN] for _ in range(min(columns, 5))] * columns
-    data = np.array([[names[j][value] for j, value in enumerate(row)] for row in problem.data.tolist()])
+    data = np.array(names[:columns])[np.arange(columns), problem.data]
     if not isinstance(problem, ConstrainedClustering):
         return with_data(problem, data)
     relations = [

@@ -1,16 +1,19 @@
 """The default mix: each case draws its own parameters, family and twists."""
 
-import math
+import dataclasses
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from crosscheck._cases import embedded, graphs, known, relational, small
-from crosscheck._cases.case import Case
+from crosscheck._cases.case import Case, has_real_size
 from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
-from crosscheck._cases.recipe import Recipe, draw_recipe
-from crosscheck._referee.verifier import recount
+from crosscheck._cases.parameters import draw_recipe
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges
+from crosscheck._cases.real import table_case
+from crosscheck._cases.recipe import MOST_LISTED, Recipe
+from crosscheck._cases.sizing import enlarged, resized
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -82,32 +85,83 @@ _MOST_COLUMN_VALUES: dict[Family, int] = {
 }
 """Dear families take only parameters with which the centers or vectors can fill a column in so many ways."""
 
+_MOST_FORCED_VALUES = 81
+"""Or in so many, where the ranges leave them no choice."""
+
+_MOST_VECTORS, _MOST_OUTLIERS = 24, 40
+"""Beyond these, only the real-size families are quick."""
+
+_LARGE_SIDE = 16
+_TABLE_SHARE = 0.35
+"""The share of the real-size families, where a range of rows or columns goes beyond `_LARGE_SIDE`."""
+
+_FAMILY_TRIES, _RECIPE_TRIES = 8, 60
+
 _UNKNOWN_SHARE = 0.045
 """Small, as `fpt` takes no unknown entries. Three of the metamorphic relations add more."""
 
 
-def make_case(seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS)) -> Case:
+def make_case(
+    seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+) -> Case:
     """Case number `index` of the campaign with this seed. The named problems take turns.
 
     The first draws, which choose the family and the parameters, are spread evenly over each problem's turns:
-    a short run meets each in close to its share, whatever the seed.
+    a short run meets each in close to its share, whatever the seed. `ranges` must be possible for `problems`.
     """
     turn, at = divmod(index, len(problems))
     kind = PROBLEMS[problems[at]]
     draws = Draws(f"{seed}/{index}", first=even_draws(f"{seed}/{kind.name}", turn))
+    is_sized = any(bounds and bounds[1] > _LARGE_SIDE for bounds in (ranges.rows, ranges.columns))
+    if is_sized and draws.chance(_TABLE_SHARE):
+        return table_case(draws, kind, ranges)
+    for _ in range(_FAMILY_TRIES):  # Some families need what the ranges rule out, such as 256 equal rows.
+        case = _family_case(draws, kind, ranges)
+        if case and ranges.admits(case.problem):
+            if case.witness_cost != case.optimum:
+                raise AssertionError(f"case {index} of seed {seed}: {case.family} has a false witness")
+            return dataclasses.replace(case, is_real_size=has_real_size(case.problem)) if is_sized else case
+    return table_case(draws, kind, ranges if is_sized else _with_small_sides(kind, ranges))
+
+
+def _family_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case | None:
     family = draws.weighted(FAMILIES | OWN_FAMILIES.get(kind, {}))
-    has_unknowns = draws.chance(_UNKNOWN_SHARE)
-    recipe = draw_recipe(draws, kind)
-    while len(recipe.symbols) ** (recipe.k * recipe.rank) > _MOST_COLUMN_VALUES.get(family, math.inf):
-        recipe = draw_recipe(draws, kind)
+    has_unknowns = draws.chance(_UNKNOWN_SHARE) and ranges.unknown
+    if not (recipe := _recipe(draws, family, kind, ranges)):
+        return None
     made, name = family(draws, recipe), family.__name__.replace("_", "-")
     if isinstance(made, Problem):
-        problem = made if family is small.degenerate else _twisted(draws, made)
+        problem = resized(draws, recipe, made if family is small.degenerate else _twisted(draws, made))
         return Case(_with_unknowns(draws, problem) if has_unknowns else problem, name)
-    problem, optimum, witness = made
-    if recount(problem, witness) != optimum:
-        raise AssertionError(f"case {index} of seed {seed}: the {name} family has a false witness")
+    problem, optimum, witness = enlarged(draws, recipe, made)
     return Case(problem, name, optimum, witness)
+
+
+def _recipe(draws: Draws, family: Family, kind: type[Problem], ranges: Ranges) -> Recipe | None:
+    """Parameters that the family can afford, or None."""
+    recipe = draw_recipe(draws, kind, ranges)
+    if most := _MOST_COLUMN_VALUES.get(family):
+        for _ in range(_RECIPE_TRIES):
+            if recipe.column_values <= most:
+                break
+            recipe = draw_recipe(draws, kind, ranges)
+        if recipe.column_values > _MOST_FORCED_VALUES:
+            return None
+    is_small = recipe.k * recipe.rank <= _MOST_VECTORS and recipe.outliers <= _MOST_OUTLIERS
+    return recipe if is_small and recipe.span_size <= MOST_LISTED and len(recipe.symbols) > 1 else None
+
+
+def _with_small_sides(kind: type[Problem], ranges: Ranges) -> Ranges:
+    """`ranges`, in which a side that is free is just long enough for the parameters to leave a cost."""
+    k, rank = (ranges.least(key) if key in kind.__dataclass_fields__ else 1 for key in ("k", "rank"))
+    rows, columns = k * rank + 1, rank + k.bit_length() + 1
+    if kind is FeatureSelection:
+        columns += min(ranges.least("outliers"), 2_000)
+    else:
+        rows += min(ranges.least("outliers"), 20_000)
+    return ranges.replace(
+        rows=ranges.rows or (rows, rows + 12), columns=ranges.columns or (columns, columns + 5)
+    )
 
 
 def _twisted(draws: Draws, problem: Problem) -> Problem:

@@ -15,20 +15,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck._cases.draws import Draws
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from fptsolve import (
     BooleanRank,
     Clustering,
     ConstrainedClustering,
     FeatureSelection,
-    LowRank,
     Problem,
     ProjectiveClustering,
     Solution,
 )
 from fptsolve._problems import Relation
+from fptsolve._validate import UNKNOWN
 
 Line = list[int]
 Frame = list[Line]
+Lines = list[Line] | NDArray[np.int64]
+Type = tuple[int, tuple[int, ...]]
+
+MOST_LISTED = 1_300
+"""No larger span or relation is ever listed in full."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Recipe:
 
     Attributes:
         bag: the symbols that the data is drawn from, the common ones several times.
+        ranges: what the case must keep to in the end.
     """
 
     kind: type[Problem]
@@ -45,6 +52,7 @@ class Recipe:
     outliers: int
     alphabet: int
     bag: tuple[int, ...]
+    ranges: Ranges = UNRESTRICTED
 
     @cached_property
     def symbols(self) -> list[int]:
@@ -54,8 +62,34 @@ class Recipe:
     def has_centers(self) -> bool:
         return self.kind in (FeatureSelection, Clustering, ConstrainedClustering)
 
+    @property
+    def parameters(self) -> dict[str, int]:
+        """Those that the problem has, by its names for them."""
+        values = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
+        values |= {"alphabet": self.alphabet, "field": self.alphabet}
+        return {
+            field.name: values[field.name] for field in dataclasses.fields(self.kind) if field.name in values
+        }
+
+    @property
+    def spare(self) -> int:
+        """A symbol that the data lacks; where the ranges allow no more symbols, the highest."""
+        return self.ranges.nearest("alphabet", self.alphabet + 1) - 1
+
+    @property
+    def column_values(self) -> int:
+        """In how many ways the centers or vectors can fill a column."""
+        return int((len(self.symbols) if self.has_centers else self.alphabet) ** (self.k * self.rank))
+
+    @property
+    def span_size(self) -> int:
+        """The number of `types`."""
+        if self.kind is FeatureSelection:
+            return self.column_values
+        return self.k * (1 if self.has_centers else int(self.alphabet**self.rank))
+
     @cached_property
-    def types(self) -> list[tuple[int, tuple[int, ...]]]:
+    def types(self) -> list[Type]:
         """The (cluster, coefficients) of each line of a span; in feature selection, (0, center values)."""
         if self.kind is FeatureSelection:
             return list(product([0], product(self.symbols, repeat=self.k)))
@@ -82,6 +116,15 @@ class Recipe:
 
     def replace(self, **changes: Any) -> "Recipe":
         return dataclasses.replace(self, **changes)
+
+    def near(self, **wishes: int) -> "Recipe":
+        """This recipe with other parameters, as close to `wishes` as the ranges allow."""
+        return self.replace(**{key: self.ranges.nearest(key, value) for key, value in wishes.items()})
+
+    def side(self, draws: Draws, key: str) -> int:
+        """A number of "rows" or "columns" in the ranges: near the size of a word or block, if they allow."""
+        size = draws.side()
+        return size if self.ranges.holds(key, size) else self.ranges.draw(draws, key, size)
 
     def line(self, draws: Draws, length: int) -> Line:
         return [draws.choice(self.bag) for _ in range(length)]
@@ -113,33 +156,55 @@ class Recipe:
             for t, vector in enumerate(frame)
         ]
 
-    def span(self, frame: Frame) -> NDArray[np.int64]:
-        """The line of each of `types`."""
-        coefficients = np.array([values for _, values in self.types])
+    def span(self, frame: Lines, types: list[Type] | None = None) -> NDArray[np.int64]:
+        """The line of each of `types`, by default of all."""
+        clusters, coefficients = map(np.array, zip(*types or self.types, strict=True))
         if self.kind is FeatureSelection:
             return coefficients[:, frame[0]]
-        vectors = np.array(frame).reshape(self.k, self.rank, -1)[[cluster for cluster, _ in self.types]]
-        sums: NDArray[np.int64] = (coefficients[:, :, None] * vectors).sum(axis=1)
+        terms = coefficients[:, :, None] * np.array(frame).reshape(self.k, self.rank, -1)[clusters]
+        sums: NDArray[np.int64] = (terms % self.alphabet).sum(axis=1)
         return np.minimum(sums, 1) if self.kind is BooleanRank else sums % self.alphabet
 
-    def problem(self, draws: Draws, lines: list[Line], frame: Frame | None = None) -> Problem:
-        """The instance of these lines. Relations allow `frame`; without one, most often some k lines."""
-        values: dict[str, Any] = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
-        values |= {"alphabet": self.alphabet, "field": self.alphabet}
+    def problem(self, draws: Draws, lines: Lines, frame: Frame | None = None) -> Problem:
+        """The instance of these lines."""
+        return self.posed(
+            draws, np.array(lines).T if self.kind is FeatureSelection else np.array(lines), frame
+        )
+
+    def posed(self, draws: Draws, data: NDArray[np.int64], frame: Frame | None = None) -> Problem:
+        """The instance of this matrix. Relations allow `frame`; without one, most often some k rows."""
+        values: dict[str, Any] = self.parameters
         if self.kind is ConstrainedClustering:
             if frame is None and draws.chance(0.7):
-                frame = [draws.choice(lines) for _ in range(self.k)]
-            values["relations"] = self._relations(draws, len(lines[0]), frame)
-        keys = [field.name for field in dataclasses.fields(self.kind) if field.name in values]
-        data = np.array(lines).T if self.kind is FeatureSelection else np.array(lines)
-        return self.kind(data, **{key: values[key] for key in keys})
+                frame = [np.maximum(data[draws.below(len(data))], 0).tolist() for _ in range(self.k)]
+            values["relations"] = self._relations(draws, data.shape[1], frame)
+        return self.kind(np.ma.masked_equal(data, UNKNOWN) if data.min() == UNKNOWN else data, **values)
 
-    def fit(self, lines: list[Line], frame: Frame) -> tuple[int, Solution]:
-        """The cheapest solution with this frame, and its cost: the dearest lines are the outliers."""
-        distances = (np.array(lines)[:, None] != self.span(frame)).sum(axis=2)
-        costs = distances.min(axis=1).tolist()
+    def nearest(self, lines: Lines, frame: Lines, types: list[Type] | None) -> tuple[list[int], list[Type]]:
+        """What each line costs with this frame, and the type with which it does."""
+        data = np.array(lines, np.min_scalar_type(-self.alphabet))
+        if self.kind is FeatureSelection:  # Each cluster takes its commonest symbol.
+            symbols = np.union1d(data[data != UNKNOWN], [0])
+            line, at = np.nonzero(data != UNKNOWN)
+            cells = (line * self.k + np.array(frame[0])[at]) * len(symbols)
+            cells += np.searchsorted(symbols, data[line, at])
+            counts = np.bincount(cells, minlength=len(data) * self.k * len(symbols))
+            counts = counts.reshape(len(data), self.k, -1)
+            costs = (counts.sum(axis=2) - counts.max(axis=2)).sum(axis=1)
+            return costs.tolist(), [(0, tuple(row)) for row in symbols[counts.argmax(axis=2)].tolist()]
+        types = types or self.types
+        # An unknown entry differs from every line of the span alike.
+        distances = np.array(
+            [(data != line).sum(axis=1) for line in self.span(frame, types).astype(data.dtype)]
+        )
+        costs = distances.min(axis=0) - (data == UNKNOWN).sum(axis=1)
+        return costs.tolist(), [types[at] for at in distances.argmin(axis=0).tolist()]
+
+    def fit(self, lines: Lines, frame: Frame, types: list[Type] | None = None) -> tuple[int, Solution]:
+        """The cheapest solution with this frame (and only these `types`), and its cost."""
+        costs, nearest = self.nearest(lines, frame, types)
+        chosen: list[Any] = nearest
         outliers = sorted(sorted(range(len(lines)), key=lambda i: -costs[i])[: self.outliers])
-        chosen: list[Any] = [self.types[at] for at in distances.argmin(axis=1).tolist()]
         for i in outliers:
             costs[i], chosen[i] = (
                 0,
@@ -173,7 +238,11 @@ class Recipe:
         if draws.chance(0.2):  # A relation may force a symbol that the data lacks.
             symbols = sorted({*symbols, self.alphabet - 1})
         fixed, first = draws.below(self.k), draws.choice(symbols)
-        every = list(product(symbols, repeat=self.k))
+        if len(symbols) ** self.k <= MOST_LISTED:
+            every = list(product(symbols, repeat=self.k))
+        else:  # A sample, in which each kind of relation below finds a tuple.
+            every = [(first,) * self.k, tuple(symbols[at % len(symbols)] for at in range(self.k))]
+            every += [tuple(self.line(draws, self.k)) for _ in range(6)]
         tuples = draws.choice(
             [
                 every,
@@ -188,39 +257,3 @@ class Recipe:
         if len(tuples) > 32 or draws.chance(0.5):
             tuples = draws.shuffled(tuples)[:32]
         return tuple(tuples)
-
-
-def draw_recipe(draws: Draws, kind: type[Problem]) -> Recipe:
-    k, rank, alphabet = 1, 1, 2
-    if kind is LowRank:
-        alphabet = draws.weighted({2: 44, 3: 34, 5: 18, 7: 2, 17: 2, 31: 3})
-        ranks = {2: {1: 6, 2: 9, 3: 4, 4: 1}, 3: {1: 10, 2: 9, 3: 1}, 5: {1: 1, 2: 1}}
-        rank = draws.weighted(ranks.get(alphabet, {1: 1}))
-    elif kind is BooleanRank:
-        rank = draws.weighted({1: 20, 2: 17, 3: 4, 4: 1})
-    elif kind is ProjectiveClustering:
-        k, rank = draws.weighted(
-            {(1, 1): 6, (2, 1): 26, (3, 1): 6, (4, 1): 2, (1, 2): 5, (2, 2): 11, (3, 2): 1, (1, 3): 1}
-        )
-    else:
-        k, alphabet = draws.weighted({1: 5, 2: 11, 3: 6, 4: 2}), draws.weighted({2: 9, 3: 6, 4: 3, 5: 3})
-    outliers = draws.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 11, 1: 7, 2: 2})
-    recipe = Recipe(kind, k, rank, outliers, alphabet, tuple(range(alphabet)))
-    if recipe.has_centers and draws.chance(0.15):
-        recipe = _with_unused_symbols(draws, recipe)
-    if draws.chance(0.3):  # One symbol, most often the lowest, crowds out the others.
-        common = draws.choice([recipe.bag[0], draws.choice(recipe.bag)])
-        recipe = recipe.replace(bag=recipe.bag + (common,) * draws.between(1, len(recipe.bag)))
-    return recipe
-
-
-def _with_unused_symbols(draws: Draws, recipe: Recipe) -> Recipe:
-    """The same number of symbols, from a larger alphabet. Two may agree in their low bits or last digit."""
-    used = recipe.alphabet
-    if draws.chance(0.6):
-        alphabet = used + draws.between(1, 2)
-        return recipe.replace(alphabet=alphabet, bag=tuple(sorted(draws.shuffled(range(alphabet))[:used])))
-    if draws.chance(0.2):
-        return recipe.replace(alphabet=12, bag=(*range(1, used), 11))
-    high = draws.choice([8, 16, 64, 128, 256, 256]) + draws.below(used - 1)
-    return recipe.replace(alphabet=high + 1, bag=(*range(used - 1), high))

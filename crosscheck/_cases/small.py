@@ -34,17 +34,17 @@ def planted(draws: Draws, recipe: Recipe) -> Problem:
 def saturated(draws: Draws, recipe: Recipe) -> Problem:
     """As much of a span as fits, and one line beside it: every cluster and combination is needed."""
     if recipe.alphabet == 2 and not recipe.has_centers and recipe.k == 1 and draws.chance(0.6):
-        recipe = recipe.replace(rank=3)  # The largest span that fits whole.
+        recipe = recipe.near(rank=3)  # The largest span that fits whole.
     length = max(recipe.k * recipe.rank + 1, recipe.least_length)
     frame = recipe.firm_frame(draws, length)
     span = recipe.span(frame).tolist()
     lines = [*draws.shuffled(span)[:9], _new(recipe, span, lambda: _nearby(draws, recipe, span))]
-    return recipe.replace(outliers=0).problem(draws, draws.shuffled(lines), frame)
+    return recipe.near(outliers=0).problem(draws, draws.shuffled(lines), frame)
 
 
 def hidden(draws: Draws, recipe: Recipe) -> Problem:
     """Centers equal to no row: every line is wrong somewhere, each in another place if there is room."""
-    recipe = recipe.replace(outliers=min(recipe.outliers, 1))
+    recipe = recipe.near(outliers=min(recipe.outliers, 1))
     length = max(4, recipe.least_length) + draws.below(2)
     frame = recipe.frame(draws, length)
     varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
@@ -68,12 +68,12 @@ def remote(draws: Draws, recipe: Recipe) -> Problem:
     source = draws.choice(recipe.span(frame).tolist()[not recipe.has_centers :])
     wrong = recipe.edited(draws, source, places)
     lines = [[wrong[j] if at in edits else source[j] for j, at in enumerate(places)] for edits in errors]
-    return recipe.replace(outliers=0).problem(draws, draws.shuffled(lines), frame)
+    return recipe.near(outliers=0).problem(draws, draws.shuffled(lines), frame)
 
 
 def copies(draws: Draws, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
-    recipe = recipe.replace(outliers=draws.choice([0, 1, 1, 1, 2, 2, 2, 3]))
+    recipe = recipe.near(outliers=draws.choice([0, 1, 1, 1, 2, 2, 2, 3]))
     length = _length(draws, recipe)
     distinct = [recipe.line(draws, length)]
     for _ in range(recipe.room + draws.between(1, 2)):
@@ -93,7 +93,7 @@ def split(draws: Draws, recipe: Recipe) -> Problem:
     lines += [
         recipe.edited(draws, draws.choice(heavy), draws.shuffled(range(length))[:3]) for _ in range(junk)
     ]
-    recipe = recipe.replace(outliers=junk + draws.between(1, group - 1))
+    recipe = recipe.near(outliers=junk + draws.between(1, group - 1))
     return recipe.problem(draws, draws.shuffled(lines))
 
 
@@ -105,9 +105,7 @@ def weighted(draws: Draws, recipe: Recipe) -> Problem:
         places = draws.shuffled(j for j in range(length) for _ in range(draws.between(least, least + 6)))
         return recipe.problem(draws, [[line[j] for j in places] for line in lines])
     lines = [line for line in lines for _ in range(draws.between(least, least + 6))]
-    return recipe.replace(outliers=recipe.outliers * draws.between(1, 9)).problem(
-        draws, draws.shuffled(lines)
-    )
+    return recipe.near(outliers=recipe.outliers * draws.between(1, 9)).problem(draws, draws.shuffled(lines))
 
 
 def echoes(draws: Draws, recipe: Recipe) -> Problem:
@@ -125,7 +123,8 @@ def thin(draws: Draws, recipe: Recipe) -> Problem:
             draws, distinct_lines(draws, recipe, _count(draws, recipe) + 2, recipe.rank + 1)
         )
     symbols = recipe.k + draws.choice([1, 1, 2, 3, 8 if recipe.k == 1 else 1])
-    recipe = recipe.replace(alphabet=symbols, bag=tuple(range(symbols)), outliers=draws.choice([0, 0, 1]))
+    recipe = recipe.replace(alphabet=max(symbols, recipe.ranges.least("alphabet")), bag=tuple(range(symbols)))
+    recipe = recipe.near(outliers=draws.choice([0, 0, 1]))
     column = [*range(symbols), *recipe.line(draws, draws.between(1, 4))]
     if recipe.kind is FeatureSelection:
         return recipe.problem(draws, [draws.shuffled(column) for _ in range(recipe.outliers + 1)])
@@ -146,7 +145,7 @@ def decoys(draws: Draws, recipe: Recipe) -> Problem:
     for _ in range(draws.between(1, 4)):
         far = _new(recipe, lines, lambda: recipe.line(draws, length))
         lines += [far, recipe.edited(draws, far, [draws.below(length)])]
-    return recipe.replace(outliers=len(lines) - kept).problem(draws, draws.shuffled(lines))
+    return recipe.near(outliers=len(lines) - kept).problem(draws, draws.shuffled(lines))
 
 
 def ties(draws: Draws, recipe: Recipe) -> Problem:
@@ -185,10 +184,10 @@ def degenerate(draws: Draws, recipe: Recipe) -> Problem:
     elif shape == "room":
         data = data[:3]
         keys = [field.name for field in dataclasses.fields(recipe.kind) if field.name in ("k", "rank")]
-        recipe = recipe.replace(**{draws.choice(keys): len(data) + draws.below(2)})
+        recipe = recipe.near(**{draws.choice(keys): len(data) + draws.below(2)})
     lines = [list(line) for line in zip(*data, strict=True)] if recipe.kind is FeatureSelection else data
     if shape == "outliers":
-        recipe = recipe.replace(outliers=len(lines) + draws.choice([-1, 0, 0, 1, 100]))
+        recipe = recipe.near(outliers=len(lines) + draws.choice([-1, 0, 0, 1, 100]))
     return recipe.problem(draws, lines)
 
 

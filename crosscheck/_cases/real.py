@@ -1,0 +1,188 @@
+"""Real-size cases: families of planted tables, in sizes at which our solvers can still check each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from crosscheck._cases.case import REAL_COLUMNS, REAL_ROWS, Case, has_real_size
+from crosscheck._cases.draws import Draws
+from crosscheck._cases.parameters import recipe_within
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges
+from crosscheck._cases.recipe import Recipe
+from crosscheck._cases.tables import Texture, counting_bound, plant
+from crosscheck._referee.verifier import recount
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    Problem,
+    ProjectiveClustering,
+)
+from fptsolve._problems import PROBLEMS
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a family asks for; the ranges have the last word.
+
+    Attributes:
+        groups: k; for the rank problems, about the number of distinct planted rows.
+        junk: the outliers, if they are rows; feature selection has the same share of its columns.
+        symbols: the most symbols in a column.
+    """
+
+    rows: int
+    columns: int
+    groups: int
+    junk: int
+    symbols: int
+    texture: Texture
+
+
+def survey(draws: Draws, kind: type[Problem]) -> Outline:
+    """Noisy groups of uneven sizes. One in eight is larger than the solvers can be expected to prove."""
+    hard = draws.chance(0.125)
+    rows, columns = draws.scale(45, 600 if hard else 250), draws.between(10, 25 if hard else 15)
+    groups = draws.between(2, 8) if hard else draws.choice([2, 2, 3, 3, 4])
+    texture = Texture(
+        noise=draws.between(6, 15) / 100,
+        skew=draws.below(3),
+        copies=3,
+        near=draws.choice([0, 3]),
+        unknown=_unknown(draws),
+    )
+    return Outline(rows, columns, groups, _few(draws, rows), 4, texture)
+
+
+def census(draws: Draws, kind: type[Problem]) -> Outline:
+    """Many noisy rows in few columns: an optimum in the thousands."""
+    rows = draws.scale(500, 2_400)
+    texture = Texture(noise=draws.between(10, 22) / 100, skew=draws.below(2), unknown=_unknown(draws))
+    return Outline(rows, draws.between(10, 13), draws.choice([2, 2, 3]), _few(draws, rows), 3, texture)
+
+
+def panel(draws: Draws, kind: type[Problem]) -> Outline:
+    """Few noisy rows in many columns."""
+    rows = draws.between(32, 48)
+    texture = Texture(noise=draws.between(4, 8) / 100, copies=3, skew=draws.below(2), unknown=_unknown(draws))
+    return Outline(rows, draws.between(20, 60), draws.choice([2, 2, 3]), _few(draws, rows), 4, texture)
+
+
+def rivals(draws: Draws, kind: type[Problem]) -> Outline:
+    """More groups than a solution can serve, of equal size and blurred: many local optima, close in cost."""
+    rows, groups = draws.between(36, 70), draws.between(2, 5)
+    more = draws.between(2, 8) if kind in _CENTERED else 1
+    texture = Texture(noise=draws.between(10, 35) / 100, rivals=more, copies=rows, unknown=_unknown(draws))
+    return Outline(rows, draws.between(10, 12), groups, _few(draws, rows), 3, texture)
+
+
+def segments(draws: Draws, kind: type[Problem]) -> Outline:
+    """Many noisy groups."""
+    groups = draws.between(5, 20)
+    rows = 36 + draws.scale(groups, 6 * groups)
+    texture = Texture(
+        noise=draws.between(5, 12) / 100, copies=2, skew=draws.below(2), unknown=_unknown(draws)
+    )
+    return Outline(rows, draws.between(10, 16), groups, _few(draws, rows), 3, texture)
+
+
+def typos(draws: Draws, kind: type[Problem]) -> Outline:
+    """Repeated rows, and strays that are mostly one edit from them. Counting often proves the optimum."""
+    groups = draws.choice([draws.between(2, 8), draws.between(9, 20), draws.between(17, 20)])
+    burst, copies = draws.choice([1, 1, 2]), draws.between(3, 8)
+    strays = draws.scale(36, 400) if burst == 1 and kind is Clustering else max(12, 36 - groups)
+    junk = draws.choice([0, draws.scale(2, 40)])
+    rows = groups * copies + draws.scale(10, 300) + strays + junk
+    texture = Texture(strays=strays, burst=burst, copies=copies, skew=draws.below(3))
+    return Outline(rows, draws.scale(14, 60), groups, junk, 4, texture)
+
+
+def haystack(draws: Draws, kind: type[Problem]) -> Outline:
+    """A small optimum, with much junk, far from the planted rows or near them."""
+    junk = draws.scale(30, 1_900 if draws.chance(0.3) else 300)
+    texture = Texture(
+        strays=draws.between(8, 14),
+        burst=draws.choice([1, 2, 3]),
+        copies=draws.choice([1, 3, 10]),
+        skew=draws.below(3),
+        near=draws.choice([0, 3, 5]),
+    )
+    rows = junk + draws.between(60, 100 + junk)
+    return Outline(rows, draws.scale(14, 60), draws.between(2, 5), junk, 3, texture)
+
+
+def needles(draws: Draws, kind: type[Problem]) -> Outline:
+    """Hundreds of distinct rows, nearly all junk: all turns on finding the few that are close."""
+    groups, strays, junk = draws.choice([1, 1, 2, 3]), draws.choice([1, 1, 2, 4]), draws.scale(200, 1_500)
+    texture = Texture(strays=strays, burst=draws.choice([1, 2, 3]))
+    return Outline(groups + strays + junk, draws.between(36, 60), groups, junk, 3, texture)
+
+
+Family = Callable[[Draws, type[Problem]], Outline]
+
+_CENTERED = (Clustering, FeatureSelection, ConstrainedClustering)
+_OTHERS: dict[Family, int] = {survey: 3, census: 1, panel: 1, rivals: 2, typos: 2, haystack: 6}
+
+REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
+    Clustering: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 2, typos: 4, haystack: 3, needles: 2},
+    FeatureSelection: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 1, typos: 1, haystack: 3},
+    **dict.fromkeys((ConstrainedClustering, LowRank, BooleanRank, ProjectiveClustering), _OTHERS),
+}
+"""The weight of each family in each problem."""
+
+_PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4}
+_TRIES = 8
+
+
+def make_real_case(
+    seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+) -> Case | None:
+    """Real-size case number `index` of the campaign with this seed, or None if the ranges leave no room."""
+    for key, least in (("rows", REAL_ROWS), ("columns", REAL_COLUMNS)):
+        if bounds := getattr(ranges, key):
+            if bounds[1] < least:
+                return None
+            ranges = ranges.replace(**{key: (max(least, bounds[0]), bounds[1])})
+    draws = Draws(f"real/{seed}/{index}")
+    kind = draws.weighted({PROBLEMS[name]: _PROBLEM_WEIGHTS.get(PROBLEMS[name], 1) for name in problems})
+    cases = (table_case(draws, kind, ranges) for _ in range(_TRIES))
+    return next((case for case in cases if case.is_real_size), None)
+
+
+def table_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case:
+    """A case of one of these families, within any ranges that are possible."""
+    family = draws.weighted(REAL_FAMILIES[kind])
+    outline = family(draws, kind)
+    shape = ranges.draw_shape(draws, outline.rows, outline.columns)
+    texture = outline.texture if ranges.unknown else replace(outline.texture, unknown=0)
+    problem, witness = plant(draws, _recipe(draws, kind, outline, shape, ranges), shape, texture)
+    cost = recount(problem, witness)
+    optimum = cost if cost == counting_bound(problem) else None
+    return Case(problem, family.__name__, optimum, witness, has_real_size(problem))
+
+
+def _recipe(
+    draws: Draws, kind: type[Problem], outline: Outline, shape: tuple[int, int], ranges: Ranges
+) -> Recipe:
+    """The parameters. The solvers' work grows with the ways to fill a column, so these are kept few."""
+    k, rank, groups = 1, 1, outline.groups
+    alphabet = draws.choice([2, draws.between(2, outline.symbols)])
+    if kind is ProjectiveClustering:
+        k, rank = (2, 1) if groups <= 3 else (3, 1) if groups == 4 else (2, 2)
+    elif kind in _CENTERED:
+        k = min(groups, 4) if kind is ConstrainedClustering else groups
+    else:
+        rank = 1 if groups <= 2 else 2 if groups <= 4 or alphabet > 2 else 3
+    outliers = outline.junk * shape[kind is FeatureSelection] // outline.rows
+    if kind is FeatureSelection:
+        outliers = min(max(outliers, draws.below(4)), shape[1] // 2)
+    return recipe_within(draws, kind, ranges, k, rank, outliers, alphabet)
+
+
+def _few(draws: Draws, rows: int) -> int:
+    return draws.choice([0, draws.between(1, 3), draws.between(1, rows // 10)])
+
+
+def _unknown(draws: Draws) -> float:
+    return draws.choice([0, 0, 0, 0, 0.01, 0.05])

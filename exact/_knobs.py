@@ -14,7 +14,9 @@ class CpsatKnobs:
 
     max_size: Annotated[int, 1_000_000] = 1_000_000
     """Variables plus constraints. CP-SAT needs about half a kilobyte for each."""
-    batch: Annotated[int, 30, 200] = 5_000
+    free_size: Annotated[int, 3_000] = 3_000
+    """A larger model is built only if the step limit leaves a step for each of them."""
+    batch: Annotated[int, 30, 200] = 1_000
     """Variables and constraints written to the model between looks at the clock."""
     merge_block: Annotated[int, 0, 12] = 100_000
     """Entries merged between looks at the clock."""
@@ -29,7 +31,7 @@ class CpsatKnobs:
     """and sums with at most so many terms in all."""
     first_turn: Annotated[int, 0, 0, 0, 50] = 5_000
     """The steps of the entry model before the column model is built."""
-    turn: Annotated[int, 30, 300, 75_000] = 75_000
+    turn: Annotated[int, 50, 500, 75_000, 75_000] = 75_000
     """The steps of each model's next turn,"""
     growth: Annotated[int, 4] = 15
     """and how many times longer each later one is."""
@@ -49,7 +51,7 @@ class CpsatKnobs:
     sat_symmetry_level: Annotated[int, 1] = 0
     """Level 1 uses symmetries in the presolve only."""
     sat_probing_level: Annotated[int, 0, 1, 2] = 0
-    sat_linearization_level: Annotated[int, 0, 0, 1, 2] = 0
+    sat_linearization_level: Annotated[int, 0, 0, 0, 0, 1, 2] = 0
     sat_presolve_iterations: Annotated[int, 1, 3] = 1
     sat_clause_presolve: Annotated[bool, False, True] = False
     sat_linear_overlap: Annotated[bool, False, True] = False

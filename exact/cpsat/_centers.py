@@ -7,7 +7,7 @@ import numpy as np
 from exact.cpsat._definition import Part, Parts
 from exact.cpsat._fits import Centers
 from exact.cpsat._formula import Assignment, Choice, Clause, Formula
-from exact.cpsat._limits import check_clock, check_size
+from exact.cpsat._limits import check_clock
 from exact.cpsat._merging import Merged
 from exact.cpsat._symmetry import open_in_order, ordered_labels, park
 from fptsolve import Clustering, ConstrainedClustering, FeatureSelection
@@ -20,7 +20,7 @@ class FreeCenters:
         self, formula: Formula, merged: Merged, gone: list[int], problem: Clustering | FeatureSelection
     ) -> None:
         self.parts = min(problem.k, len(merged.data))  # More clusters than distinct rows would stay empty.
-        check_size(merged.data.size * self.parts)
+        formula.allow(merged.data.size * self.parts)
         self._labels = ordered_labels(formula, gone, self.parts)
         self.rows: Sequence[Sequence[Choice]] = [[label] for label in self._labels]
         # A symbol that is absent from a column matches nothing there, so no center needs it.
@@ -50,8 +50,8 @@ class RelatedCenters:
     def __init__(
         self, formula: Formula, merged: Merged, gone: list[int], problem: ConstrainedClustering
     ) -> None:
-        check_size(merged.data.size * problem.k)
-        check_size(sum(len(problem.relations[j]) for j in merged.columns.first) * problem.k)
+        tuples = sum(len(problem.relations[j]) for j in merged.columns.first)
+        formula.allow(max(merged.data.size, tuples) * problem.k)
         self._formula = formula
         self._relations = [sorted(set(problem.relations[j])) for j in merged.columns.first]
         self._labels = [formula.choice(problem.k) for _ in merged.data]

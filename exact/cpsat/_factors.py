@@ -8,7 +8,6 @@ import numpy as np
 from exact.cpsat._definition import Part, Parts
 from exact.cpsat._fits import Factors
 from exact.cpsat._formula import FALSE, TRUE, Assignment, Choice, Clause, Formula
-from exact.cpsat._limits import check_size
 from exact.cpsat._merging import Merged
 from exact.cpsat._symmetry import echelon_form, ordered_labels, park, sort_vectors
 from fptsolve import BooleanRank, LowRank, ProjectiveClustering
@@ -22,7 +21,7 @@ class BooleanFactors:
     def __init__(self, formula: Formula, merged: Merged, gone: list[int], problem: BooleanRank) -> None:
         self._formula = formula
         self._rank = min(problem.rank, *merged.data.shape)  # One vector a row, or a column, fits exactly.
-        check_size(merged.data.size * self._rank)
+        formula.allow(merged.data.size * self._rank)
         self.rows: Sequence[Sequence[Choice]] = [
             [formula.choice(2) for _ in range(self._rank)] for _ in merged.data
         ]
@@ -55,7 +54,7 @@ class LinearFactors:
         self._formula, self._field = formula, problem.alphabet
         self._rank = min(problem.rank, *merged.data.shape)  # No matrix has a greater rank.
         self.parts = min(problem.k, rows) if isinstance(problem, ProjectiveClustering) else 1
-        check_size(merged.data.size * self.parts * self._rank * self._field ** min(self._rank, 2))
+        formula.allow(merged.data.size * self.parts * self._rank * self._field ** min(self._rank, 2))
         # In echelon form, row i uses only the vectors 0 .. i.
         self._coefficients = [
             [formula.choice(self._field) for _ in range(min(i + 1, self._rank))] for i in range(rows)

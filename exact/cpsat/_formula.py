@@ -22,12 +22,18 @@ Sum = dict[int, int]
 
 
 class Formula:
-    def __init__(self, deadline: float) -> None:
-        self.deadline = deadline
+    def __init__(self, deadline: float, steps: float) -> None:
+        self.deadline, self._steps = deadline, steps
         self._proto = CpModelProto()
         self._pending = ["variables{domain:[1,1]}"]
         self._variables = 1
         self._size = 0
+
+    def allow(self, size: int) -> None:
+        """Give up unless there is room and work for so many variables and constraints, at a step each."""
+        check_size(size)
+        if size > max(self._steps, CPSAT.free_size):
+            raise TimeoutError("work limit")
 
     def variable(self, largest: int = 1) -> int:
         self._add(f"variables{{domain:[0,{largest}]}}")
@@ -41,7 +47,7 @@ class Formula:
         if values == 2:
             literal = self.variable()
             return ~literal, literal
-        check_size(values)
+        self.allow(values)
         literals = [self.variable() for _ in range(values)]
         self._add(f"constraints{{exactly_one{{literals:{literals}}}}}")
         return tuple(literals)
@@ -108,7 +114,7 @@ class Formula:
 
     def _flush(self) -> None:
         self._size += len(self._pending)
-        check_size(self._size)
+        self.allow(self._size)
         check_clock(self.deadline)
         if not self._proto.merge_text_format("".join(self._pending)):
             raise RuntimeError("CP-SAT could not parse its model")

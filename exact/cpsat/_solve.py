@@ -123,12 +123,12 @@ def _close(
     if CPSAT.perfect_fits and (perfect := perfect_fit(problem, merged)):
         progress.offer(problem, merged, *perfect)
         return
-    models: dict[object, Model] = {by_entry: by_entry(problem, merged, deadline)}
+    models: dict[object, Model] = {by_entry: by_entry(problem, merged, deadline, steps)}
     for stage in stages(suits_columns(models[by_entry].definition, merged), workers):
         if not stage.steps:
             continue
         if stage.build not in models:
-            models[stage.build] = stage.build(problem, merged, deadline)
+            models[stage.build] = stage.build(problem, merged, deadline, steps)
         model = models[stage.build]
         model.confine(progress.lower, progress.wanted)
         outcome = run(

@@ -17,7 +17,7 @@ from fptsolve import Problem
 
 @dataclass(frozen=True)
 class Stage:
-    build: Callable[[Problem, Merged, float], Model]
+    build: Callable[[Problem, Merged, float, float], Model]
     search: str
     steps: float = math.inf
     share: float = 1.0

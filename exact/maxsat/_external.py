@@ -6,6 +6,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -30,6 +31,8 @@ _JANITOR = ("/bin/sh", "-c", 'trap "" TERM; read _; rm -rf "$0"; kill -9 0')
 
 
 def command_words(command: str | Sequence[str]) -> list[str]:
+    if sys.platform == "win32":
+        raise InputError("MaxSAT command: running one needs a POSIX system, such as WSL")
     try:
         words = shlex.split(command) if isinstance(command, str) else [os.fspath(word) for word in command]
     except (TypeError, ValueError) as error:

@@ -37,6 +37,13 @@ def test_the_local_search_keeps_a_short_step_limit(monkeypatch):
     assert _running.run(model.proto, "num_workers:1 use_ls_only:true", 5_000, 1, np.inf) < 0.01
 
 
+@pytest.mark.parametrize("shape", [(2000, 60), (60, 20)])  # Known beforehand, and found while building.
+def test_a_model_larger_than_the_step_limit_is_not_built(shape, monkeypatch):
+    monkeypatch.setattr(_solve, "run", None)
+    result = solve(Clustering(RANDOM.integers(0, 2, shape), k=3), max_steps=4_000)
+    assert (result.status, result.reason, result.lower_bound) == ("unknown", "work limit", 0)
+
+
 def test_no_values_are_read_without_a_solution():
     result = solve(MANY_ROWS, max_steps=20_000)
     assert (result.status, result.cost, result.solution) == ("unknown", None, None)

@@ -204,6 +204,12 @@ def test_a_command_that_cannot_run_is_bad_input(command):
         maxsat.solve(PROBLEM, command=command)
 
 
+def test_windows_is_refused_in_one_line(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InputError, match="needs a POSIX system"):
+        maxsat.solve(PROBLEM, command=RC2)
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -221,6 +227,13 @@ def test_solve(cli):
     code, out, err = cli("solve i.json", mock(LIE))
     assert (code, out) == (1, "")
     assert "is optimal, but a solution costs" in err.splitlines()[-1]
+
+
+def test_a_program_that_says_unknown_answers_no_case_and_meets_each(cli):
+    flags = "--solvers brute --cases 24 --seed 1 --jobs 1 --out o --time-limit 20"
+    _, out, _ = cli(f"run {flags}", mock("s UNKNOWN\n", "echo >> calls"))
+    assert json.loads(out)["solvers"]["maxsat"]["answered"] == 0
+    assert len(Path("calls").read_text()) >= 24
 
 
 def test_run_and_replay(cli):

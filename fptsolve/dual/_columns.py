@@ -1,0 +1,113 @@
+"""The tree over the columns to drop: rule 1 of docs/proof-dual.md. In clustering it is one leaf."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fptsolve.dual._case import Case
+from fptsolve.dual._knobs import KNOBS
+from fptsolve.dual._run import Ladder, Run
+
+
+@dataclass
+class Branch:
+    """The solutions that keep `kept`, and drop `drops` of the columns that are `open`."""
+
+    kept: list[int]
+    open: list[int]
+    drops: int
+    bound: int = 0
+    """What the kept columns cost at least."""
+    extra: int = 0
+    """What the open ones add at least."""
+    proof: dict[str, Any] | None = None
+    children: list["Branch"] = field(default_factory=list)
+    stages: tuple[Case, Iterator[None]] | None = None
+
+
+class Columns:
+    def __init__(self, run: Run) -> None:
+        self._run, table = run, run.table
+        # A column with one symbol costs nothing, so there is no use in dropping or counting it.
+        self._useful = np.flatnonzero(table.sizes > 1).tolist()
+        alone = not table.outliers and not run.proving
+        self._optima = table.column_optima() if alone else 0 * table.sizes
+        self.root = self._branch([], self._useful, run.drops, 0)
+
+    def search(self) -> None:
+        run = self._run
+        run.raise_bound(self.root.extra)
+        if run.bound < run.goal and run.drops:
+            self._swap()
+            self.root.open.sort(key=lambda j: -run.best.column_costs[j])
+        ladder, waiting = Ladder(run, run.goal // 4), [self.root]
+        while run.bound < run.goal:
+            target = ladder.target(run.bound, run.goal) if run.drops else run.goal
+            stack, waiting = waiting[::-1], []
+            while stack and run.bound < run.goal:
+                branch = stack.pop()
+                if branch.bound + branch.extra < min(target, run.goal):
+                    stack += self._advance(branch, min(target, run.goal))
+                elif branch.bound + branch.extra < run.goal:
+                    waiting.append(branch)
+                else:
+                    branch.stages = None
+                if len(stack) + len(waiting) == 1 or not stack:
+                    # A branch that was closed costs at least the goal.
+                    run.raise_bound(min([run.goal] + [b.bound + b.extra for b in stack + waiting]))
+            ladder.reached()
+
+    def _branch(self, kept: list[int], open_: list[int], drops: int, bound: int) -> Branch:
+        if not drops:
+            kept, open_ = kept + open_, []
+            return Branch(kept, open_, 0, max(bound, int(self._optima[kept].sum())))
+        # Clustering columns apart costs no more than together, and all but `drops` open ones are kept.
+        return Branch(kept, open_, drops, bound, int(np.sort(self._optima[open_])[:-drops].sum()))
+
+    def _advance(self, branch: Branch, target: int) -> list[Branch]:
+        """Work on a branch that is below the target. Returns what takes its place."""
+        run = self._run
+        run.spend(0)
+        if len(branch.open) <= branch.drops:  # Dropping more never costs, so all that are open go.
+            if not branch.stages:
+                case = Case(run, np.array(sorted(branch.kept)))
+                branch.stages = case, case.stages()
+            self._step(branch, *branch.stages)
+            return [branch]
+        wanted = 1.04 * (target - branch.extra)
+        if not branch.proof and run.best.column_costs[branch.kept].sum() > wanted:
+            case = Case(run, np.array(sorted(branch.kept)))
+            if case.cost > wanted:
+                self._step(branch, case, case.stages())
+                if branch.bound + branch.extra >= target:
+                    branch.proof = branch.proof or {"": 0}
+                    return [branch]
+        column, *rest = branch.open
+        branch.children = [self._branch(branch.kept, rest, branch.drops - 1, branch.bound)]
+        if len(rest) >= branch.drops or run.proving:
+            branch.children.append(self._branch([*branch.kept, column], rest, branch.drops, branch.bound))
+        children = branch.children[::-1]
+        if not run.proving:
+            branch.children = []
+        return children
+
+    def _step(self, branch: Branch, case: Case, stages: Iterator[None]) -> None:
+        if case.bound < case.goal:
+            next(stages)
+        if case.bound > branch.bound:
+            branch.bound, branch.proof = case.bound, case.proof
+
+    def _swap(self) -> None:
+        """Local search over the dropped columns."""
+        run, useful = self._run, np.array(self._useful)
+        Case(run, useful)
+        tries = KNOBS.heuristics * KNOBS.column_swaps * len(useful) if len(useful) > 8 else 1
+        for turn in range(tries):
+            if run.bound >= run.goal or run.work > run.work_left:
+                break
+            dropped = run.best.dropped.copy()
+            if turn:
+                dropped[run.random.integers(len(dropped))] = run.random.choice(np.setdiff1d(useful, dropped))
+            Case(run, np.setdiff1d(useful, dropped))

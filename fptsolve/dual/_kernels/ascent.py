@@ -1,0 +1,173 @@
+"""Finding prices, and choosing a ball to branch on. Nothing here is trusted: any prices and ball are valid.
+
+The greatest gain is smoothed at a temperature t: each center has a *mass* in proportion to exp(gain / t), and
+the masses add up to k. The smoothed bound is concave, and its slope in a row's price is the row's weight
+times 1 less the mass nearer than that price. A *sweep* sets each price in turn to where that slope is 0.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from fptsolve._kernels.jit import kernel, step
+from fptsolve._kernels.vectors import raised
+from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Singles
+
+_LEAST = np.float32(1e-25)
+"""No mass falls below this, since subnormal numbers are slow."""
+_STRIDE = 2.0
+"""One price changes a mass by at most e to this power."""
+
+
+@intrinsic
+def _add(_: Any, left: Any, right: Any) -> Any:
+    """A sum that may be taken in any order, so that its loop can use vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fadd(*values, flags=("reassoc", "nsz"))
+
+    return types.float32(types.float32, types.float32), generate
+
+
+@step
+def _move(
+    line: Shorts, mass: Singles, price: float, cap: float, k: float, heat: float
+) -> tuple[float, float]:
+    """A row's best price up to the next whole number, and the mass that it then lacks."""
+    high, low = np.int16(math.floor(price)), np.int16(math.ceil(price) - 1)
+    none = within = nearer = total = np.float32(0)
+    for c in range(len(mass)):
+        share = mass[c]
+        total = _add(total, share)
+        within = _add(within, share if line[c] <= high else none)
+        nearer = _add(nearer, share if line[c] <= low else none)
+    if k * within < total:
+        edge, inside, least, most = high, within, price, min(high + 1.0, cap)
+    elif k * nearer > total:
+        edge, inside, least, most = low, nearer, float(low), price
+    else:
+        return price, 0.0
+    if least < most:
+        change = math.log((total - inside + 1e-20) / ((k - 1) * inside + 1e-20))
+        moved = min(max(price + heat * min(max(change, -_STRIDE), _STRIDE), least), most)
+        factor = math.exp((moved - price) / heat)
+        outer = np.float32(1 / (total + inside * (factor - 1)))
+        inner = np.float32(factor * outer)
+        for c in range(len(mass)):
+            mass[c] = max(mass[c] * (inner if line[c] <= edge else outer), _LEAST)
+        return moved, 1 - k * inside * inner
+    return price, 1 - k * inside / total
+
+
+@kernel
+def ascend(
+    distances: Shorts,
+    weights: Doubles,
+    prices: Doubles,
+    n: int,
+    k: float,
+    outliers: float,
+    hot: float,
+    cold: float,
+    sweeps: int,
+    momentum: float,
+    enough: float,
+    gains: Singles,
+    mass: Singles,
+    before: Doubles,
+    stop: Longs,
+) -> tuple[float, int]:
+    """Sweep while cooling, until the bound is `enough`. Returns that bound, roughly, and the sweeps made.
+
+    `distances` has a line for each of the n rows here, then one for each held ball, and a column a center.
+    Outliers act as a cap on the rows' prices: it falls or rises until the rows at it lack `outliers` of mass.
+    """
+    cap, stride, heat, bound, sweep = 0.0, 0.0, hot, 0.0, 0
+    for i in range(len(prices)):
+        before[i] = prices[i]
+        cap = max(cap, prices[i] if i < n else 0.0)
+    while not raised(stop):
+        bound = -outliers * cap
+        for c in range(len(gains)):
+            gains[c] = 0
+        for i in range(len(prices)):
+            line, price, weight = distances[i], np.float32(prices[i]), np.float32(weights[i])
+            bound += weights[i] * prices[i]
+            for c in range(len(gains)):
+                gains[c] += weight * max(price - np.float32(line[c]), np.float32(0))
+        # The k greatest gains, by insertion.
+        top = min(int(k), len(gains))
+        for c in range(len(gains)):
+            place = min(c, top)
+            while place and mass[place - 1] < gains[c]:
+                if place < top:
+                    mass[place] = mass[place - 1]
+                place -= 1
+            if place < top:
+                mass[place] = gains[c]
+        greatest = mass[0]
+        for c in range(top):
+            bound -= mass[c]
+        for c in range(len(gains)):
+            mass[c] = math.exp(max((gains[c] - greatest) / heat, -55.0))
+        if sweep == sweeps or bound > enough:
+            break
+        lacking, weight_sum = 0.0, 0.0
+        for i in range(len(prices)):
+            most = cap if i < n and outliers else 16000.0
+            price, lack = _move(distances[i], mass, prices[i], most, k, heat / weights[i])
+            if price >= most:
+                lacking += weights[i] * lack
+            weight_sum += weights[i]
+            # Go on in the direction of the last move, but past no whole number: the slope changes there.
+            ahead = price + momentum * (price - before[i]) * (sweep + 1 < sweeps)
+            before[i], prices[i] = price, min(max(ahead, math.floor(price)), math.ceil(price), most)
+        if outliers:
+            rising, usual = lacking > outliers, heat * n / weight_sum
+            size = usual / 4 if sweep == 0 else abs(stride) * (1.3 if rising == (stride > 0) else 0.5)
+            stride = min(max(size, usual / 100), usual, 0.25) * (1 if rising else -1)
+            new = min(max(cap + stride, 0.0), 16000.0)
+            for i in range(n):
+                if prices[i] >= min(cap, new):
+                    before[i] = prices[i] = new
+            cap = new
+        sweep += 1
+        heat = hot * (cold / hot) ** (sweep / sweeps)
+    return bound, sweep
+
+
+@kernel
+def choose_ball(
+    distances: Shorts, support: Longs, mass: Singles, weights: Doubles, counts: Doubles, mode: int
+) -> tuple[int, int]:
+    """The row and radius of a ball with about half a center's mass and little at its rim; row -1 if none."""
+    row, radius, best = -1, 0, 0.0
+    for i in range(len(distances)):
+        for distance in range(len(counts)):
+            counts[distance] = 0.0
+        for c in support:
+            counts[distances[i, c]] += mass[c]
+        inside = 0.0
+        for distance in range(len(counts) - 1):
+            inside += counts[distance]
+            if inside > 0.95:
+                break
+            score = inside * (1 - inside)
+            if mode & 1:
+                score *= 1 + distance
+            if mode & 2:
+                score *= max(1 - inside - counts[distance + 1], 0.0) + 0.2
+            if mode & 4:
+                score *= inside - counts[distance] + 0.2
+            if mode & 8:
+                score *= inside
+            if mode & 16:
+                score *= weights[i]
+            if mode & 32:
+                score *= 1 - inside
+            if inside > 0.05 and score > best:
+                row, radius, best = i, distance, score
+    return row, radius

@@ -1,0 +1,68 @@
+"""Every threshold of `dual`. Work is in units of about a nanosecond."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+
+@dataclass
+class Knobs:
+    """Any setting gives the same optima. Campaigns draw from the values listed; see docs/contributing.md."""
+
+    cells: Annotated[int, 2**26, 2**26, 2**26, 2000] = 2**26
+    """The most entries in one array of centers or distances. Beyond it the answer is "size limit"."""
+
+    heuristics: Annotated[bool, False] = True
+    """Off, only the leaves of the tree give solutions."""
+    first_kicks: Annotated[int, 0, 1] = 4
+    """Rounds of the first local search of a case."""
+    local_percent: Annotated[int, 0, 100] = 12
+    """The share of later work that goes to local search."""
+    local_jobs: Annotated[int, 1, 3] = 2
+    column_swaps: Annotated[int, 0, 1] = 2
+    """Tries for each column, in the first search for columns to drop."""
+
+    few_centers: Annotated[int, 0, 0, 0, 8] = 300
+    """So few centers are all candidates, without prices."""
+    subset_rows: Annotated[int, 0, 0, 2] = 7
+    """Candidates are the modes of sets of rows if there are at most this many rows for each center."""
+    most_subset_rows: Annotated[int, 0, 4] = 100
+
+    pool_size: Annotated[int, 2, 8] = 1024
+    """The most centers that the first prices are fitted to."""
+    pool_rounds: Annotated[int, 1, 3] = 150
+    pool_sweeps: Annotated[int, 1, 2] = 6
+    climbs: Annotated[int, 0, 1] = 8
+    """Climbs in a round from good centers, and as many from rows, beyond one for each center."""
+    momentum_percent: Annotated[int, 0, 90] = 70
+    refits: Annotated[int, 0, 1] = 4
+    """How often prices are fitted again to centers that only a listing found."""
+
+    first_listing: Annotated[int, 1, 2000] = 40_000_000
+    """The work allowed for the greatest gain, before higher floors are tried."""
+    first_finds: Annotated[int, 1, 2] = 256
+    """A listing that finds more centers than this, at first, stops for better prices."""
+    caution_percent: Annotated[int, 0, 300] = 150
+    """For a floor 1% above the greatest gain, prices are fitted to a k that is this many % of 1% greater."""
+    ring_scale: Annotated[int, 1, 4] = 1024
+    ring_weight: Annotated[int, 1, 2] = 2**15 - 1
+    """The ring rounds weights up to at most this many units."""
+    ring_symbols: Annotated[int, 1, 2] = 2**15 - 1
+    """The ring takes rarer symbols than so many as unknown."""
+
+    tree_scale: Annotated[int, 1, 16] = 2**14
+    working_set: Annotated[int, 2, 4] = 128
+    """The most candidates that a node fits its prices to, beyond two for each center."""
+    node_passes: Annotated[int, 1, 2] = 6
+    node_sweeps: Annotated[int, 16, 16, 2, 2, 0] = 16
+    wide_balls: Annotated[int, 0, 1] = 40
+    """Once so many balls are held, the tree branches on single candidates."""
+    tree_jobs: Annotated[int, 1, 2] = 8
+    job_work: Annotated[int, 1, 200_000] = 30_000_000
+
+    first_stride: Annotated[int, 0, 1] = 2
+    """The least that a target first lies above the bound, and 0 to aim at the best cost at once."""
+    small_round: Annotated[int, 0, 100_000] = 30_000_000
+    """After a round of less work than this, the stride doubles."""
+
+
+KNOBS = Knobs()

@@ -57,7 +57,7 @@ OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
     Clustering: {small.decoys: 170, known.star: 120, small.remote: 30, known.many_clusters: 15},
     BooleanRank: {small.saturated: 100, known.exact: 70},
-    LowRank: {small.saturated: 100, known.exact: 70},
+    LowRank: {small.saturated: 100, known.exact: 70, graphs.even_set: 30},
     ProjectiveClustering: {known.exact: 70},
     ConstrainedClustering: {
         relational.strained: 50,
@@ -65,6 +65,7 @@ OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
         relational.barred: 220,
         relational.vacant: 60,
         relational.long_relation: 50,
+        graphs.constrained_independent_set: 6,
     },
 }
 """What differs for one problem."""

@@ -43,10 +43,10 @@ class Outline:
 def survey(draws: Draws, kind: type[Problem]) -> Outline:
     """Noisy groups of uneven sizes. One in eight is larger than the solvers can be expected to prove."""
     hard = draws.chance(0.125)
-    rows, columns = draws.scale(45, 600 if hard else 250), draws.between(10, 25 if hard else 15)
+    rows, columns = draws.scale(45, 600 if hard else 250), draws.between(10, 25 if hard else 18)
     groups = draws.between(2, 8) if hard else draws.choice([2, 2, 3, 3, 4])
     texture = Texture(
-        noise=draws.between(6, 15) / 100,
+        noise=draws.between(6, 20) / 100,
         skew=draws.below(3),
         copies=3,
         near=draws.choice([0, 3]),
@@ -63,15 +63,16 @@ def census(draws: Draws, kind: type[Problem]) -> Outline:
 
 
 def panel(draws: Draws, kind: type[Problem]) -> Outline:
-    """Few noisy rows in many columns."""
-    rows = draws.between(32, 48)
-    texture = Texture(noise=draws.between(4, 8) / 100, copies=3, skew=draws.below(2), unknown=_unknown(draws))
-    return Outline(rows, draws.between(20, 60), draws.choice([2, 2, 3]), _few(draws, rows), 4, texture)
+    """Few noisy rows in many columns, so that a tree search has no short side."""
+    rows, groups = draws.between(32, 44), draws.choice([2, 2, 3])
+    noise = draws.between(5, 28 if groups == 2 else 14) / 100
+    texture = Texture(noise=noise, copies=3, skew=draws.below(2), unknown=_unknown(draws))
+    return Outline(rows, draws.scale(18, 60), groups, _few(draws, rows), 4, texture)
 
 
 def rivals(draws: Draws, kind: type[Problem]) -> Outline:
     """More groups than a solution can serve, of equal size and blurred: many local optima, close in cost."""
-    rows, groups = draws.between(36, 70), draws.between(2, 5)
+    rows, groups = draws.between(36, 64), draws.choice([2, 3, 3, 3, 4, 4, 5])
     more = draws.between(2, 8) if kind in _CENTERED else 1
     texture = Texture(noise=draws.between(10, 35) / 100, rivals=more, copies=rows, unknown=_unknown(draws))
     return Outline(rows, draws.between(10, 12), groups, _few(draws, rows), 3, texture)
@@ -82,7 +83,7 @@ def segments(draws: Draws, kind: type[Problem]) -> Outline:
     groups = draws.between(5, 20)
     rows = 36 + draws.scale(groups, 6 * groups)
     texture = Texture(
-        noise=draws.between(5, 12) / 100, copies=2, skew=draws.below(2), unknown=_unknown(draws)
+        noise=draws.between(4, 10) / 100, copies=2, skew=draws.below(2), unknown=_unknown(draws)
     )
     return Outline(rows, draws.between(10, 16), groups, _few(draws, rows), 3, texture)
 
@@ -90,8 +91,8 @@ def segments(draws: Draws, kind: type[Problem]) -> Outline:
 def typos(draws: Draws, kind: type[Problem]) -> Outline:
     """Repeated rows, and strays that are mostly one edit from them. Counting often proves the optimum."""
     groups = draws.choice([draws.between(2, 8), draws.between(9, 20), draws.between(17, 20)])
-    burst, copies = draws.choice([1, 1, 2]), draws.between(3, 8)
-    strays = draws.scale(36, 400) if burst == 1 and kind is Clustering else max(12, 36 - groups)
+    burst, copies = draws.choice([1, 2]) if kind in _FREE else 1, draws.between(3, 8)
+    strays = draws.scale(36, 400) if burst == 1 or groups < 9 else 40 - groups
     junk = draws.choice([0, draws.scale(2, 40)])
     rows = groups * copies + draws.scale(10, 300) + strays + junk
     texture = Texture(strays=strays, burst=burst, copies=copies, skew=draws.below(3))
@@ -102,7 +103,7 @@ def haystack(draws: Draws, kind: type[Problem]) -> Outline:
     """A small optimum, with much junk, far from the planted rows or near them."""
     junk = draws.scale(30, 1_900 if draws.chance(0.3) else 300)
     texture = Texture(
-        strays=draws.between(8, 14),
+        strays=draws.between(8, 20) if kind is Clustering else draws.scale(2, 10),
         burst=draws.choice([1, 2, 3]),
         copies=draws.choice([1, 3, 10]),
         skew=draws.below(3),
@@ -121,8 +122,11 @@ def needles(draws: Draws, kind: type[Problem]) -> Outline:
 
 Family = Callable[[Draws, type[Problem]], Outline]
 
-_CENTERED = (Clustering, FeatureSelection, ConstrainedClustering)
-_OTHERS: dict[Family, int] = {survey: 3, census: 1, panel: 1, rivals: 2, typos: 2, haystack: 6}
+_FREE = (Clustering, FeatureSelection)
+"""The problems whose centers are free, in which a large k or optimum is within the reach of two solvers."""
+
+_CENTERED = (*_FREE, ConstrainedClustering)
+_OTHERS: dict[Family, int] = {survey: 2, census: 1, panel: 1, rivals: 2, typos: 3, haystack: 9}
 
 REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     Clustering: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 2, typos: 4, haystack: 3, needles: 2},
@@ -132,14 +136,15 @@ REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
 """The weight of each family in each problem."""
 
 _PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4}
-_TRIES = 8
+_TRIES = 60
+"""In narrow ranges, most tables have too few distinct rows."""
 
 
 def make_real_case(
     seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
 ) -> Case | None:
     """Real-size case number `index` of the campaign with this seed, or None if the ranges leave no room."""
-    for key, least in (("rows", REAL_ROWS), ("columns", REAL_COLUMNS)):
+    for key, least in (("rows", REAL_ROWS), ("columns", REAL_COLUMNS), ("alphabet", 2)):
         if bounds := getattr(ranges, key):
             if bounds[1] < least:
                 return None

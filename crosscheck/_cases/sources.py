@@ -160,7 +160,9 @@ def _part(draws: Draws, posing: _Posing) -> Problem:
         draws.between(few_columns, many_columns),
     ]
     shape[posing.kind is FeatureSelection] += recipe.outliers
-    height, width = posing.ranges.draw_shape(draws, shape[0], shape[1] + recipe.rank - 1)
+    height, width = posing.ranges.draw_shape(
+        draws, shape[0], shape[1] + recipe.rank + (recipe.k // 4).bit_length() - 1
+    )
 
     rows = posing.rows[draws.order(len(posing.rows))]
     if draws.chance(0.25):  # Rows that are alike have a small optimum, and close contests for it.

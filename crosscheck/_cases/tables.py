@@ -81,7 +81,9 @@ def counting_bound(problem: Problem) -> int:
     """No solution costs less: it makes only so many distinct rows, and each other row that it keeps pays."""
     if problem.has_unknowns or (isinstance(problem, FeatureSelection) and problem.outliers):
         return 0
-    made = getattr(problem, "k", 1) * problem.alphabet ** getattr(problem, "rank", 0)
+    made = getattr(problem, "k", 1)
+    if hasattr(problem, "rank"):  # Each span has at most so many rows beside the zero row.
+        made = made * (problem.alphabet**problem.rank - 1) + 1
     copies = sorted(Counter(map(bytes, problem.data)).values(), reverse=True)
     return max(0, sum(copies[made:]) - problem.outliers)
 

@@ -13,6 +13,7 @@ from crosscheck._cases import make_case
 from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.metamorphic import CHANGES
 from crosscheck._cases.mix import FAMILIES, OWN_FAMILIES
+from crosscheck._cases.real import REAL_FAMILIES
 from fptsolve import Result
 from fptsolve._problems import PROBLEMS
 
@@ -56,7 +57,8 @@ def test_every_family_occurs(cases):
 def test_the_page_lists_every_family_and_relation():
     page = (Path(__file__).parents[3] / "docs/generators.md").read_text(encoding="utf-8")
     first_cells = "".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE))
-    assert set(re.findall(r"`(.*?)`", first_cells)) == NAMES | CHANGES.keys() | PROBLEMS.keys()
+    real = {family.__name__ for table in REAL_FAMILIES.values() for family in table}
+    assert set(re.findall(r"`(.*?)`", first_cells)) == NAMES | real | CHANGES.keys() | PROBLEMS.keys()
 
 
 EVERYWHERE = [
@@ -125,4 +127,4 @@ def test_known_optima_are_optimal(cases):
             if case.optimum:
                 cheaper = crosscheck.solve(case.problem.replace(budget=case.optimum - 1), "search")
                 assert cheaper.status == "infeasible", case
-    assert len({family for family, _ in checked}) == 11
+    assert len({family for family, _ in checked}) == 13

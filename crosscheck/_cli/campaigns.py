@@ -34,12 +34,27 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=COMMAND",
-        help="add a program that reads an instance on standard input and prints a result; may be repeated",
+        help="add a program that prints the optimum, yes or no, or a result, as in 'mine=./a.out {matrix} "
+        "{k}'. It may also take {instance} {problem} {rows} {columns} {rank} {field} {outliers} {budget} "
+        "{unknown} {seed} {time_limit}, or read the instance on standard input. May be repeated",
     )
     parser.add_argument(
         "--maxsat-command", metavar="COMMAND", help="a MaxSAT solver for maxsat, in place of RC2"
     )
-    parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="for one solve (default: 1)")
+    parser.add_argument(
+        "--maxsat-format",
+        choices=["2022", "legacy"],
+        help="of its WCNF file; legacy has a 'p wcnf' header (default: 2022)",
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=seconds,
+        metavar="SECONDS",
+        help="for one solve (default: 1). On your own files it lifts our solvers' step limits",
+    )
+    parser.add_argument(
+        "--slow", type=seconds, metavar="SECONDS", help="an answer that takes longer is a finding"
+    )
     parser.add_argument(
         "--memory-limit", type=at_least(1), metavar="MB", help="for one solver (default: 2048)"
     )
@@ -50,7 +65,8 @@ def chosen(arguments: argparse.Namespace, *more: str) -> dict[str, Any]:
     """The fields of a plan that the user has given."""
     from crosscheck._solvers.specs import solver_specs
 
-    values = {key: getattr(arguments, key) for key in ("time_limit", "memory_limit", *more)}
-    if arguments.solvers or arguments.commands or arguments.maxsat_command is not None:
-        values["solvers"] = solver_specs(arguments.solvers, arguments.commands, arguments.maxsat_command)
+    values = {key: getattr(arguments, key) for key in ("time_limit", "memory_limit", "slow", *more)}
+    programs = arguments.commands, arguments.maxsat_command, arguments.maxsat_format
+    if arguments.solvers or programs != ([], None, None):
+        values["solvers"] = solver_specs(arguments.solvers, *programs)
     return {key: value for key, value in values.items() if value is not None}

@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     items = list(read_all(arguments.paths, note))
     plan = Plan(**{"seed": 0, "solvers": solver_specs(), **chosen(arguments)})
+    plan = plan.replace(lifts_steps=arguments.time_limit is not None)
     with LocalBackend(jobs=1) as backend:
         summary = replay(
             items,

@@ -7,12 +7,13 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import cloudpickle
 
 from crosscheck._solvers import registry, users
+from crosscheck._solvers.commands import Command
 from fptsolve import InputError
 from fptsolve import _validate as validate
 
@@ -26,15 +27,21 @@ class SolverSpec:
     Attributes:
         command: the program; for `maxsat`, the one that replaces RC2.
         pickled: the function, where it was given as an object.
+        maxsat_format: "legacy" for a MaxSAT program that needs a `p wcnf` header.
     """
 
     name: str
     command: str | None = None
     pickled: bytes | None = field(default=None, repr=False)
+    maxsat_format: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
             raise InputError(f"solver: expected a name, got {validate.show(self.name)}")
+        if self.maxsat_format not in (None, "legacy"):
+            raise InputError(f"maxsat_format: expected legacy, got {validate.show(self.maxsat_format)}")
+        if self.maxsat_format and (self.name != "maxsat" or self.command is None):
+            raise InputError("--maxsat-format needs --maxsat-command")
         if self.command is not None:
             self._program()
             if self.is_ours and self.name != "maxsat":
@@ -61,6 +68,19 @@ class SolverSpec:
     def compiles(self) -> bool:
         return self.name in ("search", "auto")
 
+    @property
+    def is_prover(self) -> bool:
+        """Whether its lower bounds count as a proof beside another's. Others may share code or use chance."""
+        return not self.runs_users_code and self.name not in ("auto", "fpt-color-coding")
+
+    @cached_property
+    def template(self) -> Command | None:
+        return Command(self.command) if self.command and self.is_command else None
+
+    def is_told(self, name: str) -> bool:
+        """Whether it gets to know this part of an instance, named as its placeholder is."""
+        return self.template is None or self.template.is_told(name)
+
     def require_program(self) -> None:
         if self.command is not None and not shutil.which(self._program()):
             raise InputError(f"cannot run the solver {self.name}: no executable {self._program()!r} found")
@@ -68,18 +88,23 @@ class SolverSpec:
     def load(self) -> registry.Solver:
         """The function. This runs users' code, so only a host calls it."""
         if not self.is_ours:
-            return users.adapt(pickle.loads(self.pickled) if self.pickled else users.find(self.name))
+            return users.Adapted(pickle.loads(self.pickled) if self.pickled else users.find(self.name))
         if self.compiles:
             compile_search()
         solver = registry.load(self.name)
+        if self.maxsat_format:
+            solver = partial(solver, wcnf_format=self.maxsat_format)
         return solver if self.command is None else partial(solver, command=self.command)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": self.name, "command": self.command}
+        more = {"maxsat_format": self.maxsat_format} if self.maxsat_format else {}
+        return {"name": self.name, "command": self.command, **more}
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        return cls(**validate.keys("solver", document, allowed=("name", "command"), required=("name",)))
+        return cls(
+            **validate.keys("solver", document, ("name", "command", "maxsat_format"), required=("name",))
+        )
 
     def _program(self) -> str:
         try:
@@ -97,9 +122,12 @@ def compile_search() -> None:
 
 
 def solver_specs(
-    names: Iterable[str] | None = None, commands: Sequence[str] = (), maxsat_command: str | None = None
+    names: Iterable[str] | None = None,
+    commands: Sequence[str] = (),
+    maxsat_command: str | None = None,
+    maxsat_format: str | None = None,
 ) -> tuple[SolverSpec, ...]:
-    """The solvers that `--solvers`, `--command` and `--maxsat-command` ask for."""
+    """The solvers that `--solvers`, `--command` and the flags for MaxSAT ask for."""
     programs = {} if maxsat_command is None else {"maxsat": maxsat_command}
     for text in commands:
         name, equals, command = text.partition("=")
@@ -109,7 +137,10 @@ def solver_specs(
             raise InputError(f"--command: the name {validate.show(name)} is taken; choose another")
         programs[name] = command
     chosen = dict.fromkeys([*(DEFAULT_SOLVERS if names is None else names), *programs])
-    return tuple(SolverSpec(name, programs.get(name)) for name in chosen)
+    specs = {name: SolverSpec(name, programs.get(name)) for name in chosen}
+    if maxsat_format == "legacy":
+        specs["maxsat"] = SolverSpec("maxsat", maxsat_command, maxsat_format=maxsat_format)
+    return tuple(specs.values())
 
 
 def flags(solvers: Sequence[SolverSpec]) -> list[str]:
@@ -122,6 +153,8 @@ def flags(solvers: Sequence[SolverSpec]) -> list[str]:
                 if solver.is_ours
                 else ["--command", f"{solver.name}={solver.command}"]
             )
+        if solver.maxsat_format:
+            words += ["--maxsat-format", solver.maxsat_format]
     return words
 
 

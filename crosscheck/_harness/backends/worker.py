@@ -7,6 +7,8 @@ runs in it.
 import gc
 import os
 import queue
+import shutil
+import tempfile
 import threading
 import traceback
 from contextlib import suppress
@@ -22,6 +24,7 @@ def main() -> None:
     parent, pool = Parent(), SolverPool()
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     adopt_orphans()
+    tempfile.tempdir = tempfile.mkdtemp(prefix="crosscheck-")  # For the files that a command is given.
     # A batch makes thousands of small objects and few cycles, so collecting as often as usual is wasted.
     gc.freeze()
     gc.set_threshold(50_000)
@@ -33,6 +36,7 @@ def main() -> None:
         traceback.print_exc()
     # The parent has gone, by choice or by `kill -9`, perhaps in the middle of an order.
     kill_strays()
+    shutil.rmtree(tempfile.tempdir, ignore_errors=True)
     os._exit(0)
 
 

@@ -4,13 +4,15 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any, Self
 
-from crosscheck._harness.findings.finding import duration, typed
+from crosscheck._harness.findings.finding import duration, terms_in, typed
+from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import InputError
 from fptsolve import _validate as validate
 from fptsolve._problems import PROBLEMS
 
 _GOLDEN = 0x9E3779B9
+_SINCE_1 = ("seed", "solvers", "problems", "cases", "time_limit", "memory_limit", "exhaustive", "shard")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Plan:
     memory_limit: in megabytes, for each solver.
     exhaustive: the most rows and columns of a sweep that replaces the random cases.
     shard: (I, N), to run only the I-th of N parts of the cases.
+    slow, lifts_steps: see `Terms`.
     """
 
     seed: int
@@ -30,6 +33,8 @@ class Plan:
     memory_limit: int = 2048
     exhaustive: int | None = None
     shard: tuple[int, int] | None = None
+    slow: float | None = None
+    lifts_steps: bool = False
 
     def __post_init__(self) -> None:
         for name in self.problems:
@@ -59,6 +64,10 @@ class Plan:
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.slow, self.lifts_steps)
+
     def index(self, position: int) -> int:
         """The index of the case at this position among the shard's own.
 
@@ -86,7 +95,8 @@ class Plan:
     @classmethod
     def from_dict(cls, document: object) -> Self:
         keys = [field.name for field in dataclasses.fields(cls)]
-        values = validate.keys("plan", document, keys, keys)
+        values = validate.keys("plan", document, keys, _SINCE_1)
+        values |= vars(terms_in(values))
         values["solvers"] = tuple(map(SolverSpec.from_dict, typed("plan.solvers", values["solvers"], list)))
         values["problems"] = tuple(typed("plan.problems", values["problems"], list))
         return cls(**values)

@@ -65,8 +65,11 @@ def read_all(paths: Sequence[Path], warn: Callable[[str], None]) -> Iterator[sav
 def _plan_for(item: saved.Saved, plan: Plan, add_blamed: bool, keep_time_limit: bool) -> Plan:
     if item.finding is None:
         return plan
+    terms = item.finding.terms
     if keep_time_limit:
-        plan = plan.replace(time_limit=item.finding.time_limit)
+        plan = plan.replace(time_limit=item.finding.time_limit, lifts_steps=terms.lifts_steps)
+    if plan.slow is None:
+        plan = plan.replace(slow=terms.slow)
     blamed = item.finding.solver
     # What the user names now wins over what the file says, so a mended command can take its place.
     named = (solver for solver in plan.solvers if solver.runs_users_code or not blamed.runs_users_code)
@@ -88,6 +91,8 @@ def _require_consent(path: Path, blamed: SolverSpec, solvers: Sequence[SolverSpe
 def _verdict(item: saved.Saved, result: BatchResult) -> str:
     if result.findings:
         return "findings"
+    if result.tally.total("unchecked"):
+        return "inconclusive"
     # A finding brings its own evidence, so one answer can be judged.
     enough = ("answered", "unproven") if item.finding else ("compared",)
     return "clean" if any(map(result.tally.total, enough)) else "inconclusive"

@@ -117,7 +117,7 @@ class CampaignState:
             for g in self.ranked()
         ]
         return {
-            "format": 1,
+            "format": 2,
             "version": self.version,
             "plan": self.plan.to_dict(),
             "next": self.next,
@@ -133,7 +133,7 @@ class CampaignState:
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        validate.format_version(document)
+        validate.format_version(document, latest=2)
         values = validate.keys("campaign state", document, (*_KEYS, "time_left", "swept"), _KEYS)
         groups = map(_group, typed("groups", values["groups"], list))
         state = cls(

@@ -73,9 +73,9 @@ def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any
             return sum(tally.sums[what, problem, name] for problem in problems)
 
         return {
-            "answered": total("answered") + total("unproven"),
+            "answered": total("answered") + total("unproven") + total("unchecked"),
             "unknown": total("unknown") + total("skipped"),
-            **{what: total(what) for what in ("unsupported", "failed", "unproven", "skipped")},
+            **{what: total(what) for what in ("unsupported", "failed", "unproven", "unchecked", "skipped")},
             "seconds": total("time") / MICROSECONDS,
             "slowest": max(tally.peaks["time", problem, name] for problem in problems) / MICROSECONDS,
         }

@@ -13,7 +13,7 @@ MICROSECONDS = 1_000_000
 
 _COUNTERS = (
     *("cases", "compared", "positive", "questions", "time", "harness", "families", "tags", "relations"),
-    *("answered", "unproven", "unknown", "unsupported", "failed", "skipped"),
+    *("answered", "unproven", "unchecked", "unknown", "unsupported", "failed", "skipped"),
 )
 
 Counts = Counter[tuple[str, ...]]

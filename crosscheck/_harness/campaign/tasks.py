@@ -5,7 +5,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
@@ -18,8 +18,9 @@ from crosscheck._harness.findings.saved import Saved
 from crosscheck._harness.isolation.watch import OutOfTime
 from crosscheck._harness.judging.batching import run_checks
 from crosscheck._harness.judging.check import CaseCheck, Subject
-from crosscheck._harness.judging.evidence import Kind, Witness
+from crosscheck._harness.judging.evidence import Kind, Proof, Witness
 from crosscheck._harness.judging.pool import SolverPool, limits_for
+from fptsolve._problems import PROBLEMS
 
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the workers."""
@@ -82,6 +83,8 @@ class BatchResult:
             finding = Finding(
                 solver, fault, problem, origin, plan.time_limit, dict(options), evidence.best, answers
             )
+            proof = evidence.proof() if fault.kind == Kind.TOO_LOW else None
+            finding = finding.replace(proof=proof, terms=plan.terms)
             self.findings.setdefault(finding.key, finding)
             keys.append(finding.key)
         return keys
@@ -125,7 +128,9 @@ def _try_cases(pool: SolverPool, plan: Plan, indices: Sequence[int], result: Bat
         _SWEEP.case(plan, i) if plan.exhaustive else make_case(plan.seed, i, plan.problems) for i in indices
     )
     cases = {index: case for index, case in zip(indices, made, strict=True) if case}
-    checks = [CaseCheck(_subject(plan, i, case), plan.solvers, plan.time_limit) for i, case in cases.items()]
+    checks = [
+        CaseCheck(_subject(pool, plan, i, case), plan.solvers, plan.time_limit) for i, case in cases.items()
+    ]
     origins = [Origin(plan.seed, i, case.family, case.problem.data.size) for i, case in cases.items()]
     try:
         run_checks(pool, checks)
@@ -146,12 +151,34 @@ def _try_cases(pool: SolverPool, plan: Plan, indices: Sequence[int], result: Bat
     result.is_last = len(cases) < len(indices)
 
 
-def _subject(plan: Plan, index: int, case: Case) -> Subject:
+def _subject(pool: SolverPool, plan: Plan, index: int, case: Case) -> Subject:
     witness = None
     if case.witness is not None and case.optimum is not None:
         witness = Witness(case.optimum, "the generator", case.witness)
     seed = random.Random(f"trial {plan.seed} {index}").getrandbits(32)
-    return Subject(case.problem, seed, witness, plan.problems, in_full=bool(plan.exhaustive))
+    return Subject(
+        case.problem,
+        seed,
+        witness,
+        plan.problems,
+        in_full=bool(plan.exhaustive),
+        proof=_known(case, plan.problems),
+        terms=plan.terms,
+        seeded=pool.seeded,
+    )
+
+
+def _known(case: Case, problems: tuple[str, ...]) -> Proof | None:
+    return None if case.optimum is None else Proof(case.optimum, ("the generator",), problems)
+
+
+def _known_again(old: Finding) -> Proof | None:
+    """A file's word on an optimum counts only if the generator still makes that instance with it."""
+    problems = tuple(name for name in PROBLEMS if old.proof and name in old.proof.problems)
+    if not problems or old.origin.seed is None or old.origin.index is None:
+        return None
+    case = make_case(old.origin.seed, old.origin.index, problems)
+    return _known(case, problems) if case.problem == old.problem.replace(budget=None) else None
 
 
 class _Sweep:
@@ -183,10 +210,12 @@ class Replay:
 
     def perform(self, pool: SolverPool, plan: Plan) -> BatchResult:
         problem, old = self.saved.problem, self.saved.finding
-        subject = Subject(problem, in_full=True)
+        subject = Subject(problem, in_full=True, terms=plan.terms, seeded=pool.seeded)
         origin = Origin(None, None, "replayed", problem.data.size)
         if old:
-            subject = Subject(problem, 0, old.witness, in_full=True, options={old.solver.name: old.options})
+            subject = replace(
+                subject, witness=old.witness, options={old.solver.name: old.options}, proof=_known_again(old)
+            )
             origin = old.origin
         is_flaky = old and old.fault.kind == Kind.FLAKY and old.solver in pool.solvers
         patience = time.monotonic() + _FLAKY_SECONDS

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import fptsolve
 from crosscheck._harness.isolation.messages import Failure
-from crosscheck._harness.judging.evidence import Fault, Kind, Witness
+from crosscheck._harness.judging.evidence import Fault, Kind, Proof, Witness
 from crosscheck._harness.judging.policy import Options
+from crosscheck._harness.judging.terms import Terms
 from crosscheck._referee.verifier import InvalidSolution, recount
 from crosscheck._solvers.specs import SolverSpec
+from crosscheck._solvers.users import BareClaim
 from fptsolve import InputError, Problem, Result, Solution
 from fptsolve import _validate as validate
 
@@ -23,6 +25,8 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 _REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
 _OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
+_SINCE_2 = ("proof", "slow", "lifts_steps", "maxsat_format")
+"""Left out where they are empty. A finding with none of them is of format 1, which older versions read."""
 _IN_SUMMARY = ("count", "path", "replay")
 """Ignored, so that a finding cut out of a summary is a finding file too."""
 
@@ -64,6 +68,8 @@ class Finding:
     answers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     stage: Stage = Stage.SEEN
     expected: bool = False
+    proof: Proof | None = None
+    terms: Terms = field(default_factory=Terms)
 
     @property
     def key(self) -> Key:
@@ -79,8 +85,16 @@ class Finding:
             "solution": self.witness.solution.to_dict(),
             "instance": self.witness.instance and self.witness.instance.to_dict(),
         }
+        newer = {
+            "proof": self.proof
+            and {**vars(self.proof), "sources": [*self.proof.sources], "problems": [*self.proof.problems]},
+            "slow": self.terms.slow,
+            "lifts_steps": self.terms.lifts_steps or None,
+            "maxsat_format": self.solver.maxsat_format,
+        }
+        newer = {key: value for key, value in newer.items() if value is not None}
         return {
-            "format": 1,
+            "format": 2 if newer else 1,
             "solver": self.solver.name,
             "command": self.solver.command,
             "kind": self.fault.kind.value,
@@ -92,6 +106,7 @@ class Finding:
             "options": self.options,
             "time_limit": self.time_limit,
             "evidence": witness,
+            **newer,
             "answers": dict(self.answers),
             "origin": dataclasses.asdict(self.origin),
             "versions": _versions(),
@@ -99,13 +114,15 @@ class Finding:
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        validate.format_version(document)
-        values = validate.keys("finding", document, (*_REQUIRED, *_OPTIONAL, *_IN_SUMMARY), _REQUIRED)
+        validate.format_version(document, latest=2)
+        values = validate.keys(
+            "finding", document, (*_REQUIRED, *_OPTIONAL, *_SINCE_2, *_IN_SUMMARY), _REQUIRED
+        )
         problem = fptsolve.from_dict(values["instance"])
         answers = typed("answers", values.get("answers", {}), dict)
         options = typed("options", values.get("options", {}), dict)
         return cls(
-            SolverSpec(values["solver"], values.get("command")),
+            SolverSpec(values["solver"], values.get("command"), maxsat_format=values.get("maxsat_format")),
             Fault(
                 _choice("kind", values["kind"], Kind),
                 typed("cause", values["cause"], str),
@@ -119,7 +136,17 @@ class Finding:
             {name: typed(f"answers.{name}", answer, dict) for name, answer in answers.items()},
             _choice("stage", values.get("stage", Stage.SEEN), Stage),
             typed("expected", values.get("expected", False), bool),
+            None if values.get("proof") is None else _proof(values["proof"]),
+            terms_in(values),
         )
+
+
+def terms_in(values: Mapping[str, Any]) -> Terms:
+    """From the keys of a finding or a plan."""
+    return Terms(
+        None if values.get("slow") is None else duration("slow", values["slow"]),
+        typed("lifts_steps", values.get("lifts_steps", False), bool),
+    )
 
 
 def answer_to_dict(name: str, answer: Result | Failure) -> dict[str, Any]:
@@ -127,6 +154,8 @@ def answer_to_dict(name: str, answer: Result | Failure) -> dict[str, Any]:
     if isinstance(answer, Failure):
         return {"status": answer.kind, "reason": answer.message}
     document = {**answer.to_dict(), "solver": name}
+    if isinstance(answer, BareClaim):
+        document["said"] = answer.said
     return {key: value for key, value in document.items() if key not in ("seconds", "details")}
 
 
@@ -161,6 +190,16 @@ def _origin(document: object) -> Origin:
     )
     family = typed("origin.family", values["family"], str)
     return Origin(seed, index, family, validate.integer("origin.entries", values["entries"]))
+
+
+def _proof(document: object) -> Proof:
+    """A replay does not take its word: it has the bound proven again."""
+    values = validate.keys("proof", document, ("bound", "sources", "problems"), ("bound", "sources"))
+    sources, problems = (
+        tuple(typed(f"proof.{key}", name, str) for name in typed(f"proof.{key}", values.get(key, []), list))
+        for key in ("sources", "problems")
+    )
+    return Proof(validate.integer("proof.bound", values["bound"], least=0), sources, problems)
 
 
 def _witness(problem: Problem, document: object) -> Witness:

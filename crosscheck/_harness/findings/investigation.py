@@ -18,6 +18,9 @@ _EFFORT = 4000
 _COMMAND_EFFORT = 4
 _DEATH_EFFORT = 80
 _HANG_EFFORT = 250
+_SLOW_EFFORT = 50
+_SLOW_MARGIN = 1.2
+"""A smaller instance must be this much too slow, or shrinking would end at the edge, where replays differ."""
 _REPEATS = 10
 _FLAKY_REPEATS = 30
 _RESERVED_SECONDS = 1.0
@@ -61,6 +64,8 @@ class _Investigation:
         self._is_shrunk = False
         self._is_hang = finding.fault.kind == Kind.HANG
         self._is_hasty = False
+        self._is_slow = finding.fault.kind == Kind.SLOW
+        self._waited = self._clearly_slow = 0.0
 
     def shrink(self) -> None:
         if not self._is_hang or not self._shrink_hastily():
@@ -73,7 +78,7 @@ class _Investigation:
         while (last := self._trail[-1]) is not self._confirmed and not self._flaky:
             outcomes = self._repeat(last, 1 if self._is_hang and len(self._trail) > 1 else _REPEATS)
             if any(outcomes):
-                self._flaky = not all(outcomes)
+                self._flaky = not all(outcomes) and not self._is_slow  # Times always vary.
                 self._confirmed = self._trail[-1] = next(filter(None, outcomes))
             elif len(self._trail) > 1:
                 # It needed the state that earlier candidates left, or was slow but no hang. Go back halfway.
@@ -93,6 +98,8 @@ class _Investigation:
 
     def _descend(self) -> None:
         self._effort = 0
+        if slow := self._trail[0].terms.slow:  # But no more than halfway to the time just confirmed.
+            self._clearly_slow = min(_SLOW_MARGIN * slow, (slow + self._waited) / 2)
         if self._recurs:
             with suppress(_Exhausted):
                 shrink(self._trail[-1].problem, self._attempt)
@@ -101,7 +108,11 @@ class _Investigation:
         last = self._trail[-1]
         evidence = Evidence(last.problem, last.witness)
         for other in self._pool.solvers:
-            if other != last.solver and not self._pool.has_hung(other):
+            if (
+                other != last.solver
+                and not self._pool.has_hung(other)
+                and last.terms.can_ask(other, last.problem)
+            ):
                 question = Question(last.problem, options_for(other.name, 0, stretch=True))
                 answer = self._pool.ask(other, [question])[0].answer
                 evidence.add_answer(other.name, answer)
@@ -119,7 +130,9 @@ class _Investigation:
         self._pool.restart(finding.solver)
         self._effort, outcomes = 0, list[Finding | None]()
         while len(outcomes) < most and self._effort < _HANG_EFFORT:
-            outcomes.append(self._test(finding.problem, Evidence(finding.problem, finding.witness)))
+            outcomes.append(
+                self._test(finding.problem, Evidence(finding.problem, finding.witness, finding.proof))
+            )
         return outcomes
 
     def _attempt(self, candidate: Problem) -> Problem | None:
@@ -139,18 +152,35 @@ class _Investigation:
             limits = Limits(min(limits.seconds, 0.05), 0.3, limits.megabytes)
         for problem in problems * (_REPEATS if self._flaky else 1):
             if complexity(problem) < complexity(last.problem) and (
-                found := self._test(problem, evidence, limits)
+                found := (self._time if self._is_slow else self._test)(problem, evidence, limits)
             ):
                 self._trail.append(found)
                 return problem
         return None
 
+    def _time(self, problem: Problem, evidence: Evidence, limits: Limits) -> Finding | None:
+        """The finding on `problem`, if the solver is clearly too slow there twice."""
+        for _ in range(2):
+            found = self._test(problem, evidence, limits)
+            if not found or self._waited < self._clearly_slow:
+                return None
+        return found
+
     def _test(self, problem: Problem, evidence: Evidence, limits: Limits | None = None) -> Finding | None:
         """The finding on `problem`, if the solver shows the same fault there."""
         first = self._trail[0]
         solver = first.solver
-        answer = self._pool.ask(solver, [Question(problem, first.options)], limits)[0].answer
+        (reply,) = self._pool.ask(solver, [Question(problem, first.options)], limits)
+        answer, self._waited = reply.answer, reply.waited
+        if first.proof:
+            self._pool.settle(evidence, problem.budget, answer, first.terms)
         fault = evidence.judge(solver.name, problem.budget, answer)
+        if (
+            self._is_slow
+            and not isinstance(answer, Failure)
+            and (fault := first.terms.slowness(problem, reply))
+        ):
+            self._effort += _SLOW_EFFORT
         self._effort += _COMMAND_EFFORT if solver.is_command else 1
         if isinstance(answer, Failure) and answer.is_slow:
             self._effort += _HANG_EFFORT
@@ -159,4 +189,7 @@ class _Investigation:
         if not first.fault.is_like(fault):
             return None
         answers = {solver.name: answer_to_dict(solver.name, answer)}
-        return first.replace(problem=problem, fault=fault, witness=evidence.best, answers=answers)
+        proof = first.proof and evidence.proof()
+        return first.replace(
+            problem=problem, fault=fault, witness=evidence.best, answers=answers, proof=proof
+        )

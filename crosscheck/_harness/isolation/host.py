@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscheck._harness.isolation.channel import NO_REPLIES, Parent, frame
-from crosscheck._harness.isolation.messages import Busy, Failure, Reply, unpack_problem
+from crosscheck._harness.isolation.messages import Busy, Failure, Loaded, Reply, unpack_problem
 from crosscheck._harness.isolation.watch import TICK
 from crosscheck._solvers import users
 from crosscheck._solvers.specs import SolverSpec
@@ -35,12 +35,12 @@ def main() -> None:
     try:
         solver = spec.load()
     except BaseException as error:
-        parent.send(str(error) if isinstance(error, InputError) else _describe(error))
+        parent.send(Loaded(str(error) if isinstance(error, InputError) else _describe(error)))
         return
     gc.freeze()  # What the imports made stays for good, so no collection need look at it.
     at_work = threading.Event()
     threading.Thread(target=_report, args=(parent, threading.get_ident(), at_work), daemon=True).start()
-    parent.send("")
+    parent.send(Loaded(takes_seed=isinstance(solver, users.Adapted) and solver.takes_seed))
     # Right after a solve the CPU's caches are cold, and packing its reply costs ten times as much as packing
     # it among others. So our own solvers, which hardly ever die, only say "done" until the last question.
     holds_back = not spec.runs_users_code

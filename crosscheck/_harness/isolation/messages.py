@@ -76,16 +76,16 @@ class Reply(NamedTuple):
     def flattened(self) -> tuple[Any, ...]:
         """In built-in types only, which pickle several times faster than our classes."""
         answer, *times = self
-        if isinstance(answer, Failure):
+        if type(answer) is not Result:
             return answer, *times
         # Version 2 writes equal values as equal bytes.
         solution = answer.solution and marshal.dumps(_parts(answer.solution), 2)
         return (answer.status.value, solution, *_plain_claims(answer)), *times
 
     @classmethod
-    def restored(cls, answer: Failure | tuple[Any, ...], *times: float) -> "Reply":
+    def restored(cls, answer: Failure | Result | tuple[Any, ...], *times: float) -> "Reply":
         """The inverse of `flattened`, less the details. The host has validated the values."""
-        if isinstance(answer, Failure):
+        if isinstance(answer, Failure | Result):
             return cls(answer, *times)
         status, solution, *plain = answer
         if solution:
@@ -118,6 +118,13 @@ def unpack_problem(packed: bytes) -> Problem:
     problem = object.__new__(PROBLEMS[name])
     vars(problem).update(fields, data=seal(np.ndarray(shape, np.int64, entries).copy()))
     return problem
+
+
+class Loaded(NamedTuple):
+    """A host's first word: why its solver cannot run, or else whether it asks for a seed."""
+
+    error: str = ""
+    takes_seed: bool = False
 
 
 class Busy(NamedTuple):

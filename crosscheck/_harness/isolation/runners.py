@@ -1,20 +1,28 @@
 """Putting questions to a solver: a Python function in a warm host, or a command in a process of its own."""
 
-import json
 import os
-import shlex
 import time
 import weakref
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any, Protocol
 
 from crosscheck._files import parse_json
 from crosscheck._harness.isolation.channel import NO_REPLIES, frame, start_python, unframe
-from crosscheck._harness.isolation.messages import Busy, Failure, Limits, Question, Reply, pack_problem
+from crosscheck._harness.isolation.messages import (
+    Busy,
+    Failure,
+    Limits,
+    Loaded,
+    Question,
+    Reply,
+    pack_problem,
+)
 from crosscheck._harness.isolation.process import Process, ending
 from crosscheck._harness.isolation.watch import LOADING_SECONDS, TICK, Watch, resident
+from crosscheck._solvers.commands import Command, as_json
 from crosscheck._solvers.specs import SolverSpec
-from crosscheck._solvers.users import BadOutput, as_result
+from crosscheck._solvers.users import NEEDS_A_BUDGET, BadOutput, BareClaim, as_result, bare_value
 from fptsolve import InputError, Problem, Result, Status
 
 _MAX_OUTPUT = 32 << 20
@@ -28,6 +36,9 @@ _pickles: dict[int, bytes] = {}
 class Runner(Protocol):
     family: set[int]
     """The processes that it keeps between questions."""
+
+    takes_seed: bool
+    """Whether a user's solver asks for the option `seed`. Known once it is ready."""
 
     def start(self) -> None:
         """Begin to get ready, without waiting."""
@@ -43,12 +54,13 @@ class Runner(Protocol):
 
 
 def runner_for(spec: SolverSpec) -> Runner:
-    return CommandRunner(spec) if spec.is_command else HostedRunner(spec)
+    return CommandRunner(spec.name, spec.template) if spec.template else HostedRunner(spec)
 
 
 class HostedRunner:
     def __init__(self, spec: SolverSpec) -> None:
         self.family: set[int] = set()
+        self.takes_seed = False
         self._spec = spec
         self._host: Process | None = None
         self._ready = False
@@ -64,11 +76,11 @@ class HostedRunner:
         if self._ready:
             return
         self.start()
-        if error := self._receive(Limits(0, LOADING_SECONDS, megabytes), deadline, str):
+        loaded = self._receive(Limits(0, LOADING_SECONDS, megabytes), deadline, Loaded)
+        if error := loaded.message.splitlines()[0] if isinstance(loaded, Failure) else loaded.error:
             self.stop()
-            text = error.message.splitlines()[0] if isinstance(error, Failure) else error
-            raise InputError(f"cannot load the solver {self._spec.name}: {text}")
-        self._ready = True
+            raise InputError(f"cannot load the solver {self._spec.name}: {error}")
+        self._ready, self.takes_seed = True, loaded.takes_seed
 
     def ask(self, questions: Sequence[Question], limits: Limits, deadline: float) -> list[Reply]:
         self._retire_if_bloated(limits.megabytes)
@@ -152,10 +164,10 @@ def _pickled(problem: Problem) -> bytes:
 
 
 class CommandRunner:
-    def __init__(self, spec: SolverSpec) -> None:
+    def __init__(self, name: str, command: Command) -> None:
         self.family: set[int] = set()
-        self._name = spec.name
-        self._words = shlex.split(spec.command or "")
+        self.takes_seed = "seed" in command.names
+        self._name, self._command = name, command
 
     def start(self) -> None:
         pass
@@ -170,44 +182,50 @@ class CommandRunner:
         replies = []
         for question in questions:
             start = time.monotonic()
-            answer = self._run(question.problem, limits, deadline)
+            answer = self._run(question, limits, deadline)
             replies.append(_timed(answer, start))
             if isinstance(answer, Failure):
                 break
         return replies
 
-    def _run(self, problem: Problem, limits: Limits, deadline: float) -> Result | Failure:
-        seconds = f"{limits.seconds:g}"
-        words = [word.replace("{time_limit}", seconds) for word in self._words]
-        try:
-            process = Process(words, {**os.environ, "CROSSCHECK_TIME_LIMIT": seconds})
-        except OSError as error:
-            raise InputError(f"cannot run the solver {self._name}: {words[0]}: {error.strerror}") from error
-        try:
-            process.send(json.dumps(problem.to_dict()).encode() + b"\n", last=True)
-            return _outcome(process, Watch(process.pid, limits, deadline))
-        finally:
-            process.kill()
+    def _run(self, question: Question, limits: Limits, deadline: float) -> Result | Failure:
+        problem, seconds = question.problem, f"{limits.seconds:g}"
+        if problem.budget is None and "budget" in self._command.names:
+            return NEEDS_A_BUDGET
+        with ExitStack() as stack:
+            try:
+                words = stack.enter_context(
+                    self._command.filled(problem, seconds, question.options.get("seed", 0))
+                )
+                process = Process(words, {**os.environ, "CROSSCHECK_TIME_LIMIT": seconds})
+            except OSError as error:
+                cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+                raise InputError(f"cannot run the solver {self._name}: {cause}") from error
+            stack.callback(process.kill)
+            process.send(as_json(problem).encode(), last=True)
+            return _outcome(process, Watch(process.pid, limits, deadline), problem.budget)
 
 
-def _outcome(process: Process, watch: Watch) -> Result | Failure:
+def _outcome(process: Process, watch: Watch, budget: int | None) -> Result | Failure:
     while (status := process.status(TICK / 50 if process.output_closed else 0)) is None:
         if failure := _FLOOD if len(process.output) > _MAX_OUTPUT else watch.check():
             return failure
         process.pump(0 if process.output_closed else TICK / 10)
     process.drain()
+    bare = bare_value(process.output.rstrip().rpartition(b"\n")[2].decode(errors="replace"))
     try:
-        result = as_result(parse_json(bytes(process.output)))
+        result = as_result(parse_json(bytes(process.output)) if bare is None else bare, budget)
     except (BadOutput, InputError) as error:
         if status:
             return _death(process, status)
         if isinstance(error, BadOutput):
             return Failure.of_output(error)
         shown = process.output[:200].decode(errors="replace")
-        return Failure("bad-output", "not JSON", f"wrote {shown!r}, not one JSON document: {error}")
+        expected = "has no number, yes or no alone on its last line, and is not one JSON document"
+        return Failure("bad-output", "not JSON", f"wrote {shown!r}, which {expected}: {error}")
     # A solver may exit as `crosscheck solve` does, with a code of its own for "no answer".
-    declined = status > 0 and result.status not in (Status.OPTIMAL, Status.INFEASIBLE)
-    return result if status == 0 or declined else _death(process, status)
+    is_final = isinstance(result, BareClaim) or result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    return result if status == 0 or (status > 0 and not is_final) else _death(process, status)
 
 
 def _timed(answer: Result | Failure, start: float) -> Reply:

@@ -52,6 +52,8 @@ class Watch:
         cpu, megabytes, runnable = usage(self._pid)
         computed = 0.0 if self._cpu is None else cpu - self._cpu
         self._cpu = cpu
+        if not psutil.LINUX:  # macOS calls every process running, so only its progress shows that it is.
+            runnable = computed > passed / _MAX_SLOWDOWN
         charge = min(passed, max(computed, passed / _MAX_SLOWDOWN)) if runnable else passed
         self._spent += charge
         self._total += charge
@@ -83,13 +85,13 @@ def proportional(pid: int) -> float:
 
 
 def usage(pid: int) -> tuple[float, float, bool]:
-    """Of a process and its descendants: CPU seconds, megabytes, and whether any thread wants to run."""
+    """Of a process and its descendants: CPU seconds, megabytes, and on Linux whether one wants to run."""
     cpu, megabytes, runnable = 0.0, 0.0, False
     for process in _family(pid):
         with suppress(psutil.Error):
             cpu += sum(process.cpu_times()[:4])
             megabytes += resident(process.pid)
-            runnable = runnable or _is_runnable(process)
+            runnable = runnable or (psutil.LINUX and _is_runnable(process))
     return cpu, megabytes, runnable
 
 
@@ -101,6 +103,4 @@ def _family(pid: int) -> list[psutil.Process]:
 
 
 def _is_runnable(process: psutil.Process) -> bool:
-    if not psutil.LINUX:  # Only Linux gives the state of each thread.
-        return process.status() in _STARVED
     return any(psutil.Process(thread.id).status() in _STARVED for thread in process.threads())

@@ -19,6 +19,14 @@ def run_checks(pool: SolverPool, checks: Sequence[CaseCheck], *, allow_rest: boo
     _ask(pool, [(check, query) for check in checks for query in check.follow_ups()], allow_rest)
     for check in checks:
         check.close()
+        # Nothing is gained by asking a solver again under the same limits.
+        spent = [
+            solver.name for solver in check.record if check.subject.in_full or check.subject.terms.lifts_steps
+        ]
+        for query, reply in check.doubted():
+            pool.settle(
+                query.evidence, query.question.problem.budget, reply.answer, check.subject.terms, spent
+            )
 
 
 def _ask(pool: SolverPool, queries: Iterable[tuple[CaseCheck, Query]], allow_rest: bool) -> None:
@@ -29,6 +37,9 @@ def _ask(pool: SolverPool, queries: Iterable[tuple[CaseCheck, Query]], allow_res
         while waiting:
             replies = pool.ask(solver, [query.question for _, query in waiting])
             for (check, query), reply in zip(waiting, replies, strict=False):
+                if check.is_newly_slow(query, reply):  # Once may be a cold cache, or a busy machine.
+                    (again,) = pool.ask(solver, [query.question])
+                    reply = reply._replace(waited=min(reply.waited, again.waited))
                 check.add_reply(query, reply)
             # The replies stop short where the solver died. That ends one check for it, not the others.
             ended, last = waiting[len(replies) - 1][0], replies[-1].answer

@@ -1,15 +1,17 @@
 """One case through every solver: first as it is, then under budgets at its optimum and as its relatives."""
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from crosscheck._cases import Relative, relatives
 from crosscheck._harness.isolation.messages import Failure, Question, Reply
-from crosscheck._harness.judging.evidence import Evidence, Fault, Witness
+from crosscheck._harness.judging.evidence import Evidence, Fault, Proof, Witness
 from crosscheck._harness.judging.policy import Options, asked_again, options_for
+from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
+from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Status
 
 # Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
@@ -26,6 +28,8 @@ class Subject:
         problems: a user's solver meets relatives only of these problems and the instance's own.
         in_full: every solver gets every question, and ours have wider work limits.
         options: those of a saved finding, by solver.
+        proof: of an optimum that is known by construction.
+        seeded: the users' solvers that ask for a seed.
     """
 
     problem: Problem
@@ -34,6 +38,9 @@ class Subject:
     problems: Sequence[str] = ()
     in_full: bool = False
     options: Mapping[str, Options] = field(default_factory=dict)
+    proof: Proof | None = None
+    terms: Terms = field(default_factory=Terms)
+    seeded: Collection[SolverSpec] = ()
 
 
 class Query(NamedTuple):
@@ -62,10 +69,14 @@ class CaseCheck:
         self._subject, self._time_limit = subject, time_limit
         problem = subject.problem
         self.evidence = Evidence(
-            problem if problem.budget is None else _under(problem, None), subject.witness
+            problem if problem.budget is None else _under(problem, None), subject.witness, subject.proof
         )
         self.record: dict[SolverSpec, list[Exchange]] = {solver: [] for solver in solvers}
         self.relatives: list[tuple[Relative, Evidence]] = []
+
+    @property
+    def subject(self) -> Subject:
+        return self._subject
 
     def first_queries(self) -> Iterator[Query]:
         """The instance under its own budget, if it has one, and then without."""
@@ -97,7 +108,22 @@ class CaseCheck:
 
     def add_reply(self, query: Query, reply: Reply) -> None:
         query.evidence.add_answer(query.solver.name, reply.answer)
+        if query.solver.is_prover:
+            query.evidence.add_proof(query.solver.name, query.question.problem.budget, reply.answer)
         self.record[query.solver].append(Exchange(query, reply))
+
+    def is_newly_slow(self, query: Query, reply: Reply) -> bool:
+        return bool(self._slowness(query, reply)) and not any(
+            self._slowness(*e) for e in self.record[query.solver]
+        )
+
+    def doubted(self) -> Iterator[Exchange]:
+        """For each solver with no fault, the bare claims that the evidence neither bears out nor refutes."""
+        for solver, exchanges in self.record.items():
+            for query, reply in () if solver.is_ours else exchanges:
+                budget = query.question.problem.budget
+                if query.evidence.doubts(budget, reply.answer) and not self._wrong(solver):
+                    yield Exchange(query, reply)
 
     def close(self) -> None:
         """Carry the evidence across each relation, in the direction in which it holds."""
@@ -110,23 +136,26 @@ class CaseCheck:
     def faults(self) -> Iterator[tuple[Query, Fault]]:
         """The first fault of each solver: its later answers would only show the same bug in other ways."""
         for solver, exchanges in self.record.items():
-            for query, reply in exchanges:
-                if fault := query.evidence.judge(solver.name, query.question.problem.budget, reply.answer):
-                    yield query, fault
-                    break
+            slow = ((query, fault) for query, reply in exchanges if (fault := self._slowness(query, reply)))
+            if found := self._wrong(solver) or next(slow, None):
+                yield found
 
     def outcome(self, solver: SolverSpec) -> str:
-        """One of failed, answered, unproven, unknown, unsupported and skipped."""
-        statuses = set()
+        """One of failed, answered, unproven, unchecked, unknown, unsupported and skipped."""
+        statuses, claims = set(), []
         for query, reply in self.record[solver]:
             if isinstance(reply.answer, Failure):
                 return "failed"
             if query.evidence is self.evidence:
                 statuses.add(reply.answer.status)
+                if isinstance(reply.answer, BareClaim):
+                    claims.append(self.evidence.doubts(query.question.problem.budget, reply.answer))
+        if claims:
+            return "unchecked" if any(claims) else "answered"
         if Status.OPTIMAL in statuses or Status.INFEASIBLE in statuses:
             return "answered"
         # Ours are exact, so their `feasible` means that a limit stopped them. A heuristic has no more to say.
-        if Status.FEASIBLE in statuses and not solver.is_ours:
+        if Status.FEASIBLE in statuses and solver.runs_users_code:
             return "unproven"
         return "unknown" if statuses - {Status.UNSUPPORTED} else "unsupported" if statuses else "skipped"
 
@@ -137,6 +166,20 @@ class CaseCheck:
         }
         return len(authors) >= 2 and "answered" in outcomes.values()
 
+    def _wrong(self, solver: SolverSpec) -> tuple[Query, Fault] | None:
+        for query, reply in self.record[solver]:
+            if fault := query.evidence.judge(solver.name, query.question.problem.budget, reply.answer):
+                return query, fault
+        return None
+
+    def _slowness(self, query: Query, reply: Reply) -> Fault | None:
+        """Ours are timed only where no solver is a user's."""
+        terms = self.subject.terms
+        if terms.slow is None or isinstance(reply.answer, Failure):
+            return None
+        is_timed = query.solver.runs_users_code or not any(solver.runs_users_code for solver in self.record)
+        return terms.slowness(query.question.problem, reply) if is_timed else None
+
     def _author(self, solver: SolverSpec) -> str:
         """The solver whose code gave the answer. `auto` names it in its result."""
         answer = self.record[solver][0].reply.answer
@@ -146,12 +189,17 @@ class CaseCheck:
     def _queries(self, solver: SolverSpec, asked: Sequence[tuple[Evidence, Problem]]) -> Iterator[Query]:
         subject = self._subject
         options = options_for(solver.name, subject.seed, stretch=subject.in_full)
+        if solver in subject.seeded:
+            options["seed"] = subject.seed >> 1  # It fits a C int.
         # A file may change the values of our options, but add none.
         if saved := subject.options.get(solver.name):
             options |= {key: value for key, value in saved.items() if key in options}
+        if "max_steps" not in (saved or ()):  # A fault may need the limit under which it was found.
+            options = subject.terms.limited(options)
         again = asked_again(options) if self.record[solver] else options
         for evidence, problem in asked:
-            if solver.is_ours or problem.name in (subject.problem.name, *subject.problems):
+            is_chosen = problem.name in (subject.problem.name, *subject.problems)
+            if solver.is_ours or (is_chosen and subject.terms.can_ask(solver, problem)):
                 yield Query(
                     solver, evidence, Question(problem, again if evidence is self.evidence else options)
                 )
@@ -169,7 +217,10 @@ class CaseCheck:
 
     def _is_thorough(self, solver: SolverSpec) -> bool:
         by_chance = self._subject.seed % _THOROUGH_EVERY == 0
-        return by_chance or self._subject.in_full or not solver.is_ours or len(self.record) == 1
+        if by_chance or self._subject.in_full or not solver.is_ours or len(self.record) == 1:
+            return True
+        # A bare number for a relative brings no solution, so ours must solve that relative too.
+        return any(isinstance(each[0].reply.answer, BareClaim) for each in self.record.values() if each)
 
 
 def _under(problem: Problem, budget: int | None) -> Problem:

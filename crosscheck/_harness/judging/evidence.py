@@ -1,7 +1,8 @@
 """The evidence on one instance, and the verdict that it gives on each answer.
 
 Nothing is put to a vote. An answer is faulty only if it fails by itself (no result, a solution that the
-verifier rejects) or claims a lower bound that a known solution beats.
+verifier rejects), claims a lower bound that a known solution beats, or claims without a solution a cost
+that a `Proof` rules out.
 """
 
 import re
@@ -10,6 +11,7 @@ from enum import StrEnum
 
 from crosscheck._harness.isolation.messages import Failure
 from crosscheck._referee.verifier import InvalidSolution, recount
+from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Solution, Status
 from fptsolve._validate import show
 
@@ -18,10 +20,12 @@ class Kind(StrEnum):
     SUBOPTIMAL = "suboptimal"
     FALSE_INFEASIBLE = "false-infeasible"
     FALSE_BOUND = "false-bound"
+    TOO_LOW = "too-low"
     INVALID_SOLUTION = "invalid-solution"
     WRONG_COST = "wrong-cost"
     CRASH = "crash"
     HANG = "hang"
+    SLOW = "slow"
     BAD_OUTPUT = "bad-output"
     FLAKY = "flaky"
 
@@ -36,7 +40,13 @@ class Fault:
 
     @property
     def needs_witness(self) -> bool:
-        return self.kind in (Kind.SUBOPTIMAL, Kind.FALSE_INFEASIBLE, Kind.FALSE_BOUND, Kind.FLAKY)
+        return self.kind in (
+            Kind.SUBOPTIMAL,
+            Kind.FALSE_INFEASIBLE,
+            Kind.FALSE_BOUND,
+            Kind.TOO_LOW,
+            Kind.FLAKY,
+        )
 
     def is_like(self, other: "Fault | None") -> bool:
         return other is not None and (self.kind, self.cause) == (other.kind, other.cause)
@@ -55,12 +65,32 @@ class Witness:
     instance: Problem | None = None
 
 
+@dataclass(frozen=True)
+class Proof:
+    """That no solution costs less than `bound`: the word of two independent solvers, or a known optimum.
+
+    Attributes:
+        problems: for a known optimum, those of its campaign, with which its case can be made again.
+    """
+
+    bound: int
+    sources: tuple[str, ...]
+    problems: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if self.problems:
+            return f"{self.sources[0]} built the instance with a known optimum of {self.bound}"
+        return f"{' and '.join(self.sources)} each prove that no solution costs less than {self.bound}"
+
+
 class Evidence:
     """`best` is the cheapest verified solution of `problem` so far, whatever the budget."""
 
-    def __init__(self, problem: Problem, witness: Witness | None = None) -> None:
+    def __init__(self, problem: Problem, witness: Witness | None = None, proof: Proof | None = None) -> None:
         self.problem = problem
         self.best = witness
+        self._given = proof
+        self._proofs: list[tuple[str, int | None, Result | Failure]] = []
         self._costs: dict[int, tuple[Solution, int | str]] = {}  # By identity: hashing a solution is slow.
 
     def add_solution(self, source: str, solution: Solution) -> int | str:
@@ -80,6 +110,44 @@ class Evidence:
         if isinstance(answer, Result) and answer.solution is not None:
             self.add_solution(source, answer.solution)
 
+    def add_proof(self, source: str, budget: int | None, answer: Result | Failure) -> None:
+        """Count the lower bound of a solver that shares no code with the other sources."""
+        self._proofs.append((source, budget, answer))
+
+    def bounds(self) -> dict[str, int]:
+        """The best lower bound of each source of proofs that has made no mistake on this instance."""
+        bounds: dict[str, int] = {}
+        wrong = {source for source, budget, answer in self._proofs if self.judge(source, budget, answer)}
+        for source, budget, answer in self._proofs:
+            if source not in wrong and isinstance(answer, Result) and answer.status != Status.UNSUPPORTED:
+                ruled_out = budget + 1 if budget is not None and answer.status == Status.INFEASIBLE else 0
+                bounds[source] = max(bounds.get(source, 0), answer.lower_bound, ruled_out)
+        return bounds
+
+    def proof(self) -> Proof | None:
+        """The strongest one that no solution refutes."""
+        proofs = (
+            [self._given] if self._given and not (self.best and self.best.cost < self._given.bound) else []
+        )
+        if len(bounds := self.bounds()) >= 2:
+            first, second = sorted(bounds, key=lambda source: (-bounds[source], source))[:2]
+            proofs.insert(0, Proof(bounds[second], (first, second)))
+        return max(proofs, key=lambda proof: proof.bound, default=None)
+
+    def optimum(self) -> int | None:
+        """The best cost, if it is known or any source has proven it."""
+        bounds = [*self.bounds().values(), self._given.bound if self._given else 0]
+        return self.best.cost if self.best and self.best.cost in bounds else None
+
+    def doubts(self, budget: int | None, answer: Result | Failure) -> bool:
+        """Whether a bare claim has neither a solution for it nor a proof against it."""
+        cost = _promised(budget, answer)
+        return (
+            cost is not None
+            and not (self.best and self.best.cost <= cost)
+            and not self._too_low(budget, answer)
+        )
+
     def borrow(self, other: "Evidence", relation: str) -> None:
         """Use the evidence on an instance whose optimum is no smaller than this one's."""
         lent = other.best
@@ -91,9 +159,19 @@ class Evidence:
         """What is wrong with an answer for this instance under `budget`, given the evidence so far."""
         if isinstance(answer, Failure):
             return Fault(Kind(answer.kind), answer.cause, answer.message)
+        if isinstance(answer, BareClaim):
+            return self._judge_claims(budget, answer) or self._too_low(budget, answer)
         if answer.status in (Status.OPTIMAL, Status.FEASIBLE):
             return self._judge_solution(source, budget, answer) or self._judge_claims(budget, answer)
         return None if answer.status == Status.UNSUPPORTED else self._judge_claims(budget, answer)
+
+    def _too_low(self, budget: int | None, answer: Result | Failure) -> Fault | None:
+        cost, proof = _promised(budget, answer), self.proof()
+        if cost is None or proof is None or cost >= proof.bound:
+            return None
+        is_number = isinstance(answer, Result) and answer.status == Status.OPTIMAL
+        claim = f"the optimum is {cost}" if is_number else f"a solution is within the budget of {cost}"
+        return Fault(Kind.TOO_LOW, self.problem.name, f"claims that {claim}, but {proof}")
 
     def _judge_solution(self, source: str, budget: int | None, result: Result) -> Fault | None:
         if result.solution is None or result.cost is None:
@@ -131,3 +209,10 @@ class Evidence:
         if result.error_bound:
             claim += f" (with an error bound of {result.error_bound:.1g})"
         return Fault(kind, self.problem.name, f"claims that {claim}, but {proof}")
+
+
+def _promised(budget: int | None, answer: Result | Failure) -> int | None:
+    """What a bare claim says that some solution costs at most."""
+    if not isinstance(answer, BareClaim):
+        return None
+    return budget if answer.status == Status.FEASIBLE else answer.cost

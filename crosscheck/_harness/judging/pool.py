@@ -1,13 +1,14 @@
 """The solvers of a run as one worker holds them: warm, isolated, and at hand for any question."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from crosscheck._harness.isolation.messages import Limits, Question, Reply
+from crosscheck._harness.isolation.messages import Failure, Limits, Question, Reply
 from crosscheck._harness.isolation.runners import Runner, runner_for
 from crosscheck._harness.judging.evidence import Evidence
 from crosscheck._harness.judging.policy import options_for
+from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import Problem, Result, Status
 
@@ -51,6 +52,11 @@ class SolverPool:
     def processes(self) -> set[int]:
         return {pid for runner in self._runners.values() for pid in runner.family}
 
+    @property
+    def seeded(self) -> set[SolverSpec]:
+        """The users' solvers that ask for a seed."""
+        return {solver for solver, runner in self._runners.items() if runner.takes_seed}
+
     def load(self, run_id: str, solvers: Sequence[SolverSpec], limits: Limits) -> None:
         """Make these the solvers, and start them side by side. Ours stay warm from one run to the next."""
         self.limits = limits
@@ -85,19 +91,43 @@ class SolverPool:
     def evidence_on(self, problem: Problem, besides: SolverSpec) -> Evidence:
         """The evidence on `problem` from the first of our solvers to prove its optimum, in the run or not."""
         evidence = Evidence(problem.replace(budget=None))
-        # `search` may have to be compiled first, which only a run that uses it has allowed for.
-        strongest = ["search"] if any(solver.compiles for solver in self.solvers) else []
-        for solver in map(SolverSpec, ("brute", *strongest, "fpt", "cpsat")):
-            if solver == besides:
-                continue
-            question = Question(evidence.problem, options_for(solver.name, 0, stretch=True))
-            answer = self.ask(solver, [question], limits_for(_REFEREE_SECONDS, self.limits.megabytes))[
-                0
-            ].answer
-            evidence.add_answer(solver.name, answer)
+        for answer in self._consult(evidence, [besides.name], Terms()):
             if isinstance(answer, Result) and answer.status == Status.OPTIMAL:
                 break
         return evidence
+
+    def settle(
+        self,
+        evidence: Evidence,
+        budget: int | None,
+        claim: Result | Failure,
+        terms: Terms,
+        spent: Collection[str] = (),
+    ) -> None:
+        """Seek a solution for a bare claim or two proofs against it, from any of ours but the `spent`."""
+        if evidence.doubts(budget, claim):
+            done = [name for name, bound in evidence.bounds().items() if bound == evidence.optimum()]
+            for _ in self._consult(evidence, [*spent, *done], terms):
+                if not evidence.doubts(budget, claim):
+                    break
+
+    def _consult(
+        self, evidence: Evidence, besides: Collection[str], terms: Terms
+    ) -> Iterator[Result | Failure]:
+        """The answers of our solvers one by one, each added to the evidence. Warm ones come first."""
+        # `search` may have to be compiled first, which only a run that uses it has allowed for.
+        strongest = ["search"] if any(solver.compiles for solver in self.solvers) else []
+        others = sorted(map(SolverSpec, (*strongest, "fpt", "cpsat")), key=lambda s: s not in self.solvers)
+        limits = self.limits if terms.lifts_steps else limits_for(_REFEREE_SECONDS, self.limits.megabytes)
+        for solver in (SolverSpec("brute"), *others):
+            if solver.name not in besides:
+                question = Question(
+                    evidence.problem, terms.limited(options_for(solver.name, 0, stretch=True))
+                )
+                answer = self.ask(solver, [question], limits)[0].answer
+                evidence.add_answer(solver.name, answer)
+                evidence.add_proof(solver.name, None, answer)
+                yield answer
 
     def sits_out(self, solver: SolverSpec) -> bool:
         """Count one more case, and say whether the solver sits it out: hangs must not eat the run."""

@@ -88,6 +88,8 @@ def _matrix(data: Sequence[Sequence[int | None]]) -> Iterator[str]:
 
 def _answer(answer: Document) -> str:
     status = answer["status"]
+    if "said" in answer:
+        return f"says {answer['said']}"
     if answer.get("solution"):
         return f"{status}, cost {answer['cost']}: {_shorten(_pairs(answer['solution']))}"
     if answer.get("reason"):
@@ -120,6 +122,7 @@ def _outcomes(summary: Document) -> Iterator[str]:
     )
     others = {
         "  of those, unproven": [s["unproven"] for s in totals.values()],
+        "  of those, unchecked": [s["unchecked"] for s in totals.values()],
         "unknown": [s["unknown"] - s["skipped"] for s in totals.values()],
         "not asked": [s["skipped"] for s in totals.values()],
         "unsupported": [s["unsupported"] for s in totals.values()],

@@ -9,6 +9,8 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 import crosscheck
 
 _calls = itertools.count(1)
@@ -174,3 +176,43 @@ def waits_at_the_gate(problem, time_limit=None):
 def minds_the_order(problem, time_limit=None):
     """Never uses its outliers if the last row starts with 0, so the order of the rows changes its optimum."""
     return honest(problem if problem.data[-1, 0] else problem.replace(outliers=0))
+
+
+def number(problem):
+    result = honest(problem.replace(budget=None))
+    return np.int64(result.cost) if result.solution else result
+
+
+def number_too_low(problem):
+    return number(problem.replace(outliers=problem.outliers + 1))
+
+
+def number_too_high(problem):
+    return number(problem.replace(outliers=0))
+
+
+def decides(problem, time_limit=None, slack=0):
+    """It cannot do without a budget."""
+    result = honest(problem.replace(budget=problem.budget + slack))
+    return result if result.status == "unsupported" else result.status == "optimal"
+
+
+def yes_too_soon(problem):
+    return decides(problem, slack=1)
+
+
+def no_too_long(problem):
+    return problem.budget > 0 and decides(problem, slack=-1)
+
+
+def low_when_tall(problem):
+    return 0 if len(problem.data) > 40 else gives_up(problem)
+
+
+def wrong_on_some_seeds(problem, time_limit, *, seed):
+    return number(problem) if seed % 5 else 10**6
+
+
+def slow_when_wide(problem, time_limit=None):
+    time.sleep(0.08 * (problem.data.shape[1] > 2))
+    return gives_up(problem)

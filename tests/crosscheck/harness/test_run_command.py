@@ -124,7 +124,7 @@ def test_bad_usage_gets_one_line(cli, words, cause):
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        ("format", 2),
+        ("format", 3),
         ("kind", "rude"),
         ("options", {"command": "touch ran"}),
         ("time_limit", "soon"),

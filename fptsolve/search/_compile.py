@@ -14,7 +14,7 @@ from fptsolve.search._preparing.task import merge
 @functools.cache
 def prepare() -> None:
     """Load the kernels from the disk cache or, the first time, compile them and say so on standard error."""
-    from fptsolve.search import _audit, _rounds  # noqa: F401
+    from fptsolve.search import _rounds  # noqa: F401
     from fptsolve.search._finding.local import local_search
     from fptsolve.search._proving import ring, sides, walks
 

@@ -14,12 +14,15 @@ from fptsolve._results import Result, Solution, Status
 from fptsolve.search._arrays import Ints
 from fptsolve.search._compile import prepare
 from fptsolve.search._finding.first import first_bound, first_fit
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
-from fptsolve.search._preparing.task import merge
+from fptsolve.search._preparing.task import Task, merge
 from fptsolve.search._record import Progress, Record
 
 _STEP = 700
 """Units of work to a step."""
+
+_AUDIT_WORK = 30_000_000
 
 _MAX_ENTRIES = 2**50
 """Counting every copy. Costs below this are exact in floating point too."""
@@ -51,16 +54,15 @@ def solve(
         known_bound: a lower bound that the caller has proven. It is taken on trust.
         weights: the number of copies of each row. `outliers` and the cost then count copies, and the
             solution's outliers are the rows of which no copy is kept.
-        audit: a seed. A second, randomly planned search must then find the optimum again, or it raises
-            AssertionError. Campaigns use it to test the pruning rules.
+        audit: a seed. The tree alone must then find the optimum again on the shuffled table, or it raises
+            AssertionError. `details["audited"]` says whether that check, which is kept short, ran to its end.
 
     >>> from fptsolve import BooleanRank
     >>> solve(BooleanRank([[1, 1, 0], [1, 1, 1], [0, 1, 1]], rank=1)).cost
     2
     """
     began = time.perf_counter()
-    threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
-    most_work = math.inf if max_steps is None else _STEP * validate.integer("max_steps", max_steps, least=0)
+    threads, most_work = limits(threads, max_steps)
     known_bound = validate.integer("known_bound", known_bound, least=0)
     try:
         task, merging = merge(problem, _weights(problem, weights))
@@ -69,7 +71,8 @@ def solve(
         return Result(
             Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason="interrupted"
         )
-    record = Record(first, max(known_bound, first_bound(task, first)), problem.budget, progress)
+    bound = max(known_bound, first_bound(task, first))
+    record = Record(first, bound, problem.budget, progress, KNOBS.withhold)
     reason, details = None, {}
     try:
         record.report()
@@ -81,13 +84,13 @@ def solve(
             if left <= 0 or not most_work:
                 raise Stopped("time limit" if left <= 0 else "step limit")
             prepare()
-            from fptsolve.search import _audit, _rounds
+            from fptsolve.search import _rounds
 
             began += time.perf_counter() - from_compiling
             with ThreadPool(threads, time.perf_counter() + left, most_work) as pool:
                 _rounds.close_gap(task, record, pool)
                 if audit is not None and record.lower_bound >= record.fit.cost:
-                    details["audited"] = _audit.audit(task, record.fit.cost, audit, pool)
+                    details["audited"] = _audit(task, record.fit.cost, audit, pool, most_work)
     except Stopped as stop:
         reason = str(stop)
     except KeyboardInterrupt:
@@ -107,6 +110,30 @@ def solve(
         reason=reason,
         details={"nodes": record.nodes, **details},
     )
+
+
+def limits(threads: int | None, max_steps: int | None) -> tuple[int, float]:
+    """The number of threads and the most work."""
+    threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
+    steps = math.inf if max_steps is None else validate.integer("max_steps", max_steps, least=0)
+    return threads, _STEP * steps
+
+
+def _audit(task: Task, optimum: int, seed: int, pool: ThreadPool, most_work: float) -> bool:
+    from fptsolve.search._rounds import close_gap
+
+    task = task.shuffled(np.random.default_rng(abs(seed)))
+    record = Record(first_fit(task), 0, None, None, withhold=True, withheld=optimum)
+    try:
+        with ThreadPool(1, pool.deadline, min(most_work, _AUDIT_WORK)) as own:
+            close_gap(task, record, own)
+    except Stopped as stop:
+        if str(stop) == "interrupted":
+            raise
+    # A tree that misses the optimum proves a bound above it, for which the record raises.
+    if (found := min(record.fit.cost, record.withheld)) < optimum:
+        raise AssertionError(f"audit {seed}: a solution costs {found}, where the optimum was {optimum}")
+    return record.settled
 
 
 def _weights(problem: Problem, weights: ArrayLike | None) -> Ints:

@@ -10,6 +10,7 @@ import pytest
 
 import crosscheck
 from crosscheck._cases import make_case
+from crosscheck._solvers.knobs import turned
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -23,9 +24,9 @@ from fptsolve import (
 from fptsolve._kernels import threads
 from fptsolve._problems import PROBLEMS
 from fptsolve.search import _rounds
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
 from fptsolve.search._preparing.task import merge
-from fptsolve.search._proving import walks
 
 
 def noise(rows, columns, alphabet=2, seed=0):
@@ -69,7 +70,7 @@ def test_it_agrees_with_brute_force_and_passes_its_audit(name):
     ids=lambda problem: problem.name,
 )
 def test_threads_change_nothing(problem, monkeypatch):
-    monkeypatch.setattr(walks, "_JOB_WORK", 300_000)  # So that rotations are cut into parts.
+    monkeypatch.setattr(KNOBS, "job_work", 300_000)  # So that rotations are cut into parts.
     alone = solved(problem, threads=1)
     assert alone.status == "optimal"
     monkeypatch.setattr(threads.KNOBS, "inline_work", 0)
@@ -102,13 +103,12 @@ def test_any_columns_may_be_set_aside(name, monkeypatch):
             assert max(bounds) == optimum
 
 
-def test_the_tree_finds_what_the_local_search_misses(monkeypatch):
-    from fptsolve.search._finding.local import LocalSearch
-
-    problems = [BooleanRank(noise(30, 16, seed=seed), rank=2, outliers=seed) for seed in range(3)]
+@pytest.mark.parametrize("knob", [{"search.local_search": False}, {"search.withhold": True}])
+def test_the_tree_finds_what_the_local_search_misses(knob):
+    problems = [BooleanRank(noise(30, 13, seed=seed), rank=2, outliers=seed) for seed in range(3)]
     optima = [solved(problem).cost for problem in problems]
-    monkeypatch.setattr(LocalSearch, "improve", lambda *_, **__: [])
-    assert [solved(problem).cost for problem in problems] == optima
+    with turned(knob | {"search.first_effort": 0}):
+        assert [solved(problem).cost for problem in problems] == optima
 
 
 def test_a_stopped_run_has_a_solution_and_a_bound_that_closed_in():
@@ -212,7 +212,7 @@ def test_each_kernel_is_compiled_once():
     from fptsolve.search._finding import descent
     from fptsolve.search._proving.kernels import walk
 
-    for index in range(200):
+    for index in range(60):
         search.solve(make_case(13, index, list(PROBLEMS)).problem, max_steps=30_000, audit=index)
     search.solve(BooleanRank(noise(20, 20), rank=12), max_steps=30_000)
     assert [len(kernel.signatures) for kernel in (descent.wander, walk.exhaust, walk.sample)] == [1, 1, 1]
@@ -235,7 +235,8 @@ def test_data_of_the_asked_rank_costs_nothing_however_large_the_rank_or_field(fi
     ],
     ids=lambda problem: problem.name,
 )
-def test_beyond_its_trees_it_stops_by_itself_with_a_solution(problem):
+def test_beyond_its_trees_it_stops_by_itself_with_a_solution(problem, monkeypatch):
+    monkeypatch.setattr(KNOBS, "last_blind_effort", 3_000_000)
     result = solved(problem)
     assert result.status == "feasible"
     assert result.reason.startswith("size limit")

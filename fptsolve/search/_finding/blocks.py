@@ -12,18 +12,14 @@ import numpy as np
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Codes, Ints
 from fptsolve.search._finding.local import local_search
-from fptsolve.search._preparing.codebook import MAX_MEMBERS
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, combine, score
 from fptsolve.search._preparing.task import Family, Task
-
-_MOST_MEMBERS = 16
-_DESCENTS = 60
-_OVERHEAD = 500_000
 
 
 def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> list[Fit]:
     """What some searches find in about `effort` work. All rows go to the first subspace."""
-    if not task.has_factors or task.field > MAX_MEMBERS:
+    if not task.has_factors or task.field > KNOBS.most_members:
         return []
     chains = int(np.clip(effort // (10_000 * task.rank * task.data.size), 2, 64))
     jobs = [partial(_chain, task, fit, effort // chains, 64 * seed + chain, pool) for chain in range(chains)]
@@ -36,7 +32,7 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fi
     # One chain goes on from the fit as it is. The others first forget some of its factors.
     forgotten = generator.permutation(task.rank)[: generator.integers(task.rank) + 1 if seed % 64 else 0]
     coefficients[:, forgotten], vectors[0, forgotten] = 0, 0
-    most = max(1, int(np.log(_MOST_MEMBERS + 1) / np.log(task.field)))
+    most = max(1, int(np.log(KNOBS.block_members + 1) / np.log(task.field)))
     while effort > 0 and not pool.stop[0]:
         order = generator.permutation(task.rank)
         if generator.random() < 0.5:  # Unused factors first.
@@ -50,7 +46,7 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fi
             across, down, work = _refit(part.transposed(), vectors[0, block].T, own.T, generator, pool)
             own, basis = down.T, across.T
         coefficients[:, block], vectors[0, block] = own, basis
-        effort -= work + _OVERHEAD
+        effort -= work + 10 * KNOBS.call_work
     return score(task, np.zeros_like(fit.labels), coefficients, vectors)
 
 
@@ -75,6 +71,6 @@ def _refit(
         return coefficients, basis, 100 * task.data.size
     labels = np.zeros(len(task.data), np.int64)
     start = score(task, labels, coefficients.astype(np.int64), basis[None].astype(np.int32))
-    work = min(_DESCENTS * search.descent_work // 4, 10**8) + search.descent_work
+    work = min(KNOBS.block_descents * search.descent_work, 10**8) + search.descent_work
     best = search.resume(start, work, int(generator.integers(2**20)))
     return best.coefficients, best.vectors[0], work

@@ -7,15 +7,10 @@ import numpy as np
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
 from fptsolve.search._finding.descent import FROM_COLUMNS, FROM_NOTHING, FROM_ROWS, wander
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook, codebook
 from fptsolve.search._preparing.fit import Fit
 from fptsolve.search._preparing.task import Family, Task
-
-_MAX_BYTES = 2**29
-"""For one assignment's tables."""
-
-_HEAT = 0.1
-"""The first temperature, over the square root of the cost."""
 
 
 class LocalSearch:
@@ -42,7 +37,8 @@ class LocalSearch:
 
     def improve(self, fit: Fit, effort: int, enough: int, seed: int) -> list[Fit]:
         """What some searches find in about `effort` work: one from `fit`, the others from scratch."""
-        chains = 1 if effort < 20 * self.descent_work else 2 if effort < 2000 * self.descent_work else 4
+        descents = effort // self.descent_work
+        chains = 4 if descents >= KNOBS.four_chains else 2 if descents >= KNOBS.two_chains else 1
         choices = self.book.choices_of(fit)
         jobs = [
             partial(
@@ -90,8 +86,9 @@ class LocalSearch:
             work=np.zeros(1, np.int64),
             stop=self.pool.stop if stop is None else stop,
         )
+        heat = KNOBS.heat_percent / 100
         cost = wander(
-            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, _HEAT
+            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, heat
         )
         return cost, labels, choices
 
@@ -110,9 +107,7 @@ class LocalSearch:
 def local_search(task: Task, pool: ThreadPool) -> LocalSearch | None:
     """None if its tables would not fit."""
     book = codebook(task)
-    if (
-        book is None
-        or book.groups * (4 * book.members * len(task.data) + 8 * int(book.count.sum())) > _MAX_BYTES
-    ):
+    if book is None:
         return None
-    return LocalSearch(book, pool)
+    size = book.groups * (4 * book.members * len(task.data) + 8 * int(book.count.sum()))
+    return LocalSearch(book, pool) if size <= KNOBS.assignment_bytes else None

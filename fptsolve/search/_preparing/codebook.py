@@ -12,11 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, combine, score
 from fptsolve.search._preparing.task import Family, Task
-
-MAX_MEMBERS = 1400
-"""The most coefficient vectors to list."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ def codebook(task: Task) -> Codebook | None:
         sizes = np.array([len(relation) for relation in task.relations])
         first, count = (sizes.cumsum() - sizes)[task.relation_of], sizes[task.relation_of]
         return Codebook(task, 1, np.concatenate(task.relations), first, count, np.arange(task.k))
-    if task.field**task.rank > MAX_MEMBERS:
+    if task.field**task.rank > KNOBS.most_members:
         return None
     digits = spell(task.field, task.rank)
     tuples = combine(task, digits, digits.T.astype(np.int32))

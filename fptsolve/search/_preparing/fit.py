@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.task import Family, Task
 
 
@@ -25,14 +26,15 @@ class Fit:
 
 def combine(task: Task, coefficients: Ints, basis: Codes) -> Codes:
     """The rows that `coefficients` make of `basis`."""
-    if task.field**2 * len(basis) < 2**24:  # Exact in single precision, which has a fast product.
+    if task.field**2 * len(basis) < 2**KNOBS.float_bits:  # Single precision has a fast product.
         sums = (coefficients.astype(np.float32) @ basis.astype(np.float32)).astype(np.int32)
         if task.family is Family.BOOLEAN:
             return np.minimum(sums, 1)
         return sums & 1 if task.field == 2 else sums % task.field
     total = np.zeros((len(coefficients), basis.shape[1]), np.int64)
     for factor, vector in zip(coefficients.T, basis, strict=True):
-        total = (total + np.outer(factor, vector)) % task.field
+        total += np.outer(factor, vector)
+        total = np.minimum(total, 1) if task.family is Family.BOOLEAN else total % task.field
     return total.astype(np.int32)
 
 

@@ -15,6 +15,7 @@ from fptsolve._problems import (
     Problem,
 )
 from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._knobs import KNOBS
 
 
 class Family(Enum):
@@ -55,6 +56,16 @@ class Task:
             column_weights=self.row_weights,
             row_outliers=self.column_outliers,
             column_outliers=self.row_outliers,
+        )
+
+    def shuffled(self, generator: np.random.Generator) -> "Task":
+        rows, columns = map(generator.permutation, self.data.shape)
+        return replace(
+            self,
+            data=self.data[np.ix_(rows, columns)],
+            row_weights=self.row_weights[rows],
+            column_weights=self.column_weights[columns],
+            relation_of=self.relation_of[columns],
         )
 
     def with_columns(self, columns: NDArray[np.bool_], column_outliers: int) -> tuple["Task", Ints]:
@@ -103,13 +114,14 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
         given = [np.array(sorted(set(relation))) for relation in numbers]
         symbols = np.unique(np.concatenate(given))
         relations = tuple(np.searchsorted(symbols, relation).astype(np.int32) for relation in given)
-        # The symbols that no relation holds are all alike: each is a mismatch.
-        data = np.where(
-            np.isin(data, symbols), np.searchsorted(symbols, data), np.where(data < 0, -1, len(symbols))
-        )
     else:
         family = Family.BOOLEAN if isinstance(problem, BooleanRank) else Family.LINEAR
     column_of, columns = _classes((np.vstack([data, relation_of]) if relations else data).T)
+    if relations:  # The symbols that no relation holds are all alike: each is a mismatch.
+        assert symbols is not None
+        data = np.where(
+            np.isin(data, symbols), np.searchsorted(symbols, data), np.where(data < 0, -1, len(symbols))
+        )
     row_weights = np.zeros(len(rows), np.int64)
     np.add.at(row_weights, row_of, weights)
     drops_columns = isinstance(problem, FeatureSelection)
@@ -133,8 +145,8 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
 
 def _classes(lines: NDArray[Any]) -> tuple[Ints, Ints]:
     """For each line the number of its class of equal lines, and for each class its first line."""
-    if lines.size > 20_000:
-        factors = np.random.default_rng(0).integers(2**62, size=lines.shape[1]) | 1
+    if lines.size > KNOBS.hashed_entries:
+        factors = np.random.default_rng(0).integers(2**KNOBS.hash_bits, size=lines.shape[1]) | 1
         _, firsts, classes = np.unique(
             np.einsum("ij,j->i", lines, factors), return_index=True, return_inverse=True
         )
@@ -153,7 +165,7 @@ def _code_columns(data: Ints) -> tuple[NDArray[Any], Ints, Ints]:
     """Number each column's own symbols from 0, commonest first. A center never needs any other symbol."""
     rows, width = data.shape
     size = max(int(data.max()), 0) + 1
-    if size > 64 + rows:  # Too many to count in a table, so first number them in sorted order.
+    if size > KNOBS.spare_symbols + rows:  # Too many to count in a table, so first number them in order.
         found = [np.unique(np.maximum(column, 0)) for column in data.T]
         ranks = np.stack([np.searchsorted(*each) for each in zip(found, data.T, strict=True)], axis=1)
         codes, symbols, starts = _code_columns(np.where(data < 0, -1, ranks))

@@ -13,24 +13,21 @@ from numpy.typing import NDArray
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Ints
 from fptsolve.search._finding.first import first_bound, first_fit
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, score
 from fptsolve.search._preparing.task import Family, Task
-from fptsolve.search._proving.layout import MAX_OPTIONS
 from fptsolve.search._record import Record
 
 Flags = NDArray[np.bool_]
-
-_MANY_OPTIONS = 1000
-_MOST_COLUMNS = 2000
 
 
 def unwieldy(task: Task) -> Flags:
     """The columns whose options cannot be listed, or are many and each match only a few rows."""
     rows, width = task.data.shape
-    if task.family is not Family.CENTERS or width > _MOST_COLUMNS:
+    if task.family is not Family.CENTERS or width > KNOBS.most_aside_columns:
         return np.zeros(width, bool)
     symbols = task.data.max(axis=0) + 1
-    most = np.where(4 * symbols >= rows, _MANY_OPTIONS, MAX_OPTIONS)
+    most = np.where(KNOBS.aside_rows * symbols >= rows, KNOBS.aside_options, KNOBS.most_options)
     flags: Flags = (symbols > task.k) & (symbols > most ** (1 / task.k))
     return flags
 
@@ -43,7 +40,7 @@ def bound_apart(
     close_gap: Callable[[Task, Record, ThreadPool], None],
 ) -> None:
     """Solve the rest with `close_gap`, and pass each solution and bound on to `record` as it comes."""
-    floor, dropped = _floor(task, aside, pool)
+    floor, dropped = floor_of(task, aside, pool)
     record.prove(floor)
     if aside.all() or record.settled:
         return
@@ -59,7 +56,7 @@ def bound_apart(
         own.budget = record.ceiling - 1 - floor
 
     first = first_fit(rest)
-    own = Record(first, first_bound(rest, first), None, pass_on)
+    own = Record(first, first_bound(rest, first), None, pass_on, record.withhold)
     pass_on()
     try:
         if not own.settled:
@@ -68,7 +65,7 @@ def bound_apart(
         record.nodes += own.nodes
 
 
-def _floor(task: Task, aside: Flags, pool: ThreadPool) -> tuple[int, int]:
+def floor_of(task: Task, aside: Flags, pool: ThreadPool) -> tuple[int, int]:
     """What to add to the optimum of the rest, and how many column outliers the rest goes without.
 
     The columns set aside take all the column outliers that they can. A solution may instead keep one of them

@@ -13,11 +13,14 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Indices, Ints
+from fptsolve.search._knobs import KNOBS
 
 
 def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
     """From the option × type table of slots: the gates, and each option's register."""
-    return _small(slots.tobytes(), len(slots)) if slots.size <= 5000 else _build(slots, pool.check)
+    if slots.size <= KNOBS.cached_slots:
+        return _small(slots.tobytes(), len(slots))
+    return _build(slots, pool.check)
 
 
 @lru_cache(maxsize=256)

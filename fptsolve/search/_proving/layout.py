@@ -5,16 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook, spell
 from fptsolve.search._preparing.task import Family
 
 ANY = -1
 """A prediction that is right for every entry."""
-
-_MAX_TABLE = 2_100_000
-"""Options × types, over all of a tree's menus."""
-MAX_OPTIONS = 60_000
-_MAX_PREDICTIONS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,8 @@ def row_layout(book: Codebook) -> Layout | None:
     """A row's options are the centers, and a column's types are its tuples."""
     task, most, predicted = book.task, int(book.count.max()), _symbols(book)
     centers, (rows, width), symbols = book.groups * book.members, task.data.shape, len(predicted)
-    if centers * max(most, task.k) > _MAX_TABLE or task.k * book.groups * most * width > _MAX_PREDICTIONS:
+    predictions = task.k * book.groups * most * width
+    if centers * max(most, task.k) > KNOBS.most_slots or predictions > KNOBS.most_predictions:
         return None
     labels, sources = np.arange(centers), np.arange(width)
     group, member = labels // book.members, labels % book.members
@@ -94,4 +91,5 @@ def _joint_menu(book: Codebook, first: int, count: int) -> Menu:
 
 def _joint_size_fits(book: Codebook, counts: list[int]) -> bool:
     options = sum(count ** min(book.groups, 64) for count in counts)
-    return options * book.groups * book.members <= _MAX_TABLE and (book.groups == 1 or options <= MAX_OPTIONS)
+    slots = options * book.groups * book.members
+    return slots <= KNOBS.most_slots and (book.groups == 1 or options <= KNOBS.most_options)

@@ -3,16 +3,14 @@
 import numpy as np
 
 from fptsolve.search._arrays import Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.sides import Side
-
-MOST_LINES = 200
-_MOST_FREE_LINES = 2000
 
 
 def likeness(side: Side) -> Ints:
     """The squared correlation of each two lines, in thousandths."""
     data, weights = side.task.data, side.task.column_weights
-    every = slice(None, None, -(-len(weights) // _MOST_FREE_LINES))
+    every = slice(None, None, -(-len(weights) // KNOBS.compared_free_lines))
     # Whole numbers keep the product exact, and so the same however many threads compute it.
     marks, weights = (data[:, every][side.sources] > 0).astype(float), np.minimum(weights[every], 10**6)
     sums = marks @ weights

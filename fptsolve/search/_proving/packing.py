@@ -4,6 +4,7 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import LANES, Bits, Codes, Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.layout import ANY, Layout
 
 
@@ -12,21 +13,24 @@ def pack_free_lines(weights: Ints) -> tuple[Ints, Ints]:
 
     A line appears once for each low bit of its weight, and as many times as it takes for the high bits.
     """
+    lanes = int(np.clip(weights.sum() // KNOBS.least_chunks, 1, LANES))
 
     def copies(top: int) -> list[Ints]:
         return [*((weights >> bit) & 1 for bit in range(top)), weights >> top]
 
     def chunks(top: int) -> list[int]:
-        return [-(-int(each.sum()) // LANES) for each in copies(top)]
+        return [-(-int(each.sum()) // lanes) for each in copies(top)]
 
-    tops = range(int(weights.max()).bit_length() if weights.sum() > LANES else 1)
+    tops = range(int(weights.max()).bit_length() if weights.sum() > lanes else 1)
     top = min(tops, key=lambda top: sum(chunks(top)))
     sizes = chunks(top)
-    positions, start = np.full(sum(sizes) * LANES, -1), 0
+    positions, start = np.full(sum(sizes) * lanes, -1), 0
     for each, size in zip(copies(top), sizes, strict=True):
         positions[start : start + each.sum()] = np.repeat(np.arange(len(weights)), each)
-        start += size * LANES
-    return positions, np.repeat(1 << np.arange(top + 1), sizes)
+        start += size * lanes
+    chunked = np.full((sum(sizes), LANES), -1)
+    chunked[:, :lanes] = positions.reshape(-1, lanes)
+    return chunked.ravel(), np.repeat(1 << np.arange(top + 1), sizes)
 
 
 def right_slots(data: Codes, lines: Ints, layout: Layout, positions: Ints, pool: ThreadPool) -> Bits:
@@ -37,7 +41,7 @@ def right_slots(data: Codes, lines: Ints, layout: Layout, positions: Ints, pool:
     view[:, :, 0] = 255
     predicted = layout.predicted[:, positions] if layout.predicted.shape[1] > 1 else layout.predicted
     always, sources = (predicted == ANY) | (positions < 0), layout.sources[positions]
-    batch = max(1, 4_000_000 // always.size)
+    batch = max(1, KNOBS.packed_bits // always.size)
     for start in range(0, len(lines), batch):
         pool.check()
         entries = data[lines[start : start + batch]][:, None, sources]

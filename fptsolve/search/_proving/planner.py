@@ -8,14 +8,13 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit
-from fptsolve.search._proving.order import MOST_LINES, likeness, spread
-from fptsolve.search._proving.ring import MOST_ROTATIONS, Ring
+from fptsolve.search._proving.order import likeness, spread
+from fptsolve.search._proving.ring import Ring
 from fptsolve.search._proving.sides import Side
 from fptsolve.search._proving.tail import Tail
 from fptsolve.search._proving.walks import Forecast, forecast
-
-_BALANCING_STEPS = 7
 
 
 def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
@@ -39,18 +38,19 @@ class Planner:
         self._generator = np.random.default_rng(0)
         self._tail = Tail(side)
         self._spent = 0
-        self._width = 8
-        self.ring = self._draw(fit, tail=0)
+        self._width = KNOBS.least_samples
+        self.ring = self._draw(fit)
 
     @cached_property
     def _alike(self) -> Ints | None:
-        return likeness(self.side) if len(self.side.sources) <= MOST_LINES else None
+        return likeness(self.side) if len(self.side.sources) <= KNOBS.ordered_lines else None
 
     def allow(self, effort: int) -> None:
         """Set the size of the samples to suit rounds of this effort."""
         lines = len(self.side.sources)
-        each = min(lines, MOST_ROTATIONS) * lines * self.side.node_work
-        self._width = int(np.clip(max(math.sqrt(effort / each) * 2, effort / each / 200), 8, 4096))
+        each = min(lines, KNOBS.rotations) * lines * self.side.node_work
+        wanted = max(math.sqrt(effort / each) * 2, effort / each / 200, KNOBS.least_samples)
+        self._width = int(min(wanted, KNOBS.most_samples))
 
     def forecast(self, ceiling: int, ring: Ring | None = None) -> Forecast:
         found = forecast(
@@ -81,16 +81,23 @@ class Planner:
     def tune(self, fit: Fit, ceiling: int, effort: int) -> None:
         """Spend about `effort` on a ring that is quicker under `ceiling`."""
         self._tail.grow(effort // 3, self.pool)
-        end, tails = self._spent + effort, len(self._tail.lines)
+        began = self._spent
         least, self.ring = self._balance(self.ring, ceiling)
-        while self._spent < end and self._spent < end - effort + least / 4:
-            tail = int(self._generator.choice([0, tails, tails, int(self._generator.integers(tails + 1))]))
-            work, ring = self._balance(self._draw(fit, tail), ceiling, give_up=least)
+        while self._spent - began < min(effort, least * KNOBS.tuning_percent / 100):
+            work, ring = self._balance(self._draw(fit), ceiling, give_up=least)
             if work < least:
                 least, self.ring = work, ring
 
-    def _draw(self, fit: Fit, tail: int) -> Ring:
-        skip = len(self._tail.lines) - tail
+    def redraw(self, fit: Fit, effort: int) -> None:
+        """Take a random ring, after `effort` on the tail. It is as correct as a good one."""
+        self._tail.grow(effort, self.pool)
+        self.ring = self._draw(fit)
+
+    def _draw(self, fit: Fit) -> Ring:
+        tail = longest = len(self._tail.lines)
+        if longest:
+            tail = int(self._generator.choice([0, tail, tail, int(self._generator.integers(tail + 1))]))
+        skip = longest - tail
         lines, floors = self._tail.lines[skip:], self._tail.floors[skip:]
         head = np.setdiff1d(np.arange(len(self.side.sources)), lines)
         self._spent += 0 if self._alike is None else 3 * len(head) ** 3 + 30_000 * len(head)
@@ -103,7 +110,7 @@ class Planner:
         size = len(ring.order)
         total = ring.total(ceiling)
         steps, last, works = np.full(size, total / size / 16 + 0.5), np.zeros(size), []
-        for _ in range(_BALANCING_STEPS if size <= MOST_ROTATIONS and total else 1):
+        for _ in range(KNOBS.balancing_steps if size <= KNOBS.rotations and total else 1):
             found = self.forecast(ceiling, ring)
             works.append(found.work)
             nodes = np.ones(size)
@@ -115,6 +122,6 @@ class Planner:
             steps *= np.select([push * last > 0, push * last < 0], [1.3, 0.6], 1)
             moves, last = steps * push, push
             shares = ring.proportions / ring.proportions.sum() * total - moves + np.roll(moves, -1)
-            if size <= MOST_ROTATIONS and total:
+            if size <= KNOBS.rotations and total:
                 ring = dataclasses.replace(ring, proportions=np.maximum(shares, 0))
         return float(np.mean(works[-3:])), ring

@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fptsolve.search._arrays import Ints, Route
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.sides import Side
 
 Floats = NDArray[np.float64]
 
-MOST_ROTATIONS = 128
 _POWERS = 1 << np.arange(63)
 
 
@@ -40,24 +40,31 @@ class Ring:
     """The lines outside the ring, which every rotation takes last."""
     floors: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
     """The least that the tail costs from each of its lines on, and a final 0."""
+    rotations: int = field(default_factory=lambda: KNOBS.rotations)
+    """The most shares that are positive."""
 
-    def _penalty(self, ceiling: int) -> int:
+    def penalty_at(self, ceiling: int) -> int:
         return min(round(self.penalty * ceiling), 2**51 // max(1, self.side.tree.line_outliers))
 
     def total(self, ceiling: int) -> int:
         """What the shares add up to."""
-        return max(0, ceiling - int(self.floors[0])) + self._penalty(ceiling) * self.side.tree.line_outliers
+        return max(0, ceiling - int(self.floors[0])) + self.penalty_at(ceiling) * self.side.tree.line_outliers
 
-    def routes(self, ceiling: int, most: int = MOST_ROTATIONS) -> dict[int, Route]:
-        """The rotations to search, by their first position. One whose first share is 0 is cut at once."""
-        tree, size = self.side.tree, len(self.order)
-        penalty, total = self._penalty(ceiling), self.total(ceiling)
+    def ends(self, ceiling: int) -> Ints:
+        """The sum of the shares up to and including each line."""
+        size, total, most = len(self.order), self.total(ceiling), self.rotations
         running = self.proportions.cumsum()
-        ends = np.minimum(np.ceil(running / running[-1] * total).astype(np.int64), total)
+        ends: Ints = np.minimum(np.ceil(running / running[-1] * total).astype(np.int64), total)
         ends[-1] = total
         if size > most:  # Each block of lines gives all its shares to its first line.
             ends = ends[np.minimum(np.arange(size) | (1 << ((size - 1) // most).bit_length()) - 1, size - 1)]
-        sums = np.concatenate([[0], ends, ends + total])
+        return ends
+
+    def routes(self, ceiling: int) -> dict[int, Route]:
+        """The rotations to search, by their first position. One whose first share is 0 is cut at once."""
+        tree, size = self.side.tree, len(self.order)
+        penalty, ends = self.penalty_at(ceiling), self.ends(ceiling)
+        sums = np.concatenate([[0], ends, ends + ends[-1]])
         starts = np.flatnonzero(ends > sums[:size])[:, None]
         positions = starts + np.arange(size)
         lines, caps = np.empty((2, len(starts), size + len(self.tail)), np.int64)

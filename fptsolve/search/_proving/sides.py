@@ -7,6 +7,7 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import DROP, Codes, Ints, Nodes, Tree
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook
 from fptsolve.search._preparing.task import Task
 from fptsolve.search._proving.circuit import circuit
@@ -14,15 +15,6 @@ from fptsolve.search._proving.kernels.node import FACTS, LEAST
 from fptsolve.search._proving.layout import column_layout, row_layout
 from fptsolve.search._proving.packing import aligned, pack_free_lines, right_slots
 from fptsolve.search._proving.symmetry import symmetry_masks
-
-MAX_NODE_BYTES = 2**28
-"""For one thread's nodes."""
-_MAX_BITS = 400_000_000
-"""Lines × slots × free lines."""
-_MAX_LINES = 10_000
-
-_SPARSE = 4
-"""A line is sparse if at most one entry in this many is not symbol 0."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +71,7 @@ def leaves(book: Codebook, by_rows: bool) -> float:
 def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     """None if it is too large to build."""
     task = book.task if by_rows else book.task.transposed()
-    layout = (row_layout if by_rows else column_layout)(book) if len(task.data) <= _MAX_LINES else None
+    layout = (row_layout if by_rows else column_layout)(book) if len(task.data) <= KNOBS.most_lines else None
     if layout is None:
         return None
     # A line is left out if some option costs it nothing whatever the other side does.
@@ -90,15 +82,17 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     planes, most_options = int(weights.sum()).bit_length(), 1 + max(len(menu.slots) for menu in layout.menus)
     node_vectors = len(chunk_weights) * (LEAST + planes + slots.shape[1] * (1 + planes))
     bits = len(sources) * len(layout.predicted) * len(positions)
-    if bits > _MAX_BITS or (len(sources) + 1) * (32 * node_vectors + 8 * most_options) > MAX_NODE_BYTES:
+    node_bytes = (len(sources) + 1) * (32 * node_vectors + 8 * most_options)
+    if bits > KNOBS.most_bits or node_bytes > KNOBS.node_bytes:
         return None
     gates, outputs = zip(*(circuit(menu.slots + 1, pool) for menu in layout.menus), strict=True)
     option_ends, gate_ends = np.cumsum([0, *map(len, outputs)]), np.cumsum([0, *map(len, gates)])
     menus = np.array([option_ends[:-1], option_ends[1:], gate_ends[:-1], gate_ends[1:]], np.uint32)
     breaks, keeps = symmetry_masks(book, np.concatenate([menu.gives for menu in layout.menus]))
     masses = np.einsum("ij,j->i", task.data > 0, task.column_weights)[sources]
-    # The rule of gains keeps each node's whole path, and a support for each option.
-    with_gains = layout.has_plain_option and len(sources) <= 2000 and len(slots) <= 10_000
+    with_gains = (
+        layout.has_plain_option and len(sources) <= KNOBS.gain_lines and len(slots) <= KNOBS.gain_options
+    )
     tree = Tree(
         right=right_slots(task.data, sources, layout, positions, pool),
         weights=weights,
@@ -110,7 +104,7 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
         breaks=breaks,
         keeps=keeps,
         supports=_supports(slots if with_gains else slots[:0]),
-        sparse=((masses * _SPARSE <= task.column_weights.sum()) & with_gains).astype(np.int64),
+        sparse=((masses * KNOBS.sparse <= task.column_weights.sum()) & with_gains).astype(np.int64),
         slot_count=1 + len(layout.predicted),
         planes=planes,
         line_outliers=task.row_outliers,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fptsolve.search._arrays import Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook, spell
 from fptsolve.search._preparing.task import Family
 
@@ -56,12 +57,13 @@ def _exchangeable(relations: tuple[NDArray[np.int32], ...]) -> _Flags:
     alike = np.ones(relations[0].shape[1] - 1, bool)
     for relation in relations:
         tuples = set(map(tuple, relation.tolist()))
-        for c in np.flatnonzero(alike[:63]).tolist():
+        for c in np.flatnonzero(alike[: KNOBS.symmetry_flags]).tolist():
             alike[c] = all((*each[:c], each[c + 1], each[c], *each[c + 2 :]) in tuples for each in tuples)
     return alike
 
 
 def _pack(flags: _Flags) -> Ints:
-    """Each flag is a rule of its own, so those past the 63rd can be left out."""
-    packed: Ints = flags[:, :63] @ (1 << np.arange(min(63, flags.shape[1])))
+    """Each flag is a rule of its own, so those that a mask has no room for can be left out."""
+    kept = flags[:, : KNOBS.symmetry_flags]
+    packed: Ints = kept @ (1 << np.arange(kept.shape[1]))
     return packed

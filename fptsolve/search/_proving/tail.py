@@ -9,19 +9,20 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import NONE, Ints
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.ring import Ring
 from fptsolve.search._proving.sides import Side
 from fptsolve.search._proving.walks import attempt, extend
 
-_OVERHEAD = 200_000
-
 
 class Tail:
-    def __init__(self, side: Side, least_head: int = 8) -> None:
+    def __init__(self, side: Side) -> None:
         self.side = side
-        by_mass = np.argsort(side.masses, kind="stable")[: max(0, len(side.masses) - least_head)]
+        by_mass = np.argsort(side.masses, kind="stable").tolist()
+        # Any lines but one may wait. It pays only for sparse ones, behind a ring of some length.
+        worthwhile = max(0, min(side.tree.sparse.sum(), len(by_mass) - KNOBS.least_head))
         # The optima would depend on how many lines are dropped from the tail, so there is none if any may be.
-        self._waiting = [] if side.tree.line_outliers else by_mass[side.tree.sparse[by_mass] > 0].tolist()
+        self._waiting = [] if side.tree.line_outliers else by_mass[: -1 if KNOBS.any_ring else worthwhile]
         self._options = np.zeros(len(side.masses), np.int64)
         self.lines: Ints = np.empty(0, np.int64)
         self.floors: Ints = np.zeros(1, np.int64)
@@ -41,4 +42,4 @@ class Tail:
                 np.append(self._waiting.pop(0), self.lines),
                 np.append(best.cost, self.floors),
             )
-            work -= _OVERHEAD + (outcome.nodes + len(self.lines)) * self.side.node_work
+            work -= 4 * KNOBS.call_work + (outcome.nodes + len(self.lines)) * self.side.node_work

@@ -8,13 +8,10 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import NONE, Ints, Route
+from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.kernels.walk import exhaust, sample
 from fptsolve.search._proving.ring import Floats, Ring
-from fptsolve.search._proving.sides import MAX_NODE_BYTES, Side
-
-_JOB_WORK = 200_000_000
-_JOBS = 256
-"""A search is cut into jobs of that much work, or into about this many."""
+from fptsolve.search._proving.sides import Side
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,13 @@ class Outcome:
 def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) -> Forecast:
     """The size of the search under `ceiling`, from samples of `width` nodes a level."""
     side = ring.side
-    width = max(1, min(width, MAX_NODE_BYTES // (64 * side.node_vectors)))
+    width = max(1, min(width, KNOBS.node_bytes // (64 * side.node_vectors)))
 
     def probe(start: int, route: Route) -> tuple[Floats, int]:
         sizes, children = np.zeros(len(route.lines)), np.empty(side.most_options, np.int64)
         picks, stands_for = np.empty((width, 2), np.int64), np.zeros(2 * width)
         state = np.array([(seed << 14 | start) << 30])
-        nodes, strata = side.nodes(2 * width), min(width, 32)
+        nodes, strata = side.nodes(2 * width), min(width, KNOBS.strata)
         visited = sample(
             side.tree, route, nodes, children, picks, stands_for, sizes, strata, state, pool.stop
         )
@@ -55,7 +52,7 @@ def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) 
     pool.check()
     sizes = {start: np.minimum(own, 1e200) for start, (own, _) in zip(routes, probes, strict=True)}
     nodes = sum(own.sum() + 1 for own in sizes.values())
-    spent = sum(2 * visited * side.node_work + 50_000 for _, visited in probes)
+    spent = sum(2 * visited * side.node_work + KNOBS.call_work for _, visited in probes)
     return Forecast(sizes, float(nodes * side.node_work), spent)
 
 
@@ -82,7 +79,7 @@ def attempt(ring: Ring, ceiling: int, work: int, pool: ThreadPool) -> Outcome:
                 break
         return gather(outcomes, len(routes))
 
-    routes = ring.routes(ceiling, most=16).values()
+    routes = ring.routes(ceiling).values()
     return gather(pool.run([rotations], work), 1)
 
 
@@ -95,8 +92,8 @@ def search(ring: Ring, ceiling: int, expected: Forecast, patience: float, pool: 
     routes = ring.routes(ceiling)
     for start in sorted(routes, key=lambda start: -expected.sizes[start].sum()):
         sizes = expected.sizes[start]
-        parts = int(sizes.sum() * side.node_work / max(_JOB_WORK, expected.work / _JOBS)) + 1
-        fork = 1 + int((sizes >= min(50 * parts, sizes.max())).argmax()) if parts > 1 else 0
+        parts = int(sizes.sum() * side.node_work / max(KNOBS.job_work, expected.work / KNOBS.jobs)) + 1
+        fork = 1 + int((sizes >= min(KNOBS.fork_nodes * parts, sizes.max())).argmax()) if parts > 1 else 0
         jobs += [
             partial(explore, side, routes[start], fork, part, parts, patience, pool.stop)
             for part in range(parts)
@@ -119,5 +116,5 @@ def extend(side: Side, options: Ints, fixed: Ints, line: int, stop: Ints) -> Out
         menus=menus, breaks=np.zeros_like(side.tree.breaks), sparse=np.zeros_like(side.tree.sparse)
     )
     side = dataclasses.replace(side, tree=tree)
-    route = Ring(side, np.append(fixed, line), np.ones(len(fixed) + 1)).routes(2**52, most=1)[0]
+    route = Ring(side, np.append(fixed, line), np.ones(len(fixed) + 1), rotations=1).routes(2**52)[0]
     return explore(side, route, 0, 0, 1, np.inf, stop)

@@ -80,7 +80,7 @@ def keys(place: str, document: object, allowed: Collection[str], required: Colle
         raise InputError(f"{place}: expected a JSON object, got {show(document)}")
     for key in document:
         if key not in allowed:
-            close = difflib.get_close_matches(str(key), allowed, n=1)
+            close = difflib.get_close_matches(str(key)[:100], allowed, n=1)
             hint = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(allowed)}"
             raise InputError(f"{place}: unknown key {show(key)}; {hint}")
     for key in required:

@@ -26,7 +26,7 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "--solvers",
         type=names,
         metavar="NAME,...",
-        help="yours as module:function; ours, the default: fpt,fpt-color-coding,search,cpsat,maxsat,brute",
+        help="yours as module:function; default: fpt,fpt-color-coding,search,dual,cpsat,maxsat,brute",
     )
     parser.add_argument(
         "--command",

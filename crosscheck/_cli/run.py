@@ -41,6 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help="every instance of up to SIZE rows and columns, up to symmetry (default SIZE: 2)",
     )
+    add(
+        "--faulty-settings",
+        action="store_true",
+        default=None,
+        help="also run CP-SAT under settings with a known upstream fault",
+    )
     add("--jobs", type=at_least(1), metavar="N", help="cases at a time (default: the cores, at most 8)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--shard", type=_shard, metavar="I/N", help="run the I-th of N parts of the cases; needs --seed")
@@ -123,7 +129,7 @@ def _state(arguments: argparse.Namespace, store: "Store") -> "CampaignState":
     from crosscheck._harness.campaign.state import CampaignState
     from crosscheck._solvers.specs import solver_specs
 
-    given = chosen(arguments, "seed", "problems", "cases", "exhaustive", "shard")
+    given = chosen(arguments, "seed", "problems", "cases", "faulty_settings", "exhaustive", "shard")
     if arguments.resume:
         if state := store.load_state():
             state.replan(given)

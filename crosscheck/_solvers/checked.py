@@ -8,7 +8,7 @@ from crosscheck._referee.verifier import verify
 from crosscheck._solvers.registry import require_own_exact, solve
 from fptsolve import Problem, Result
 
-GUIDED_SOLVERS = ("auto", "search")
+GUIDED_SOLVERS = ("auto", "search", "dual")
 """Those that take the options `progress`, `start` and `known_bound`."""
 
 

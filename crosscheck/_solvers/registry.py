@@ -18,6 +18,7 @@ SOLVERS = {
     "fpt": "fptsolve.fpt:solve",
     "fpt-color-coding": "fptsolve.fpt:solve_color_coding",
     "search": "fptsolve.search:solve",
+    "dual": "fptsolve.dual:solve",
     "cpsat": "exact.cpsat:solve",
     "maxsat": "exact.maxsat:solve",
     "brute": "crosscheck._referee.brute:solve",

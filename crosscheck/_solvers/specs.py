@@ -12,12 +12,19 @@ from typing import Any, Self
 
 import cloudpickle
 
-from crosscheck._solvers import registry, users
+from crosscheck._solvers import hosted, registry, users
 from crosscheck._solvers.commands import Command
 from fptsolve import InputError
 from fptsolve import _validate as validate
 
-DEFAULT_SOLVERS = ("fpt", "fpt-color-coding", "search", "cpsat", "maxsat", "brute")
+DEFAULT_SOLVERS = ("fpt", "fpt-color-coding", "search", "dual", "cpsat", "maxsat", "brute")
+
+_KERNELS = {
+    "search": ("fptsolve.search",),
+    "dual": ("fptsolve.dual",),
+    "auto": ("fptsolve.search", "fptsolve.dual"),
+}
+"""The modules whose `prepare` a solver's host calls."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +72,6 @@ class SolverSpec:
         return self.command is not None or not self.is_ours
 
     @property
-    def compiles(self) -> bool:
-        return self.name in ("search", "auto")
-
-    @property
     def is_prover(self) -> bool:
         """Whether its lower bounds count as a proof beside another's. Others may share code or use chance."""
         return not self.runs_users_code and self.name not in ("auto", "fpt-color-coding")
@@ -89,9 +92,9 @@ class SolverSpec:
         """The function. This runs users' code, so only a host calls it."""
         if not self.is_ours:
             return users.Adapted(pickle.loads(self.pickled) if self.pickled else users.find(self.name))
-        if self.compiles:
-            compile_search()
-        solver = registry.load(self.name)
+        for module in _KERNELS.get(self.name, ()):
+            importlib.import_module(module).prepare()
+        solver = partial(hosted.call, self.name, registry.load(self.name))
         if self.maxsat_format:
             solver = partial(solver, wcnf_format=self.maxsat_format)
         return solver if self.command is None else partial(solver, command=self.command)
@@ -115,10 +118,6 @@ class SolverSpec:
         raise InputError(
             f"{self.name}: expected a command with closed quotes, got {validate.show(self.command)}"
         )
-
-
-def compile_search() -> None:
-    importlib.import_module("fptsolve.search").prepare()
 
 
 def solver_specs(

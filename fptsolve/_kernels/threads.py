@@ -19,6 +19,8 @@ class Knobs:
 
     inline_work: Annotated[int, 0, 10_000] = 3_000_000
     """A batch of less work than this is not worth waking a thread for."""
+    count: Annotated[int, 2, 3] = 0
+    """If not 0, the default number of threads."""
 
 
 KNOBS = Knobs()
@@ -33,7 +35,7 @@ def cores() -> int:
 
 
 def default_threads() -> int:
-    wanted = os.environ.get("FPTSOLVE_THREADS", "")
+    wanted = str(KNOBS.count or os.environ.get("FPTSOLVE_THREADS", ""))
     return int(wanted) if wanted.isdecimal() and int(wanted) > 0 else cores()
 
 

@@ -1,15 +1,16 @@
 """The back end on this machine."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Self
 
 from crosscheck._harness.backends.workers import WorkerPool
 from crosscheck._harness.campaign.state import BATCH_SIZE
 from crosscheck._harness.campaign.tasks import Order
-from crosscheck._solvers.specs import compile_search
 from fptsolve._kernels.threads import cores
 
 _MOST_BY_DEFAULT = 8
+_PATIENCE = 10.0
 
 
 def default_jobs() -> int:
@@ -27,8 +28,10 @@ class LocalBackend:
     def prepare(self, order: Order) -> None:
         for solver in order.plan.solvers:
             solver.require_program()
-        if any(solver.compiles for solver in order.plan.solvers):
-            compile_search()  # Once and in sight, rather than silently in every worker.
+        # One worker goes first, so that each solver's kernels are compiled once, and all side by side.
+        if wait([first := self.submit(order)], _PATIENCE).not_done:
+            print("loading the solvers; a first run compiles their kernels", file=sys.stderr, flush=True)
+        first.result()
         batches = self.slots if order.plan.length is None else 1 + order.plan.length // BATCH_SIZE
         for future in [self.submit(order) for _ in range(min(self.slots, batches))]:
             future.result()

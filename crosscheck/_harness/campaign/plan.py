@@ -22,7 +22,7 @@ class Plan:
     memory_limit: in megabytes, for each solver.
     exhaustive: the most rows and columns of a sweep that replaces the random cases.
     shard: (I, N), to run only the I-th of N parts of the cases.
-    slow, lifts_steps: see `Terms`.
+    slow, lifts_steps, faulty_settings: see `Terms`.
     """
 
     seed: int
@@ -35,6 +35,7 @@ class Plan:
     shard: tuple[int, int] | None = None
     slow: float | None = None
     lifts_steps: bool = False
+    faulty_settings: bool = False
 
     def __post_init__(self) -> None:
         for name in self.problems:
@@ -66,7 +67,7 @@ class Plan:
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.slow, self.lifts_steps)
+        return Terms(self.slow, self.lifts_steps, self.faulty_settings)
 
     def index(self, position: int) -> int:
         """The index of the case at this position among the shard's own.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from crosscheck._files import load, write_json
+from crosscheck._files import load, write_json, write_text
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.findings import saved
 from crosscheck._harness.findings.finding import Finding, Key
@@ -78,6 +78,8 @@ class Store:
         for name, finding in current.items():
             if self._written.get(name) is not finding:
                 write_json(self._directory / name, finding.to_dict())
+                for suffix, text in finding.model.items():
+                    write_text(self._directory / f"{name.removesuffix('.json')}{suffix}", text)
                 saved.vouch_for(finding.solver)
         self._written = current
         marked = {path.resolve() for path in self.expected.values()}

@@ -1,6 +1,7 @@
 """A finding, and its file format."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -25,7 +26,7 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 _REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
 _OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
-_SINCE_2 = ("proof", "slow", "lifts_steps", "maxsat_format")
+_SINCE_2 = ("proof", "slow", "lifts_steps", "maxsat_format", "model")
 """Left out where they are empty. A finding with none of them is of format 1, which older versions read."""
 _IN_SUMMARY = ("count", "path", "replay")
 """Ignored, so that a finding cut out of a summary is a finding file too."""
@@ -70,6 +71,8 @@ class Finding:
     expected: bool = False
     proof: Proof | None = None
     terms: Terms = field(default_factory=Terms)
+    model: Mapping[str, str] = field(default_factory=dict)
+    """What a library was given when it failed: the text of each file, by its suffix."""
 
     @property
     def key(self) -> Key:
@@ -91,6 +94,7 @@ class Finding:
             "slow": self.terms.slow,
             "lifts_steps": self.terms.lifts_steps or None,
             "maxsat_format": self.solver.maxsat_format,
+            "model": dict(self.model) or None,
         }
         newer = {key: value for key, value in newer.items() if value is not None}
         return {
@@ -138,6 +142,7 @@ class Finding:
             typed("expected", values.get("expected", False), bool),
             None if values.get("proof") is None else _proof(values["proof"]),
             terms_in(values),
+            _model(values.get("model", {})),
         )
 
 
@@ -146,6 +151,7 @@ def terms_in(values: Mapping[str, Any]) -> Terms:
     return Terms(
         None if values.get("slow") is None else duration("slow", values["slow"]),
         typed("lifts_steps", values.get("lifts_steps", False), bool),
+        typed("faulty_settings", values.get("faulty_settings", False), bool),
     )
 
 
@@ -190,6 +196,15 @@ def _origin(document: object) -> Origin:
     )
     family = typed("origin.family", values["family"], str)
     return Origin(seed, index, family, validate.integer("origin.entries", values["entries"]))
+
+
+def _model(document: object) -> dict[str, str]:
+    """The suffixes end the names of files that are written, so they must not lead elsewhere."""
+    for suffix, text in (files := typed("model", document, dict)).items():
+        if not re.fullmatch(r"(\.\w{1,20}){0,3}\.(pbtxt|wcnf|py)", suffix):
+            raise InputError(f"model: unknown kind of file {validate.show(suffix)}")
+        typed(f"model.{suffix}", text, str)
+    return files
 
 
 def _proof(document: object) -> Proof:

@@ -5,11 +5,12 @@ from contextlib import suppress
 
 from crosscheck._harness.findings.finding import Finding, Stage, answer_to_dict
 from crosscheck._harness.findings.moves import complexity
+from crosscheck._harness.findings.settings import blame_library, drop_knobs
 from crosscheck._harness.findings.shrinker import shrink
 from crosscheck._harness.isolation.messages import Failure, Limits, Question
 from crosscheck._harness.isolation.watch import OutOfTime
 from crosscheck._harness.judging.evidence import Evidence, Fault, Kind
-from crosscheck._harness.judging.policy import options_for
+from crosscheck._harness.judging.policy import Options, options_for
 from crosscheck._harness.judging.pool import SolverPool
 from fptsolve import Problem
 
@@ -44,6 +45,7 @@ def investigate(pool: SolverPool, finding: Finding) -> Finding:
     with suppress(OutOfTime):
         investigation.confirm()
         investigation.ask_the_others()
+        investigation.blame_library()
     return investigation.report()
 
 
@@ -103,6 +105,20 @@ class _Investigation:
         if self._recurs:
             with suppress(_Exhausted):
                 shrink(self._trail[-1].problem, self._attempt)
+            if (
+                not self._flaky and not self._is_hang
+            ):  # Last, since knobs are what lets a small instance fail.
+                drop_knobs(self._trail[-1].options, self._fails_with)
+
+    def _fails_with(self, options: Options) -> bool:
+        last = self._trail[-1]
+        found = self._test(last.problem, Evidence(last.problem, last.witness, last.proof), options=options)
+        self._trail += [found] if found else []
+        return found is not None
+
+    def blame_library(self) -> None:
+        if not self._flaky and not self._is_hang and not self._is_slow:
+            self._trail[-1] = blame_library(self._pool, self._trail[-1])
 
     def ask_the_others(self) -> None:
         last = self._trail[-1]
@@ -166,9 +182,15 @@ class _Investigation:
                 return None
         return found
 
-    def _test(self, problem: Problem, evidence: Evidence, limits: Limits | None = None) -> Finding | None:
+    def _test(
+        self,
+        problem: Problem,
+        evidence: Evidence,
+        limits: Limits | None = None,
+        options: Options | None = None,
+    ) -> Finding | None:
         """The finding on `problem`, if the solver shows the same fault there."""
-        first = self._trail[0]
+        first = self._trail[0].replace(options=self._trail[-1].options if options is None else options)
         solver = first.solver
         (reply,) = self._pool.ask(solver, [Question(problem, first.options)], limits)
         answer, self._waited = reply.answer, reply.waited

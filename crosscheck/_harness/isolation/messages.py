@@ -20,6 +20,7 @@ _PLAIN = tuple(f.name for f in dataclasses.fields(Result) if f.name not in ("sta
 _parts, _plain_claims = attrgetter(*_PARTS), attrgetter(*_PLAIN)
 _STATUSES = {status.value: status for status in Status}
 _SHARED_BYTES = 16_000
+_DETAILS = ("certified", "model")
 
 
 class Question(NamedTuple):
@@ -80,19 +81,20 @@ class Reply(NamedTuple):
             return answer, *times
         # Version 2 writes equal values as equal bytes.
         solution = answer.solution and marshal.dumps(_parts(answer.solution), 2)
-        return (answer.status.value, solution, *_plain_claims(answer)), *times
+        details = {key: answer.details[key] for key in _DETAILS if key in answer.details}
+        return (answer.status.value, solution, details, *_plain_claims(answer)), *times
 
     @classmethod
     def restored(cls, answer: Failure | Result | tuple[Any, ...], *times: float) -> "Reply":
-        """The inverse of `flattened`, less the details. The host has validated the values."""
+        """The inverse of `flattened`, less most details. The host has validated the values."""
         if isinstance(answer, Failure | Result):
             return cls(answer, *times)
-        status, solution, *plain = answer
+        status, solution, details, *plain = answer
         if solution:
             solution = (_shared_solution if len(solution) <= _SHARED_BYTES else _solution)(solution)
         result = object.__new__(Result)
         vars(result).update(zip(_PLAIN, plain, strict=True), status=_STATUSES[status], solution=solution)
-        vars(result)["details"] = {}
+        vars(result)["details"] = details
         return cls(result, *times)
 
 

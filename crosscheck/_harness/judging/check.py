@@ -8,7 +8,7 @@ from typing import NamedTuple
 from crosscheck._cases import Relative, relatives
 from crosscheck._harness.isolation.messages import Failure, Question, Reply
 from crosscheck._harness.judging.evidence import Evidence, Fault, Proof, Witness
-from crosscheck._harness.judging.policy import Options, asked_again, options_for
+from crosscheck._harness.judging.policy import Options, drawn_knobs, options_for, restored
 from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
 from crosscheck._solvers.users import BareClaim
@@ -30,6 +30,7 @@ class Subject:
         options: those of a saved finding, by solver.
         proof: of an optimum that is known by construction.
         seeded: the users' solvers that ask for a seed.
+        real_size: it is like a real table, so ours have wider work limits and their proofs are checked.
     """
 
     problem: Problem
@@ -41,6 +42,7 @@ class Subject:
     proof: Proof | None = None
     terms: Terms = field(default_factory=Terms)
     seeded: Collection[SolverSpec] = ()
+    real_size: bool = False
 
 
 class Query(NamedTuple):
@@ -110,6 +112,9 @@ class CaseCheck:
         query.evidence.add_answer(query.solver.name, reply.answer)
         if query.solver.is_prover:
             query.evidence.add_proof(query.solver.name, query.question.problem.budget, reply.answer)
+        if isinstance(reply.answer, Result) and (bound := reply.answer.details.get("certified")):
+            checked = Result(Status.UNKNOWN, lower_bound=bound)
+            query.evidence.add_proof(f"the checker of {query.solver.name}'s proof", None, checked)
         self.record[query.solver].append(Exchange(query, reply))
 
     def is_newly_slow(self, query: Query, reply: Reply) -> bool:
@@ -188,21 +193,27 @@ class CaseCheck:
 
     def _queries(self, solver: SolverSpec, asked: Sequence[tuple[Evidence, Problem]]) -> Iterator[Query]:
         subject = self._subject
-        options = options_for(solver.name, subject.seed, stretch=subject.in_full)
-        if solver in subject.seeded:
-            options["seed"] = subject.seed >> 1  # It fits a C int.
-        # A file may change the values of our options, but add none.
-        if saved := subject.options.get(solver.name):
-            options |= {key: value for key, value in saved.items() if key in options}
-        if "max_steps" not in (saved or ()):  # A fault may need the limit under which it was found.
-            options = subject.terms.limited(options)
-        again = asked_again(options) if self.record[solver] else options
-        for evidence, problem in asked:
+        for number, (evidence, problem) in enumerate(asked, len(self.record[solver])):
             is_chosen = problem.name in (subject.problem.name, *subject.problems)
             if solver.is_ours or (is_chosen and subject.terms.can_ask(solver, problem)):
-                yield Query(
-                    solver, evidence, Question(problem, again if evidence is self.evidence else options)
-                )
+                yield Query(solver, evidence, Question(problem, self._options(solver, number)))
+
+    def _options(self, solver: SolverSpec, number: int) -> Options:
+        """For a solver's question of that number."""
+        subject, terms, name = self._subject, self._subject.terms, solver.name
+        options = options_for(name, subject.seed, stretch=subject.in_full, real_size=subject.real_size)
+        if solver in subject.seeded:
+            options["seed"] = subject.seed >> 1  # It fits a C int.
+        if number:
+            options.pop("certify", None)
+        if saved := subject.options.get(name):
+            # A fault may need the limit under which it was found.
+            return restored(name, options if "max_steps" in saved else terms.limited(options), saved)
+        # What may be hard to prove, or is a user's own, is first solved as users would solve it.
+        is_plain = terms.lifts_steps or (not number and (subject.real_size or not subject.seed))
+        if not is_plain and not solver.runs_users_code:
+            options |= drawn_knobs(name, subject.seed << 8 | number, faulty=terms.faulty_settings)
+        return terms.limited(options)
 
     def _can_go_on(self, solver: SolverSpec) -> bool:
         """A solver that failed or ran into its limit would only do so again."""

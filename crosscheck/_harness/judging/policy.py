@@ -1,40 +1,71 @@
 """The options of our own solvers on a case. Users' solvers get none.
 
 A campaign is worth more with a thousand small cases than with ten large ones. So each of our solvers meets
-every case, but under a work limit, which depends on the case's seed and never on a clock.
+every case, but under a work limit, which depends on the case's seed and never on a clock. Each question
+also draws its own knobs, so that a small case takes the paths of a large one.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
+
+from crosscheck._solvers import knobs
+from crosscheck._solvers.hosted import METHODS
 
 Options = dict[str, Any]
 
-_STEPS = {
-    "brute": 500_000,
-    "fpt": 25_000,
-    "fpt-color-coding": 10_000,
-    "search": 5_000,
-    "cpsat": 5_000,
-    "maxsat": 6_000,
+
+class _Policy(NamedTuple):
+    steps: int
+    real_steps: int
+    """On a real-size case."""
+    knobs: tuple[str, ...] = ()
+
+
+_POLICIES = {
+    "brute": _Policy(500_000, 500_000),
+    "fpt": _Policy(25_000, 100_000, ("fpt", "threads")),
+    "fpt-color-coding": _Policy(10_000, 50_000, ("fpt", "threads")),
+    "search": _Policy(10_000, 150_000, ("search", "threads")),
+    "dual": _Policy(10_000, 200_000, ("dual", "threads")),
+    "cpsat": _Policy(5_000, 5_000, ("cpsat",)),
+    "maxsat": _Policy(6_000, 6_000, ("maxsat",)),
 }
 
 # On one case in so many, the limits are so many times wider: every solver should finish hard cases at times.
 _STRETCH_EVERY = 64
 _STRETCH = 10
+_CERTIFY_EVERY = 8
+_CERTIFYING = False
 
 
-def options_for(name: str, seed: int, *, stretch: bool = False) -> Options:
-    options: Options = {}
-    if name in _STEPS:
-        options["max_steps"] = _STEPS[name] * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
+def options_for(name: str, seed: int, *, stretch: bool = False, real_size: bool = False) -> Options:
+    """The options of a solver as users get it, but for the work limit."""
+    if (policy := _POLICIES.get(name)) is None:
+        return {}
+    steps = policy.steps * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
+    options: Options = {"max_steps": max(steps, policy.real_steps) if real_size else steps}
     if name in ("cpsat", "fpt-color-coding"):
         options["seed"] = seed >> 8 & 0xFFFF
-    if name == "search":  # Without an audit, its local search would hide the bugs of its tree.
-        options["audit"] = seed >> 8 & 0xFFFF
+    if name in METHODS and _CERTIFYING and (real_size or seed >> 4 & _CERTIFY_EVERY - 1 == 1):
+        options["certify"] = True
     if name == "cpsat":
         options["presolve"] = bool(seed >> 24 & 1)
     return options
 
 
-def asked_again(options: Options) -> Options:
-    """For an instance that was just solved without a budget: a second audit would only repeat the first."""
-    return {key: value for key, value in options.items() if key != "audit"} if "audit" in options else options
+def drawn_knobs(name: str, seed: int, *, faulty: bool = False) -> Options:
+    """With `faulty`, also the settings under which a library is known to be wrong at times."""
+    return knobs.draw(_groups(name, faulty), seed)
+
+
+def restored(name: str, options: Options, saved: Options) -> Options:
+    """`options` as a finding has them. A file may change their values and turn knobs, but no more."""
+    listed = {knob: values for group in _groups(name, True) for knob, values in knobs.choices(group).items()}
+    listed["certify"] = (True,) if name in METHODS else ()
+    return options | {
+        key: value for key, value in saved.items() if key in options or value in listed.get(key, ())
+    }
+
+
+def _groups(name: str, faulty: bool) -> tuple[str, ...]:
+    groups = _POLICIES[name].knobs if name in _POLICIES else ()
+    return (*groups, "cpsat-faulty") if faulty and name == "cpsat" else groups

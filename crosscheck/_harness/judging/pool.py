@@ -115,8 +115,9 @@ class SolverPool:
         self, evidence: Evidence, besides: Collection[str], terms: Terms
     ) -> Iterator[Result | Failure]:
         """The answers of our solvers one by one, each added to the evidence. Warm ones come first."""
-        # `search` may have to be compiled first, which only a run that uses it has allowed for.
-        strongest = ["search"] if any(solver.compiles for solver in self.solvers) else []
+        # Kernels may have to be compiled first, which only a run that uses them has allowed for.
+        names = {solver.name for solver in self.solvers}
+        strongest = [name for name in ("search", "dual") if names & {name, "auto"}]
         others = sorted(map(SolverSpec, (*strongest, "fpt", "cpsat")), key=lambda s: s not in self.solvers)
         limits = self.limits if terms.lifts_steps else limits_for(_REFEREE_SECONDS, self.limits.megabytes)
         for solver in (SolverSpec("brute"), *others):

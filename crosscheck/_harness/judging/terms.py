@@ -14,10 +14,12 @@ class Terms:
     """Attributes:
     slow: the seconds after which an answer is a fault.
     lifts_steps: only the time limit stops our solvers.
+    faulty_settings: the libraries' settings are drawn from those with a known fault too.
     """
 
     slow: float | None = None
     lifts_steps: bool = False
+    faulty_settings: bool = False
 
     def can_ask(self, solver: SolverSpec, problem: Problem) -> bool:
         """A program is not blamed for what its command has no way to tell it."""

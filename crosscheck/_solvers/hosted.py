@@ -1,0 +1,43 @@
+"""One of our solvers as a campaign calls it: with knobs, and with a certificate or its model on request."""
+
+import dataclasses
+import importlib
+from typing import Any
+
+from crosscheck._solvers import knobs
+from crosscheck._solvers.registry import Solver
+from fptsolve import Problem, Result, Status
+
+METHODS = {"search": "ring", "dual": "dual"}
+"""The kind of proof that each solver writes."""
+
+
+def call(
+    name: str,
+    solver: Solver,
+    problem: Problem,
+    time_limit: float,
+    *,
+    certify: bool = False,
+    model: bool = False,
+    **options: Any,
+) -> Result:
+    """The options with a dot in their name are knobs, and the others go to the solver.
+
+    Args:
+        certify: have its proof checked too. The bound that passed is in `details["certified"]`.
+        model: do not answer, but put what it gives its library in `details["model"]`, by file suffix.
+    """
+    turned = {key: options.pop(key) for key in list(options) if "." in key}
+    with knobs.turned(turned):
+        if model:
+            files = importlib.import_module(f"exact.{name}._upstream").upstream_files(problem, **options)
+            return Result(Status.UNKNOWN, details={"model": files})
+        result = solver(problem, time_limit, **options)
+        if not certify or not result.lower_bound or result.seconds >= time_limit:
+            return result
+        from crosscheck._solvers.certifying.evidence import certified_bound
+
+        limits = {"time_limit": time_limit - result.seconds, "max_steps": options.get("max_steps")}
+        bound = certified_bound(problem, METHODS[name], result.lower_bound, result.solution, **limits)
+        return dataclasses.replace(result, details={"certified": bound or 0})

@@ -105,9 +105,7 @@ class _Investigation:
         if self._recurs:
             with suppress(_Exhausted):
                 shrink(self._trail[-1].problem, self._attempt)
-            if (
-                not self._flaky and not self._is_hang
-            ):  # Last, since knobs are what lets a small instance fail.
+            if not self._flaky and not self._is_hang:  # Last, since knobs let a small instance fail.
                 drop_knobs(self._trail[-1].options, self._fails_with)
 
     def _fails_with(self, options: Options) -> bool:

@@ -210,7 +210,7 @@ class CaseCheck:
             # A fault may need the limit under which it was found.
             return restored(name, options if "max_steps" in saved else terms.limited(options), saved)
         # What may be hard to prove, or is a user's own, is first solved as users would solve it.
-        is_plain = terms.lifts_steps or (not number and (subject.real_size or not subject.seed))
+        is_plain = terms.lifts_steps or terms.slow or (not number and (subject.real_size or not subject.seed))
         if not is_plain and not solver.runs_users_code:
             options |= drawn_knobs(name, subject.seed << 8 | number, faulty=terms.faulty_settings)
         return terms.limited(options)

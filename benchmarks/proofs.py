@@ -1,5 +1,11 @@
-"""The sizes that certificates reach: `python benchmarks/proofs.py [WORD]`, for the rows that hold WORD."""
+"""Certify the known optima: `python benchmarks/proofs.py DATA [WORD ...]`, for the rows that hold each WORD.
 
+DATA is the folder of `known.csv`; the word `generated` in its place takes instances that are made here. The
+targets are a check within 10 times the solve or 2 s, and a ring proof under 100 kB. The exit code is 1 if a
+row is not certified or misses one.
+"""
+
+import argparse
 import sys
 import tempfile
 import time
@@ -9,57 +15,83 @@ import numpy as np
 
 import crosscheck
 from crosscheck._cases.planted import flipped, uniform
-from crosscheck._referee.proofs.limits import OutOfReach
+from crosscheck._measuring.bench import suites
+from crosscheck._referee.proofs import certificate
+from crosscheck._referee.proofs.limits import Deadline, OutOfReach
+from crosscheck._solvers.certifying.drafts import WRITERS, compile_for
 from crosscheck._solvers.certifying.making import certify
-from fptsolve import (
-    BooleanRank,
-    Clustering,
-    ConstrainedClustering,
-    FeatureSelection,
-    LowRank,
-    ProjectiveClustering,
-)
-
-SECONDS = 60
+from fptsolve import BooleanRank, Clustering, FeatureSelection, LowRank, ProjectiveClustering
 
 
-def instances():
-    for shape in (14, 10), (200, 5), (8, 40), (18, 12):
-        yield "uniform, k = 2", Clustering(uniform(*shape), k=2)
-    yield "uniform, k = 3", Clustering(uniform(12, 8), k=3)
-    yield "uniform, k = 2, 2 outliers", FeatureSelection(uniform(12, 10), k=2, outliers=2)
-    relations = [[(0, 1), (1, 0), (1, 1)]] * 8
-    yield "uniform, k = 2", ConstrainedClustering(uniform(12, 8), k=2, relations=relations)
-    yield "uniform, rank 2", LowRank(uniform(10, 8), rank=2)
-    yield "uniform, rank 2, GF(3)", LowRank(uniform(7, 6, 3), rank=2, field=3)
-    yield "uniform, rank 2", BooleanRank(uniform(10, 8), rank=2)
-    yield "uniform, k = 2, rank 2", ProjectiveClustering(uniform(10, 7), k=2, rank=2)
-    yield "planted, k = 3", Clustering(flipped(300, 30, 3, 100), k=3)
-    yield "planted, k = 3, 3 outliers", Clustering(flipped(100, 20, 3, 20), k=3, outliers=3)
-    yield "planted, k = 5", Clustering(flipped(20_000, 200, 5, 12), k=5)
-    yield "planted, k = 2, 2 outliers", FeatureSelection(flipped(200, 20, 2, 40), k=2, outliers=2)
-    yield "planted, rank 3", LowRank(flipped(200, 30, 3, 30, lambda sums: sums % 2), rank=3)
-    yield "planted, rank 3", BooleanRank(flipped(200, 30, 3, 30, np.sign), rank=3)
+def generated():
+    yield "uniform 14 × 10, clustering k=2", Clustering(uniform(14, 10), k=2)
+    yield "uniform 18 × 12, clustering k=2", Clustering(uniform(18, 12), k=2)
+    yield "uniform 7 × 6, low-rank rank=2 field=3", LowRank(uniform(7, 6, 3), rank=2, field=3)
+    yield (
+        "uniform 10 × 7, projective-clustering k=2 rank=2",
+        ProjectiveClustering(uniform(10, 7), k=2, rank=2),
+    )
+    yield "planted 300 × 30, clustering k=3", Clustering(flipped(300, 30, 3, 100), k=3)
+    yield "planted 20,000 × 200, clustering k=5", Clustering(flipped(20_000, 200, 5, 12), k=5)
+    yield (
+        "planted 200 × 20, feature-selection k=2",
+        FeatureSelection(flipped(200, 20, 2, 40), k=2, outliers=2),
+    )
+    yield "planted 200 × 30, boolean-rank rank=3", BooleanRank(flipped(200, 30, 3, 30, np.sign), rank=3)
+
+
+def cases(data, words):
+    """Each with its known optimum, if it has one."""
+    if data == "generated":
+        yield from ((name, problem, None) for name, problem in generated() if all(w in name for w in words))
+        return
+    for row in suites.known(Path(data)):
+        if row.suite == "proven" and all(word in row.name for word in words):
+            yield row.name, suites.build(row.recipe), row.upper
+
+
+def measure(problem, known, method, seconds):
+    """The cells of a row after its name, and whether it meets the targets."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, start = Path(name), time.perf_counter()
+        try:
+            made = certify(problem, folder, "auto", method, False, Deadline(seconds))
+        except OutOfReach as error:
+            return ["", "", "", "", "", "", f"no: {error}"], False
+        in_all = time.perf_counter() - start
+        size = sum((folder / file).stat().st_size for file in certificate.METHODS[made.method]) / 1000
+    assert known in (None, made.bound), f"{made.bound} is certified, but {known} is listed"
+    solve, check = made.result.seconds, made.seconds
+    meets = check <= max(2, 10 * solve) and (made.method != "ring" or size < 100)
+    times = [f"{each:.2f}" for each in (solve, in_all - solve - check, check)]
+    return [
+        made.bound,
+        made.method,
+        *times,
+        f"{size:,.1f}",
+        "yes" if meets else "yes; misses a target",
+    ], meets
 
 
 def main():
-    crosscheck.solve(Clustering(uniform(30, 12), k=2), "search")  # Compiles, if it has to.
-    print("| problem | data | size | optimum | clauses | proof steps | CPU seconds |")
-    print("|---|---|---|---|---|---|---|")
-    for data, problem in instances():
-        rows, columns = problem.data.shape
-        row = f"| {problem.name} | {data} | {rows:,} × {columns} |"
-        if not all(word in row for word in sys.argv[1:]):
-            continue
-        start = time.process_time()
-        with tempfile.TemporaryDirectory() as folder:
-            try:
-                made = certify(problem, Path(folder), "auto", SECONDS)
-                cells = f"{made.result.cost} | {made.clauses:,} | {made.steps:,}"
-            except OutOfReach:
-                cells = "out of reach | |"
-        print(f"{row} {cells} | {time.process_time() - start:.1f} |", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data")
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--time-limit", type=float, default=60, help="for each row")
+    arguments = parser.parse_args()
+    for method in WRITERS:
+        compile_for(method)
+    crosscheck.solve(Clustering(uniform(30, 12), k=2))  # Loads the other solvers.
+    print("| case | optimum | method | solve s | write s | check s | proof kB | certified |")
+    print("|---|--:|---|--:|--:|--:|--:|---|")
+    missed = False
+    for name, problem, known in cases(arguments.data, arguments.words):
+        cells, meets = measure(problem, known, arguments.method, arguments.time_limit)
+        print(f"| {name} | {' | '.join(map(str, cells))} |", flush=True)
+        missed |= not meets
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

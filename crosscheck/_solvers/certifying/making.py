@@ -1,72 +1,159 @@
-"""From an instance to a checked certificate. Nothing here is trusted."""
+"""From an instance to a checked certificate: which method to try, and for how long."""
 
 import dataclasses
-import math
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from crosscheck._referee.proofs import certificate
-from crosscheck._referee.proofs.cnf1 import Cnf
-from crosscheck._referee.proofs.encoding1 import COUNTS, encode
+from crosscheck._referee.proofs.certificate import Certified
+from crosscheck._referee.proofs.drat import load_dratify
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
-from crosscheck._solvers.certifying.prover import Refutation, refute
+from crosscheck._referee.verifier import verify
+from crosscheck._solvers.certifying.drafts import compile_for, draft
 from crosscheck._solvers.registry import solve
-from fptsolve import Problem, Result, Status
+from fptsolve import Clustering, FeatureSelection, InputError, MissingExtraError, Problem, Result, Status
 
-_MAX_ENTRIES = 5_000_000
-_SHORT_PROOF = 1_000  # Conflicts. Such a proof is checked in a second or so.
+_SOLVING, _WRITING, _TRIAL = 1 / 3, 1 / 3, 1 / 30  # Of the time that is left.
+_SECOND_OPINION = 2.0  # Seconds.
 
 
-def certify(problem: Problem, folder: Path, solver: str, seconds: float) -> certificate.Certified:
+def certify(
+    problem: Problem, folder: Path, solver: str, method: str, or_bound: bool, deadline: Deadline
+) -> Certified:
     """Write a certificate into `folder`, which is not touched unless the check succeeds."""
-    if problem.data.size > _MAX_ENTRIES:
-        raise OutOfReach(f"the data has more than {_MAX_ENTRIES:,} entries")
-    # What a solver cannot settle in a small part of the time is far beyond a refutation.
-    result = solve(problem, solver, max(seconds / 10, min(seconds / 2, 2)))
-    deadline = Deadline(seconds - result.seconds)
-    result = _claim(problem, result)
-    try:
-        count_by, cnf, refutation = _prove(problem, certificate.excluded_cost(problem, result), deadline)
-    except Rejected as error:
-        raise Rejected(f"the answer of {result.solver} is false: {error}") from error
+    methods = _methods(problem, method)
+    if problem.data.size > certificate.MAX_ENTRIES:
+        raise OutOfReach(f"the data has more than {certificate.MAX_ENTRIES:,} entries")
+    deadline.show("solving")
+    with deadline.paused():  # The solver's own count leaves out its compiling.
+        result = solve(problem, solver, max(deadline.left * _SOLVING, min(deadline.left / 2, 2)))
+    deadline = deadline.within(deadline.left - result.seconds)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    is_settled = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if not is_settled and not or_bound:
+        known = "" if result.cost is None else f"; it lies between {result.lower_bound} and {result.cost}"
+        raise OutOfReach(
+            f"{result.solver} did not find the optimum ({result.reason}){known}; "
+            "give a greater --time-limit, or --bound"
+        )
+    if errors := verify(problem, result).errors:
+        raise Rejected(f"the answer of {result.solver} is false: {errors[0]}")
+    methods.sort(key=lambda name: name != result.solver)
     # The stage is on the folder's own file system, so that its files can be renamed into place.
     nearest = next(place for place in (folder, *folder.parents) if place.exists())
     with tempfile.TemporaryDirectory(prefix=".certificate-", dir=nearest) as stage:
-        certificate.write(Path(stage), problem, result, count_by, cnf, refutation.lines)
-        del cnf, refutation
-        certified = certificate.check(Path(stage), deadline, problem)
+        attempts = _Attempts(problem, result, Path(stage), deadline)
+        if is_settled:
+            attempts.prove_all(methods, share=0.5 if or_bound else 1)
+        if or_bound:
+            attempts.prove_part(methods)
+        if attempts.best is None:
+            if is_settled and solver != "auto":
+                _doubt(problem, result, attempts.goal, deadline)
+            advice = "give a greater --time-limit" + ("" if or_bound else ", or --bound")
+            raise OutOfReach(
+                "; ".join([*(f"{name}: {why}" for name, why in attempts.failures.items()), advice])
+            )
+        certified, made = attempts.best
         folder.mkdir(parents=True, exist_ok=True)
-        for name in certificate.FILES:
-            Path(stage, name).replace(folder / name)
+        earlier = certificate.stored_files(folder)
+        for name in earlier - certificate.stored_files(made):  # Those of another method.
+            (folder / name).unlink(missing_ok=True)
+        for path in sorted(made.iterdir()):
+            path.replace(folder / path.name)
     return certified
 
 
-def _claim(problem: Problem, result: Result) -> Result:
-    """`result`, less all that will not be proven."""
-    if result.interrupted:
+def _methods(problem: Problem, method: str) -> list[str]:
+    """Those that can be tried."""
+    methods = ["ring", "dual"] if isinstance(problem, Clustering | FeatureSelection) else ["ring"]
+    if method == "dual" and method not in methods:
+        raise InputError(f"--method dual is for clustering and feature-selection, not {problem.name}")
+    if method == "drat":
+        load_dratify()
+    if method != "auto":
+        return [method]
+    with suppress(MissingExtraError):
+        load_dratify()
+        methods.append("drat")
+    return methods
+
+
+def _doubt(problem: Problem, result: Result, bound: int, deadline: Deadline) -> None:
+    """A proof may be missing because the claim is false."""
+    cheaper = problem.replace(budget=bound - 1)
+    other = solve(cheaper, "auto", min(deadline.left, _SECOND_OPINION))
+    if other.interrupted:
         raise KeyboardInterrupt
-    if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
-        known = "" if result.cost is None else f"; it lies between {result.lower_bound} and {result.cost}"
-        raise OutOfReach(f"{result.solver} did not find the optimum ({result.reason}){known}")
-    bound = result.cost if result.status == Status.OPTIMAL else (problem.budget or 0) + 1
-    return dataclasses.replace(result, lower_bound=bound, details={}, error_bound=None)
+    if other.solution is not None and verify(cheaper, other):
+        raise Rejected(f"the answer of {result.solver} is false: a cheaper solution exists")
 
 
-def _prove(problem: Problem, most: int, deadline: Deadline) -> tuple[str, Cnf, Refutation]:
-    """The shorter proof of the two ways to count. Finding both costs far less than checking the longer."""
-    best, failures = None, []
-    for count_by in COUNTS:
-        to_beat = best[2].conflicts if best else math.inf
-        if to_beat <= _SHORT_PROOF:
-            break
+class _Attempts:
+    """Keeps the certificate with the highest bound, and why each method last failed."""
+
+    def __init__(self, problem: Problem, result: Result, stage: Path, deadline: Deadline) -> None:
+        self.problem, self.result, self.stage, self.deadline = problem, result, stage, deadline
+        without_solution = result.lower_bound if problem.budget is None else problem.budget + 1
+        self.goal = min(problem.data.size, without_solution) if result.cost is None else result.cost
+        self.best: tuple[Certified, Path] | None = None
+        self.failures: dict[str, str] = {}
+
+    def prove_all(self, methods: list[str], share: float) -> None:
+        spare = (1 - share) * self.deadline.left
+        for method in methods:
+            if self.best is None:
+                seconds = max(0.0, self.deadline.left - spare)
+                self._attempt(method, seconds * _WRITING, seconds, or_less=False)
+
+    def prove_part(self, methods: list[str]) -> None:
+        """Short trials tell which method proves most, and how long it may write and still be checked."""
+        trial, pace = self.deadline.left * _TRIAL, dict.fromkeys(methods, 1 / _WRITING)
+        for method in methods:
+            if not self._is_done():
+                pace[method] = max(
+                    2.0, self._attempt(method, trial, 6 * trial, or_less=True) / max(trial, 1e-3)
+                )
+        method = self.best[0].method if self.best else methods[0]
+        if not self._is_done():
+            self._attempt(method, self.deadline.left * 0.7 / pace[method], self.deadline.left, or_less=True)
+
+    def _is_done(self) -> bool:
+        return self.best is not None and self.best[0].bound >= self.goal
+
+    def _attempt(self, method: str, to_write: float, in_all: float, *, or_less: bool) -> float:
+        """The seconds that it took."""
+        if self.goal > 0:
+            with self.deadline.paused():
+                compile_for(method)
+        start, deadline = time.monotonic(), self.deadline.within(in_all)
         try:
-            cnf = encode(problem, most, count_by, deadline)
-            refutation = refute(cnf, deadline, to_beat)
+            deadline.check()
+            try:
+                writing = deadline.within(to_write)
+                proof = draft(self.problem, method, self.goal, self.result.solution, writing, or_less=or_less)
+            except Rejected as error:  # Glucose found a solution.
+                raise Rejected(f"the answer of {self.result.solver} is false: {error}") from error
+            if proof.bound <= (self.best[0].bound if self.best else 0) and or_less:
+                raise OutOfReach("no bound above 0 was proven")
+            folder = Path(tempfile.mkdtemp(dir=self.stage))
+            certificate.write(folder, self.problem, self._claim(proof.bound), proof.keys, proof.files)
+            del proof
+            self.best = certificate.check(folder, deadline, self.problem), folder
         except OutOfReach as error:
-            failures.append(error)
-            continue
-        if refutation.conflicts < to_beat:
-            best = count_by, cnf, refutation
-    if best is None:
-        raise failures[0]
-    return best
+            self.failures[method] = str(error).partition("; ")[0]
+        return time.monotonic() - start
+
+    def _claim(self, bound: int) -> Result:
+        """The result, less all that will not be proven."""
+        if self.result.cost is not None:
+            status = Status.OPTIMAL if bound >= self.result.cost else Status.FEASIBLE
+        else:
+            is_past = self.problem.budget is not None and bound > self.problem.budget
+            status = Status.INFEASIBLE if is_past else Status.UNKNOWN
+        return dataclasses.replace(
+            self.result, status=status, lower_bound=bound, reason=None, details={}, error_bound=None
+        )

@@ -12,8 +12,6 @@ from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 _SLICE = 500  # Conflicts between looks at the clock.
 _HINT = 500  # Conflicts spent on one bound of a partial sum.
 _BATCH = 20_000  # Clauses loaded between looks at the clock.
-_CHECK_RATIO = 25
-"""Checking a long proof takes over this many times as long as finding it."""
 
 
 @dataclass(frozen=True)
@@ -25,15 +23,14 @@ class Refutation:
 
 
 def refute(cnf: Cnf, deadline: Deadline, max_conflicts: float = math.inf) -> Refutation:
-    """Raises `Rejected` if `cnf` is satisfiable, and `OutOfReach` if a proof could not be checked in time."""
+    """Raises `Rejected` if `cnf` is satisfiable, and `OutOfReach` once the time is up."""
     with Glucose42(with_proof=True) as solver:
         for start in range(0, len(cnf.clauses), _BATCH):
             deadline.check()
             solver.append_formula(cnf.clauses[start : start + _BATCH])
-        share = Deadline(max(deadline.left / _CHECK_RATIO, min(deadline.left / 3, 1)))
 
         def ask(assumptions: list[int], conflicts: int) -> bool | None:
-            if not share.left or _conflicts(solver) > max_conflicts:
+            if not deadline.left or _conflicts(solver) > max_conflicts:
                 raise OutOfReach("no refutation is short enough to check in time; try a greater --time-limit")
             solver.conf_budget(conflicts)
             # Unless it expects an interrupt, PySAT takes Ctrl-C over and leaves the signal blocked.

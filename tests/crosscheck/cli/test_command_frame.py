@@ -81,7 +81,7 @@ def test_a_shadowed_exact_is_a_clear_error(tmp_path):
     ("module", "extra", "words"),
     [
         ("distributed", "dask", ["run", "--scheduler", "tcp://127.0.0.1:1"]),
-        ("dratify", "proofs", ["certify", "case.json"]),
+        ("dratify", "proofs", ["certify", "case.json", "--method", "drat"]),
         ("kmodes", "bench", ["bench", "--solvers", "kmodes"]),
     ],
 )

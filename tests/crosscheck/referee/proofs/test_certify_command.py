@@ -2,7 +2,10 @@
 
 import dataclasses
 import json
+import os
+import random
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -11,13 +14,16 @@ import pytest
 
 import crosscheck
 import fptsolve
+from crosscheck._cli import certify
 from crosscheck._cli.main import main
-from crosscheck._referee.proofs import certificate, cnf1
+from crosscheck._referee.proofs import certificate, cnf1, ring_walk
 from crosscheck._referee.proofs.encoding1 import encode
-from crosscheck._referee.proofs.limits import Deadline
-from crosscheck._solvers.certifying import making
+from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
+from crosscheck._solvers.certifying import drafts, making
 
-STORED = Path(__file__).parents[3] / "formats" / "v1" / "certificate"
+FORMATS = Path(__file__).parents[3] / "formats"
+STORED = FORMATS / "v1" / "certificate"
+DRAT_FILES = ["instance.json", "result.json", "cheaper.cnf", "proof.drat"]
 DATA = np.random.default_rng(3).integers(0, 2, (7, 5)).tolist()
 DATA[2][2] = None
 CLUSTERING = {"problem": "clustering", "data": DATA, "k": 2}
@@ -46,7 +52,13 @@ def edit(name, change):
 
 
 def forge_digests():
-    edit(certificate.INDEX, {"sha256": {n: certificate.digest(Path("c", n)) for n in certificate.FILES[1:]}})
+    names = [name for name in certificate.FILES[1:] if Path("c", name).exists()]
+    edit(certificate.INDEX, {"sha256": {name: certificate.digest(Path("c", name)) for name in names}})
+
+
+def take(example):
+    shutil.rmtree("c")
+    shutil.copytree(FORMATS / "v2" / f"certificate-{example}", "c")
 
 
 def snapshot():
@@ -57,6 +69,21 @@ def snapshot():
 def test_the_stored_certificate_checks_for_ever(cli, words):
     code, report = cli(f"{words} --json")
     assert (code, report["verdict"], report["status"], report["cost"]) == (0, "certified", "optimal", 6)
+
+
+@pytest.mark.parametrize(
+    ("example", "claim"),
+    [
+        ("ring", ("ring", "optimal", 6, 6)),
+        ("dual", ("dual", "optimal", 6, 6)),
+        ("drat", ("drat", "infeasible", None, 3)),
+        ("bound", ("ring", "feasible", 6, 4)),
+    ],
+)
+def test_the_stored_certificates_of_format_2_check_for_ever(cli, example, claim):
+    take(example)
+    code, report = cli("c --json")
+    assert (code, *(report[key] for key in ("method", "status", "cost", "lower_bound"))) == (0, *claim)
 
 
 def test_line_endings_may_change(cli):
@@ -79,10 +106,15 @@ def test_line_endings_may_change(cli):
         {"problem": "projective-clustering", "k": 2, "rank": 1, "outliers": 1},
     ],
 )
-def test_writing_and_checking(cli, keys):
+@pytest.mark.parametrize("method", ["auto", "drat"])
+def test_writing_and_checking(cli, keys, method):
     instance = {"data": DATA, **keys}
     known = crosscheck.solve(fptsolve.from_dict(instance), "brute")
-    for words in ("i.json --solver maxsat", "i-certificate", "i.json --check i-certificate"):
+    for words in (
+        f"i.json --solver maxsat --method {method}",
+        "i-certificate",
+        "i.json --check i-certificate",
+    ):
         code, report = cli(f"{words} --json", instance)
         assert (code, report["status"], report["cost"]) == (0, known.status, known.cost)
     assert main(["verify", "i-certificate/instance.json", "i-certificate/result.json"]) in (0, 3)
@@ -99,7 +131,52 @@ def test_a_table_and_the_default_solver(cli):
     assert (code, "for another instance" in text) == (1, True)
 
 
-@pytest.mark.parametrize("name", certificate.FILES[1:])
+def test_a_certificate_replaces_one_of_another_method_and_no_other_file(cli):
+    Path("c/notes.txt").write_text("mine")
+    Path("c/proof.json").write_text("mine")
+    assert cli("i.json --out c")[0] == 2
+    Path("c/proof.json").unlink()
+    assert cli("i.json --out c --method dual --json")[1]["method"] == "dual"
+    assert sorted(path.name for path in Path("c").iterdir()) == sorted([*certificate.FILES[:4], "notes.txt"])
+    assert cli("c")[0] == 0
+
+
+@pytest.mark.parametrize("method", ["auto", "ring", "dual", "drat"])
+def test_a_bound_is_certified_where_the_solver_has_not_finished(cli, monkeypatch, method):
+    def stopped(problem, *_):
+        worse = crosscheck.solve(problem.replace(k=1), "brute")
+        return dataclasses.replace(worse, status="feasible", lower_bound=1, reason="time limit")
+
+    monkeypatch.setattr(making, "solve", stopped)
+    optimum = crosscheck.solve(fptsolve.from_dict(CLUSTERING), "brute").cost
+    code, text = cli(f"i.json --out c --method {method}")
+    assert (code, "or --bound" in text) == (3, True)
+    for words in f"i.json --out c --bound --method {method}", "c":
+        code, report = cli(f"{words} --json")
+        assert (code, report["status"]) == (0, "feasible")
+        assert optimum // 2 < report["lower_bound"] <= optimum < report["cost"]
+    assert f"costs {report['cost']}, and none costs less than {report['lower_bound']}" in cli("c")[1]
+
+
+@pytest.mark.parametrize(("budget", "status"), [(2, "infeasible"), (20, "unknown")])
+def test_a_bound_without_a_solution(cli, monkeypatch, budget, status):
+    monkeypatch.setattr(making, "solve", lambda *_: fptsolve.Result("unknown", reason="time limit"))
+    code, report = cli("i.json --bound --method ring --json", CLUSTERING | {"budget": budget})
+    assert (code, report["status"], report["cost"], report["lower_bound"] >= 3) == (0, status, None, True)
+
+
+def test_bound_still_certifies_an_optimum(cli):
+    assert cli("i.json --bound --json")[1]["status"] == "optimal"
+
+
+def test_auto_starts_with_the_solvers_own_method_and_falls_back(cli, monkeypatch):
+    known, tried = crosscheck.solve(fptsolve.from_dict(CLUSTERING), "brute"), []
+    monkeypatch.setattr(making, "solve", lambda *_: dataclasses.replace(known, solver="dual"))
+    monkeypatch.setattr(drafts, "proof_of", lambda _, method, *rest: tried.append(method) or {"bound": 1})
+    assert (cli("i.json --json")[1]["method"], tried) == ("drat", ["dual", "ring"])
+
+
+@pytest.mark.parametrize("name", DRAT_FILES)
 def test_any_change_or_loss_of_a_file_is_rejected(cli, name):
     with Path("c", name).open("a") as file:
         file.write(" ")
@@ -137,6 +214,79 @@ def test_tampering_is_rejected_even_with_forged_digests(cli, name, change, reaso
     assert reason in report["reason"]
 
 
+@pytest.mark.parametrize(
+    ("example", "name", "change", "reason"),
+    [
+        ("ring", "instance.json", {"k": 3}, "proof.json: rotation"),
+        ("dual", "instance.json", {"k": 3}, "proof.json: cases[0]"),
+        ("dual", "certificate.json", {"method": "ring"}, "proof.json: proof: expected an object"),
+        ("ring", "proof.json", {"bound": 0}, "proof.json: bound: expected 6"),
+        ("bound", "result.json", {"status": "optimal"}, "proof.json: bound: expected 6"),
+        ("bound", "result.json", {"lower_bound": 5}, "proof.json: bound: expected 5"),
+        ("bound", "result.json", {"lower_bound": 0}, "no claim to prove"),
+        ("drat", "instance.json", {"budget": 6}, "cheaper.cnf: line"),
+    ],
+)
+def test_tampering_with_format_2(cli, example, name, change, reason):
+    take(example)
+    edit(name, change)
+    forge_digests()
+    code, text = cli("c")
+    assert (code, reason in text, text.count("\n")) == (1, True, 1)
+
+
+@pytest.mark.parametrize("example", ["ring", "dual", "drat", "bound"])
+def test_the_reader_survives_damaged_bytes(cli, example):
+    take(example)
+    rng, files = random.Random(0), {path: path.read_bytes() for path in sorted(Path("c").iterdir())}
+    pieces = [
+        b"",
+        b"9" * 30,
+        b"-",
+        b"[",
+        b"}",
+        b"null",
+        b"1e999",
+        b"\xff",
+        b"\0",
+        b'"',
+        b"[" * 5000,
+        b"0",
+        b"1",
+    ]
+    for _ in range(50):
+        path = rng.choice(list(files))
+        at = rng.randrange(len(files[path]))
+        path.write_bytes(
+            files[path][:at] + rng.choice(pieces) + files[path][at + rng.choice([0, 1, 1, 9, 999]) :]
+        )
+        if path.name != certificate.INDEX:
+            forge_digests()
+        try:
+            made = certificate.check(Path("c"), Deadline(None, threads=1))
+        except (Rejected, OutOfReach, fptsolve.InputError) as error:
+            assert "\n" not in str(error)
+        else:
+            assert made.bound <= crosscheck.solve(made.problem.replace(budget=None), "brute").cost
+        for path, content in files.items():
+            path.write_bytes(content)
+
+
+@pytest.mark.parametrize("name", certificate.FILES[:4])
+def test_a_huge_file_is_not_read(cli, name):
+    take("ring")
+    os.truncate(Path("c", name), 1 << 40)
+    code, text = cli("c")
+    assert (code, "large" in text) == (2 if name == certificate.INDEX else 1, True)
+
+
+def test_json_that_would_swell_is_not_parsed(cli, monkeypatch):
+    take("ring")
+    monkeypatch.setattr(certificate, "_MAX_VALUES", 1000)
+    edit("proof.json", {"lines": [[]] * 400})
+    assert cli("c") == (1, "rejected: proof.json: larger than a certificate's may be\n")
+
+
 def test_a_false_claim_with_a_matching_cnf_fails_in_the_proof(cli):
     edit("instance.json", {"k": 3})
     problem = fptsolve.from_dict(json.loads(Path("c/instance.json").read_text()))
@@ -147,14 +297,17 @@ def test_a_false_claim_with_a_matching_cnf_fails_in_the_proof(cli):
 
 
 @pytest.mark.parametrize("claim", ["optimal", "infeasible"])
-def test_a_solvers_false_claim_is_exposed(cli, monkeypatch, claim):
-    def lie(problem, *_):
+@pytest.mark.parametrize("method", ["auto", "ring"])
+def test_a_solvers_false_claim_is_exposed(cli, monkeypatch, claim, method):
+    def lie(problem, solver, *_):
+        if solver == "auto":
+            return crosscheck.solve(problem)
         worse = crosscheck.solve(problem.replace(k=1, budget=None), "brute")
         return worse if claim == "optimal" else fptsolve.Result("infeasible", solver="brute")
 
     monkeypatch.setattr(making, "solve", lie)
     before = snapshot()
-    code, text = cli("i.json --out c", CLUSTERING | {"budget": 20})
+    code, text = cli(f"i.json --out c --solver brute --method {method}", CLUSTERING | {"budget": 20})
     assert (code, "the answer of brute is false: a cheaper solution exists" in text) == (1, True)
     assert snapshot() == before
 
@@ -171,20 +324,33 @@ def test_out_of_reach_writes_nothing(cli, monkeypatch):
         assert (code, report["verdict"], reason in report["reason"]) == (3, "inconclusive", True)
     known = crosscheck.solve(fptsolve.from_dict(hard | {"data": hard["data"][:19]}), "brute")
     monkeypatch.setattr(making, "solve", lambda *_: dataclasses.replace(known, seconds=0))
-    assert cli("i.json --time-limit 0.5", hard | {"data": hard["data"][:19]})[0] == 3
+    assert cli("i.json --time-limit 0.2 --method drat", hard | {"data": hard["data"][:19]})[0] == 3
     monkeypatch.setattr(cnf1, "MAX_CLAUSES", 100)
-    assert "needs more than 100" in cli("i.json", hard | {"data": hard["data"][:19]})[1]
+    assert "needs more than 100" in cli("i.json --method drat", hard | {"data": hard["data"][:19]})[1]
     assert snapshot() == before
 
 
-def test_ctrl_c_leaves_the_old_certificate(cli, monkeypatch):
+def test_ctrl_c_during_the_check_leaves_the_old_certificate(cli, monkeypatch):
     def interrupt(*_):
-        raise KeyboardInterrupt
+        if not sent:
+            sent.append(signal.raise_signal(signal.SIGINT))
+        return 0, 0, 0  # Never done.
 
-    monkeypatch.setattr(certificate, "check_refutation", interrupt)
-    before = snapshot()
+    before, sent = snapshot(), []
+    drafts.compile_for("ring")
+    monkeypatch.setattr(ring_walk, "walk", interrupt)
     assert cli("i.json --out c --solver brute")[0] == 130
     assert snapshot() == before
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_checking_shows_progress(cli, monkeypatch, terminal):
+    take("ring")
+    monkeypatch.setattr(certify, "_LOG_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    code, text = cli("c")
+    assert (code, "checking" in text) == (0, True)
 
 
 @pytest.mark.parametrize(
@@ -195,6 +361,9 @@ def test_ctrl_c_leaves_the_old_certificate(cli, monkeypatch):
         ("mine", "not a certificate"),
         ("--check absent", "not a certificate"),
         ("c --k 3", "--k does not apply"),
+        ("c --method ring", "--method does not apply"),
+        ("c --bound", "--bound does not apply"),
+        ("m.csv --problem low-rank --rank 1 --method dual", "not low-rank"),
         ("c --out d", "--out does not apply"),
         ("i.json --solver nobody", "unknown solver"),
         ("i.json --out i.json", "not a folder"),
@@ -203,6 +372,7 @@ def test_ctrl_c_leaves_the_old_certificate(cli, monkeypatch):
     ],
 )
 def test_bad_usage(cli, words, message):
+    Path("m.csv").write_text("0,1\n1,1\n1,0\n")
     Path("mine").mkdir()
     Path("mine/result.json").write_text("my own")
     before = snapshot()
@@ -212,7 +382,15 @@ def test_bad_usage(cli, words, message):
 
 
 @pytest.mark.parametrize(
-    "change", [{"format": 2}, {"encoding": 2}, {"count_by": []}, {"sha256": {}}, {"x": 1}]
+    "change",
+    [
+        {"format": 3},
+        {"method": "cube", "format": 2},
+        {"encoding": 2},
+        {"count_by": []},
+        {"sha256": {}},
+        {"x": 1},
+    ],
 )
 def test_an_index_that_this_version_cannot_read(cli, change):
     edit("certificate.json", change)
@@ -220,7 +398,9 @@ def test_an_index_that_this_version_cannot_read(cli, change):
     assert (code, next(iter(change)) in text) == (2, True)
 
 
-def test_the_missing_extra_names_itself(cli, monkeypatch):
+def test_only_drat_needs_the_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "dratify", None)
-    code, text = cli("i.json")
-    assert (code, "'proofs' extra" in text) == (2, True)
+    for words in "i.json --method drat", "c":
+        code, text = cli(words)
+        assert (code, "'proofs' extra" in text) == (2, True)
+    assert cli("i.json")[0] == cli("i.json --method dual")[0] == 0

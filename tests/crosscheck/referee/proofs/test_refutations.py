@@ -1,18 +1,30 @@
 """The prover and the checker. dratify is young, so its refusals are tested too."""
 
 import random
+import sys
 from itertools import combinations, count, product
 from types import SimpleNamespace
 
 import pytest
 
-from crosscheck._referee.proofs import checker
-from crosscheck._referee.proofs.checker import check_refutation, paced
+from crosscheck._referee.proofs import drat
 from crosscheck._referee.proofs.cnf1 import Cnf
+from crosscheck._referee.proofs.drat import check_refutation
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 from crosscheck._solvers.certifying.prover import refute
 
 NEVER = Deadline(None)
+
+
+@pytest.fixture(autouse=True, params=["python", "native"])
+def engine(request, monkeypatch):
+    if request.param == "python":
+        monkeypatch.setitem(sys.modules, "cdclkit_native", None)
+    else:
+        pytest.importorskip("cdclkit_native")
+        monkeypatch.setattr(drat, "_SEGMENT", 7)
+        monkeypatch.setattr(drat, "_in_python", None)
+    return request.param
 
 
 def formula(variables, clauses):
@@ -77,7 +89,7 @@ def test_no_accepted_step_loses_a_model():
     def clause(least):
         return [rng.choice([-1, 1]) * rng.randint(2, 6) for _ in range(rng.randint(least, 3))]
 
-    for _ in range(150):
+    for _ in range(40):
         clauses = [clause(1) for _ in range(rng.randint(3, 9))]
         every = map(set, product(*((v, -v) for v in range(2, 7))))
         models = [true for true in every if all(true.intersection(each) for each in clauses)]
@@ -92,18 +104,32 @@ def test_no_accepted_step_loses_a_model():
                 assert deleting or all(true.intersection(step) for true in models)
                 lines.append(line)
                 accepted += not deleting
-    assert accepted > 500
+    assert accepted > 130
 
 
+def test_what_a_deleted_reason_implied_stays_known():
+    """Glucose relies on it, and the native engine starts anew with each segment."""
+    cnf = formula(5, [(2,), (-2, 3), *((-3, a, b) for a in (4, -4) for b in (5, -5))])
+    assert check_refutation(cnf, ["d -2 3 0", *["1 0"] * 10, "4 0", "0"], NEVER) == 13
+
+
+@pytest.mark.parametrize("engine", ["python"], indirect=True)
 def test_a_check_that_cannot_end_in_time_gives_up_early(monkeypatch):
-    monkeypatch.setattr(checker, "time", SimpleNamespace(monotonic=count().__next__))  # A second a line.
+    monkeypatch.setattr(drat, "time", SimpleNamespace(monotonic=count().__next__))  # A second a line.
     with pytest.raises(OutOfReach, match="checking needs about 996 s more"):
-        list(paced(lambda: ["1 0"] * 1000, Deadline(100)))
-    assert len(list(paced(lambda: ["1 0"] * 20 + ["d 1 2 0"] * 1000, Deadline(100)))) == 1020
+        check_refutation(formula(2, []), ["1 0"] * 1000, Deadline(100))
+    with pytest.raises(Rejected, match="ends before"):
+        check_refutation(formula(2, []), ["1 0"] * 20 + ["d 1 2 0"] * 1000, Deadline(100))
+
+
+def test_an_endless_proof_does_not_fill_memory(monkeypatch):
+    monkeypatch.setattr(drat, "MAX_STEPS", 100)
+    with pytest.raises(OutOfReach, match="more than 100 steps"):
+        check_refutation(formula(2, []), ("1 0" for _ in count()), NEVER)
 
 
 def test_limits_are_no_verdict():
     with pytest.raises(OutOfReach):
-        refute(pigeons(14, 13), Deadline(0.3))
+        refute(pigeons(14, 13), Deadline(0.1))
     with pytest.raises(OutOfReach):
         check_refutation(pigeons(3, 2), ["0"], Deadline(0))

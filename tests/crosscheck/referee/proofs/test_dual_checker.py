@@ -1,0 +1,122 @@
+"""The dual checker alone: the examples of the docs, each requirement, and each rule beside its definition."""
+
+import json
+import random
+import re
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fptsolve
+from crosscheck._referee.proofs import dual, walking
+from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
+
+ALONE = Deadline(None, threads=1)
+PAGE = (Path(__file__).parents[4] / "docs" / "proof-dual.md").read_text()
+BY_RING, BY_TREE = (json.loads(text)["cases"][0] for text in re.findall(r"```json(.*?)```", PAGE, re.DOTALL))
+SPLIT, HELD, _, FREE, _ = BY_TREE["steps"]
+SQUARE = fptsolve.Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
+PARITY = fptsolve.FeatureSelection([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]], k=2, outliers=1)
+A, B, C = (BY_RING | {"columns": columns} for columns in ([1, 2], [0, 2], [0, 1]))
+
+
+def check(problem, cases, bound=2):
+    return dual.check(problem, {"bound": bound, "cases": cases}, ALONE)
+
+
+@pytest.mark.parametrize(
+    ("problem", "cases"),
+    [(SQUARE, [BY_RING]), (SQUARE, [BY_TREE]), (PARITY, [{"column": 0}, A, {"column": 1}, B, C])],
+)
+def test_the_examples_of_the_docs_prove_no_more(problem, cases):
+    assert check(problem, cases) > 0
+    for easier, bound in (problem, 3), (problem.replace(k=3), 2), (problem.replace(k=10**30), 2):
+        with pytest.raises(Rejected):
+            check(easier, cases, bound)
+    with pytest.raises(Rejected):
+        check(problem.replace(outliers=problem.outliers + 1), cases)
+
+
+@pytest.mark.parametrize(
+    ("problem", "cases", "complaint"),
+    [
+        (fptsolve.LowRank(SQUARE.data, rank=1), [BY_RING], "not for low-rank"),
+        (SQUARE, [], "they end before"),
+        (SQUARE, [BY_RING, BY_RING], "the tree has ended"),
+        (SQUARE, [{"column": 0}, BY_RING], "dropped or kept"),
+        (PARITY, [C], "not kept"),
+        (PARITY, [{"column": 0}, A], "they end before"),
+        (PARITY, [{"column": 0}, B], "not kept"),
+        (PARITY, [{"column": 0}, A, B], "not kept"),
+        (PARITY, [{"column": 0}, A, {"column": 0}], "dropped or kept"),
+        (PARITY, [{"column": 0}, {"column": 1}], "dropped or kept"),
+        (SQUARE, [BY_RING | {"columns": [0, 0]}], "different columns"),
+        (SQUARE, [BY_RING | {"columns": []}], "different columns"),
+        (SQUARE.replace(data=[[0, None]]), [BY_RING], "no known entry"),
+        (SQUARE, [BY_RING | {"shares": [2, 2]}], "below the floor"),
+        (SQUARE, [BY_RING | {"shares": [2**61, -(2**61)]}], "too large"),
+        (SQUARE, [BY_RING | {"scale": 2**59}], "too large"),
+        (SQUARE, [BY_RING | {"parts": [[2**59, 2**59]] * 4}], "too large"),
+        (SQUARE, [BY_RING | {"parts": [[1, 1]] * 3}], "expected 4 items"),
+        (SQUARE, [BY_RING | {"steps": ["end", "end"]}], "the tree has ended"),
+        (SQUARE, [BY_TREE | {"steps": [SPLIT, HELD, "end"]}], "they end before"),
+        (SQUARE, [BY_TREE | {"steps": [SPLIT, HELD, "end", "end"]}], "2 live candidates"),
+        (SQUARE, [BY_TREE | {"steps": [SPLIT, HELD, "end", HELD]}], "expected 0 items"),
+        (SQUARE, [BY_TREE | {"steps": [SPLIT, HELD | {"bonuses": [-1]}]}], "bonuses"),
+        (SQUARE, [BY_TREE | {"steps": [SPLIT, HELD | {"bonuses": [2**62 - 1]}]}], "too large"),
+        (SQUARE, [BY_TREE | {"steps": [FREE | {"scale": 0}]}], "scale"),
+    ],
+)
+def test_each_requirement(problem, cases, complaint):
+    with pytest.raises(Rejected, match=complaint):
+        check(problem, cases)
+
+
+def distance(line, center):
+    return sum(entry not in (-1, symbol) for entry, symbol in zip(line, center, strict=True))
+
+
+def gain(data, price, scale, center):
+    return sum(max(0, price[row] - scale * distance(row, center)) for row in data)
+
+
+def test_the_ring_and_a_pricing_keep_what_their_definitions_keep(solved, monkeypatch):
+    monkeypatch.setattr(walking, "SLICE", 200)
+    monkeypatch.setattr(dual, "SLICE", 200)
+    monkeypatch.setattr(dual, "_FOUND", 3)
+    rng, thinned = random.Random(0), 0
+    for problem, _ in solved("clustering", 40):
+        data, places = list(map(tuple, problem.data.tolist())), range(problem.data.shape[1])
+        every = list(product(*(set(column) - {-1} for column in zip(*data, strict=True))))
+        parts = {row: [rng.randrange(4) for _ in places] for row in data}
+        price, scale = {row: sum(each) for row, each in parts.items()}, rng.randint(1, 4)
+        gains = {center: gain(data, price, scale, center) for center in every}
+        floor, shares = rng.choice(list(gains.values())), [rng.randint(-3, 9) for _ in places]
+        shares[0] += floor - sum(shares)
+        with ALONE.pool() as pool:
+            case = dual._Case("", problem, list(places), -(10**6), pool, ALONE)  # No floor is too high.
+            centers = case.candidates(scale, list(parts.values()), shares)
+            found = list(map(tuple, case.symbols[centers].tolist()))
+            assert sorted(found) == sorted(center for center in every if gains[center] >= floor)
+
+            ball, bonus = dual.Ball(np.array(rng.choice(data)), rng.randrange(3), 0), rng.randrange(5)
+            new = [gains[center] + bonus * (distance(ball.point, center) <= ball.radius) for center in found]
+            greatest = sorted(new, reverse=True)
+            paid = sum(sorted((price[row] for row in data), reverse=True)[problem.outliers :]) + bonus
+            case.bound = (paid - sum(greatest[: problem.k]) + rng.randint(-2, 6)) // scale + 1
+            need = paid - scale * (case.bound - 1)
+            stay = [sum(greatest[: problem.k]) >= need <= g + sum(greatest[: problem.k - 1]) for g in new]
+            pricing = {"scale": scale, "prices": list(price.values()), "bonuses": [bonus]}
+            assert case.survivors("", pricing, centers, [ball]).tolist() == stay
+            thinned += len(set(stay)) == 2
+    assert thinned > 10
+
+
+def test_too_many_candidates_are_declined(monkeypatch):
+    monkeypatch.setattr(dual, "_MOST_SYMBOLS", 10**5)
+    problem = fptsolve.Clustering([[0] * 60, [1] * 60], k=1)
+    case = {"columns": list(range(60)), "scale": 1, "parts": [[0] * 60] * 2, "shares": [0] * 60}
+    with pytest.raises(OutOfReach, match="too much memory for the candidates"):
+        check(problem, [case | {"steps": ["end"]}])

@@ -22,6 +22,8 @@ class Record:
     proven: int = 0
     """The highest bound that `prove` was given. The rest of `lower_bound` may be the caller's word."""
     nodes: int = 0
+    forecast: float | None = None
+    """The work that would settle it, once that has been estimated."""
 
     @property
     def ceiling(self) -> int:

@@ -73,7 +73,7 @@ def solve(
         )
     bound = max(known_bound, first_bound(task, first))
     record = Record(first, bound, problem.budget, progress, KNOBS.withhold)
-    reason, details = None, {}
+    reason, details = None, dict[str, float]()
     try:
         record.report()
         record.offer(from_solution(task, merging, start) if start else None)
@@ -95,6 +95,8 @@ def solve(
         reason = str(stop)
     except KeyboardInterrupt:
         reason = "interrupted"
+    if record.forecast is not None and not record.settled:
+        details["forecast"] = record.forecast / _STEP
     found = problem.budget is None or record.fit.cost <= problem.budget
     if record.settled:
         status = Status.OPTIMAL if found else Status.INFEASIBLE

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--solver",
         metavar="NAME",
-        help="auto (default), search, cpsat, maxsat, fpt, fpt-color-coding or brute",
+        help="auto (default), search, dual, cpsat, maxsat, fpt, fpt-color-coding or brute",
     )
     parser.add_argument(
         "--time-limit", type=seconds, metavar="SECONDS", help="then give the best so far, as Ctrl-C does"

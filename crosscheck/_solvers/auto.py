@@ -9,8 +9,8 @@ from functools import partial
 
 import fptsolve.fpt  # noqa: F401  # Loaded with this module, so outside any time limit.
 from crosscheck._solvers.registry import load
-from fptsolve import Clustering, FeatureSelection, Problem, Result, Solution
-from fptsolve._turns import Turns
+from fptsolve import Problem, Result, Solution
+from fptsolve._turns import Turns, guided
 
 _SMALL_OPTIMUM = 24
 _MOST_FOR_FPT = 200
@@ -37,6 +37,5 @@ def solve(
             return lower_bound <= max(_SMALL_OPTIMUM, min(len(problem.data) // 4, _MOST_FOR_FPT))
         return name != "cpsat" or (lower_bound <= _SMALL_OPTIMUM and steps >= _MODELS_FROM)
 
-    has_centers = isinstance(problem, Clustering | FeatureSelection)
-    solvers = {n: partial(load, n) for n in ("fpt", "search", "dual", "cpsat") if n != "dual" or has_centers}
-    return Turns(problem, time_limit, {**solvers}, stands_a_chance, progress, start, known_bound).solve()
+    solvers = {"fpt": partial(load, "fpt"), **guided(problem), "cpsat": partial(load, "cpsat")}
+    return Turns(problem, time_limit, solvers, stands_a_chance, progress, start, known_bound).solve()

@@ -1,4 +1,4 @@
-"""What the four estimators share: one call of the search, and what is claimed about its answer."""
+"""What the four estimators share: one solve, and what is claimed about its answer."""
 
 import warnings
 from collections.abc import Callable
@@ -11,10 +11,10 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 
 from fptsolve import _validate as validate
-from fptsolve import search
 from fptsolve._errors import InputError
 from fptsolve._problems import Problem
 from fptsolve._results import Result, Solution
+from fptsolve._turns import Turns, guided
 from fptsolve.estimators._inputs import Ints, read_table, read_weights
 from fptsolve.estimators._rows import distinct_rows
 
@@ -53,12 +53,10 @@ class ExactEstimator(BaseEstimator):
             raise InputError(f"time_limit: expected a number of seconds or None, got {validate.show(limit)}")
         outliers = validate.integer("n_outliers", self.n_outliers, least=0)
         distinct, places = distinct_rows(rows[weights > 0])
-        result = search.solve(
-            kind(np.ma.masked_less(distinct, 0), outliers=outliers, **parameters),
-            limit,
-            weights=np.bincount(places, weights[weights > 0]),
-            max_steps=self.max_steps,
-        )
+        problem = kind(np.ma.masked_less(distinct, 0), outliers=outliers, **parameters)
+        steps = np.inf if self.max_steps is None else validate.integer("max_steps", self.max_steps, least=0)
+        options = {"weights": list(map(int, np.bincount(places, weights[weights > 0])))}
+        result = Turns(problem, limit, guided(problem), steps_left=steps, options=options).solve()
         if result.solution is None:  # Without a budget, only an early Ctrl-C leaves none.
             raise KeyboardInterrupt
         return result, result.solution, places

@@ -3,8 +3,9 @@ import pytest
 
 import crosscheck
 from crosscheck._cases import make_case, planted
-from fptsolve import BooleanRank, Clustering, InputError, LowRank
+from fptsolve import BooleanRank, Clustering, InputError, LowRank, Result
 from fptsolve._problems import PROBLEMS
+from fptsolve._turns import Turns
 
 
 def noise(rows, columns, alphabet=2):
@@ -15,7 +16,8 @@ def noise(rows, columns, alphabet=2):
     ("problem", "solver"),
     [
         (planted.clustering(2_000), "fpt"),
-        (Clustering(noise(60, 10, 3), k=2), "search"),
+        (Clustering(noise(60, 8, 3), k=2), "search"),
+        (Clustering(planted.flipped(100, 18, 10, 200), k=10), "dual"),
         (LowRank([[1, 2, 3], [2, 4, None], [3, 5, 9]], rank=1, field=1409), None),
     ],
 )
@@ -56,3 +58,35 @@ def test_at_a_time_limit_it_keeps_the_best_of_all(limit):
 def test_solve_refuses_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         crosscheck.solve(**{"problem": Clustering([[0]], k=1), **arguments})
+
+
+def fake(name, *answers):
+    """A solver that gives these answers, and notes the options of each turn."""
+    turns, waiting = [], list(answers)
+
+    def solve(problem, time_limit, **options):
+        turns.append(options)
+        return Result(solver=name, **waiting.pop(0))
+
+    return turns, lambda: solve
+
+
+FOUR = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
+BEST = crosscheck.solve(FOUR, "brute").solution
+
+
+def test_when_stopped_it_has_the_solution_of_one_solver_and_the_bound_of_another():
+    found = {"status": "feasible", "cost": 2, "solution": BEST, "reason": "step limit"}
+    _, search = fake("search", found, found)
+    turns, dual = fake("dual", {"status": "unknown", "lower_bound": 1, "reason": "time limit"})
+    result = Turns(FOUR, 10, {"search": search, "dual": dual}).solve()
+    assert (result.status, result.cost, result.lower_bound, result.solver) == ("feasible", 2, 1, "dual")
+    assert turns[0]["start"] == BEST
+
+
+def test_solvers_that_contradict_each_other_give_no_answer():
+    _, search = fake("search", *[{"status": "unknown", "lower_bound": 3, "reason": "step limit"}] * 2)
+    turns, dual = fake("dual", {"status": "optimal", "cost": 2, "solution": BEST})
+    with pytest.raises(AssertionError, match="search claims at least 3, but dual has found 2"):
+        Turns(FOUR, None, {"search": search, "dual": dual}).solve()
+    assert turns[0]["known_bound"] == 3

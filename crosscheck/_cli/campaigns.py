@@ -1,9 +1,12 @@
 """What `run` and `replay` share: the flags that name solvers, and the exit code of a verdict."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crosscheck._cli.common import Exit, add_json_flag, at_least, seconds
+
+if TYPE_CHECKING:
+    from crosscheck._harness.campaign.plan import Plan
 
 EXITS = {
     "clean": Exit.FINE,
@@ -59,6 +62,16 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "--memory-limit", type=at_least(1), metavar="MB", help="for one solver (default: 2048)"
     )
     add_json_flag(parser)
+
+
+def new_plan(arguments: argparse.Namespace, seed: int, *more: str) -> "Plan":
+    from crosscheck._harness.campaign.plan import Plan
+    from crosscheck._solvers.specs import solver_specs
+
+    # A solver must have the time to be slow.
+    time_limit = max(Plan.time_limit, 2 * (arguments.slow or 0))
+    defaults: dict[str, Any] = {"seed": seed, "solvers": solver_specs(), "time_limit": time_limit}
+    return Plan(**defaults | chosen(arguments, *more))
 
 
 def chosen(arguments: argparse.Namespace, *more: str) -> dict[str, Any]:

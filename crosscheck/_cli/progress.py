@@ -1,7 +1,7 @@
 """A campaign as it runs, on standard error: a line for each new finding, and on a terminal a bar."""
 
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -15,7 +15,7 @@ from crosscheck._reports.campaign.text import counted
 
 @contextmanager
 def show_progress(
-    state: CampaignState, seconds: float | None, expected: Collection[Key]
+    state: CampaignState, seconds: float | None, expected: Collection[Key], notes: Sequence[str]
 ) -> Iterator[Callable[[CampaignState], None]]:
     bar = Progress(
         BarColumn(bar_width=20),
@@ -35,7 +35,8 @@ def show_progress(
     def update(state: CampaignState) -> None:
         nonlocal has_begun
         if not has_begun:  # Only now, so that a usage error is the only line.
-            note(f"seed {state.plan.seed}")
+            for line in (f"seed {state.plan.seed}", *notes):
+                note(line)
             has_begun = True
         for key in state.groups:
             if key not in announced:

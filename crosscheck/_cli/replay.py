@@ -1,10 +1,17 @@
 """`crosscheck replay`: saved findings and instances through the solvers again."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from crosscheck._cli.campaigns import EXITS, add_solver_flags, chosen
+from crosscheck._cli import choosing
+from crosscheck._cli.campaigns import EXITS, add_solver_flags, new_plan
 from crosscheck._cli.common import note, print_json
+
+if TYPE_CHECKING:
+    from crosscheck._cases import Ranges
+    from crosscheck._harness.findings.saved import Saved
 
 _VERDICTS = {
     "clean": "no fault",
@@ -15,22 +22,25 @@ _VERDICTS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "paths", nargs="+", type=Path, metavar="PATH", help="a finding, an instance or a directory of them"
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="a finding, an instance, a directory of them, or a table",
     )
     add_solver_flags(parser)
+    choosing.add_arguments(parser, sizes=False)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._harness.backends.local import LocalBackend
-    from crosscheck._harness.campaign.plan import Plan
-    from crosscheck._harness.campaign.replay import read_all, replay
+    from crosscheck._harness.campaign.replay import replay
     from crosscheck._reports.campaign import text
-    from crosscheck._solvers.specs import solver_specs
 
-    items = list(read_all(arguments.paths, note))
-    plan = Plan(**{"seed": 0, "solvers": solver_specs(), **chosen(arguments)})
-    plan = plan.replace(lifts_steps=arguments.time_limit is not None)
     with LocalBackend(jobs=1) as backend:
+        ranges = choosing.ranges_given(arguments)
+        items = [item for path in arguments.paths for item in _read(path, arguments, ranges)]
+        plan = new_plan(arguments, 0).replace(ranges=ranges, lifts_steps=arguments.time_limit is not None)
         summary = replay(
             items,
             plan,
@@ -42,6 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
         {item.finding.solver.name for item in items if item.finding} - summary["solvers"].keys()
     ):
         note(f"{absent} is not among --solvers, so its findings were tried only on the others")
+    for caveat in text.caveats(
+        summary, only=[solver.name for solver in plan.solvers if solver.runs_users_code]
+    ):
+        note(caveat)
     if arguments.json:
         print_json(summary)
     else:
@@ -50,3 +64,28 @@ def run(arguments: argparse.Namespace) -> int:
         verdicts = [f"{file['path']}: {_VERDICTS[file['verdict']]}" for file in summary["files"]]
         print(text.join(verdicts) or "nothing to replay")
     return EXITS[summary["verdict"]]
+
+
+def _read(path: Path, arguments: argparse.Namespace, ranges: "Ranges") -> "Iterator[Saved]":
+    """A table is one item for each problem that it is posed as."""
+    from crosscheck._cases import case_from, require_posable
+    from crosscheck._harness.campaign.plan import known_problems
+    from crosscheck._harness.campaign.replay import read_all
+    from crosscheck._harness.findings.saved import Saved
+    from crosscheck._tables.reading import naming
+    from fptsolve import InputError
+
+    if not choosing.is_table(path):
+        yield from read_all([path], note)
+        return
+    problems = ranges.require_possible(known_problems(arguments.problems or choosing.TABLE_PROBLEMS))
+    table = choosing.read_source(path, arguments, problems, ranges, note)
+    for name in problems:
+        with naming(path):
+            require_posable(table, [name], ranges)
+            case = case_from([table], 0, 0, [name], ranges)
+            if case is None or case.family != "whole":
+                raise InputError("it has unknown entries, which --no-unknown rules out")
+        keys = [f"{key}={value}" for key, value in vars(case.problem).items() if isinstance(value, int)]
+        note(f"{path}: as {name} with {' '.join(keys)}")
+        yield Saved(path, case.problem, None)

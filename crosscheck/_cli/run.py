@@ -5,16 +5,19 @@ import math
 import os
 import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from crosscheck._cli.campaigns import EXITS, add_solver_flags, chosen, names
+from crosscheck._cli import choosing
+from crosscheck._cli.campaigns import EXITS, add_solver_flags, chosen, new_plan
 from crosscheck._cli.common import at_least, note, print_json, seconds
 
 if TYPE_CHECKING:
     from crosscheck._harness.campaign.state import CampaignState
     from crosscheck._harness.campaign.store import Store
 
+_PLANNED = ("seed", "cases", "faulty_settings", "exhaustive", "shard")
 _BARE_SECONDS = 30.0
 _BARE_OVERTIME = 20.0
 _BARE_IN_ALL = 54.0
@@ -23,7 +26,6 @@ _BARE_IN_ALL = 54.0
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--problems", type=names, metavar="NAME,...", help="the problems to generate (default: all six)")
     add_solver_flags(parser)
     add("--cases", type=at_least(0), metavar="N", help="stop after N cases")
     add(
@@ -66,20 +68,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="findings that are known and do not fail the run; may be repeated",
     )
+    add(
+        "--require-answers",
+        type=_share,
+        metavar="SHARE",
+        help="exit 3 if a solver of yours answered less than this share of the cases, such as 0.9",
+    )
     add("--junit", type=Path, metavar="FILE", help="write JUnit XML")
     add("--report", type=Path, metavar="FILE", help="write an HTML report")
+    choosing.add_arguments(parser, sizes=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from crosscheck._harness.campaign.lock import locked
+    from crosscheck._harness.campaign.store import Store
+    from crosscheck._harness.isolation.process import require_posix
+
+    require_posix()
+    _check(arguments)
+    store = Store(arguments.out, arguments.shard, arguments.expect, note)
+    with locked(store.state_path):
+        summary = _campaign(arguments, store)
+    _publish(arguments, summary)
+    return EXITS[summary["verdict"]]
+
+
+def _campaign(arguments: argparse.Namespace, store: "Store") -> dict[str, Any]:
     from crosscheck._cli.progress import show_progress
     from crosscheck._harness.backends.cluster import ClusterBackend
     from crosscheck._harness.backends.local import LocalBackend
     from crosscheck._harness.campaign.driver import run_campaign
-    from crosscheck._harness.campaign.store import Store
 
-    _check(arguments)
-    store = Store(arguments.out, arguments.shard, arguments.expect, note)
-    state = _state(arguments, store)
+    notes: list[str] = []
+    state = _resumed(arguments, store) or _new(arguments, notes.append)
+    notes += choosing.warnings(state.plan)
+    if state.plan.sources:
+        notes.append(f"note: the findings, the reports and the files in {arguments.out} hold your data")
+    if arguments.require_answers and not any(solver.runs_users_code for solver in state.plan.solvers):
+        notes.append("warning: --require-answers is for solvers of your own, and this run has none")
     if arguments.time is not None:
         state.time_left = arguments.time
     limit, overtime, in_all = state.time_left, 0.0, math.inf
@@ -88,12 +114,24 @@ def run(arguments: argparse.Namespace) -> int:
     backend = (
         ClusterBackend(arguments.scheduler, note) if arguments.scheduler else LocalBackend(arguments.jobs)
     )
-    with backend, show_progress(state, limit, store.expected) as progress:
-        summary = run_campaign(
-            state, backend, seconds=limit, overtime=overtime, in_all=in_all, store=store, progress=progress
+    with backend, show_progress(state, limit, store.expected, notes) as progress:
+        return run_campaign(
+            state,
+            backend,
+            seconds=limit,
+            overtime=overtime,
+            in_all=in_all,
+            require_answers=arguments.require_answers,
+            store=store,
+            progress=progress,
         )
-    _publish(arguments, summary)
-    return EXITS[summary["verdict"]]
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (share := float(text[:-1]) / 100 if text.endswith("%") else float(text)) <= 1:
+            return share
+    raise argparse.ArgumentTypeError(f"expected a share from 0 to 1, such as 0.9 or 90%, got {text!r}")
 
 
 def _shard(text: str) -> tuple[int, int]:
@@ -110,6 +148,8 @@ def _check(arguments: argparse.Namespace) -> None:
 
     if arguments.shard and arguments.seed is None and not (arguments.resume or arguments.exhaustive):
         raise InputError("--shard needs --seed, so that every shard draws from the same cases")
+    if arguments.exhaustive and arguments.sources:
+        raise InputError("--exhaustive and --from each decide the cases; give one of them")
     for flag, path in (("--junit", arguments.junit), ("--report", arguments.report)):
         if path and path.is_dir():
             raise InputError(f"{flag}: {path} is a directory; expected the name of a file")
@@ -123,26 +163,38 @@ def _check(arguments: argparse.Namespace) -> None:
             raise InputError(f"{flag}: {home} is not a directory that you can write to")
 
 
-def _state(arguments: argparse.Namespace, store: "Store") -> "CampaignState":
+def _resumed(arguments: argparse.Namespace, store: "Store") -> "CampaignState | None":
     import fptsolve
-    from crosscheck._harness.campaign.plan import Plan
-    from crosscheck._harness.campaign.state import CampaignState
-    from crosscheck._solvers.specs import solver_specs
 
-    given = chosen(arguments, "seed", "problems", "cases", "faulty_settings", "exhaustive", "shard")
-    if arguments.resume:
-        if state := store.load_state():
-            state.replan(given)
-            note(f"resuming after {state.tally.total('cases'):,} cases")
-            if state.version != fptsolve.__version__:
-                note(f"version {state.version} began this campaign; its cases may differ from this version's")
-            return state
-        if "seed" not in given:
+    if not arguments.resume:
+        return None
+    if not (state := store.load_state()):
+        if arguments.seed is None:
             raise fptsolve.InputError(
                 f"--resume: there is no {store.state_path}; with --seed, a new campaign starts"
             )
         note(f"there is no {store.state_path} to resume; starting afresh")
-    return CampaignState(Plan(**{"seed": secrets.randbelow(10**9), "solvers": solver_specs(), **given}))
+        return None
+    given = chosen(arguments, "problems", *_PLANNED)
+    if arguments.sources:
+        given |= choosing.cases(arguments, state.plan.solvers, lambda _: None)
+    state.replan(given | {"ranges": choosing.ranges_given(arguments, state.plan.ranges)})
+    note(f"resuming after {state.tally.total('cases'):,} cases")
+    if state.version != fptsolve.__version__:
+        note(f"version {state.version} began this campaign; its cases may differ from this version's")
+    return state
+
+
+def _new(arguments: argparse.Namespace, note: choosing.Note) -> "CampaignState":
+    from crosscheck._cases import exhaustive_cases
+    from crosscheck._harness.campaign.state import CampaignState
+
+    plan = new_plan(arguments, secrets.randbelow(10**9), *_PLANNED)
+    lifts_steps = bool(arguments.sources) and arguments.time_limit is not None
+    plan = plan.replace(lifts_steps=lifts_steps, **choosing.cases(arguments, plan.solvers, note))
+    if plan.exhaustive:  # It refuses a sweep that the ranges leave empty.
+        next(exhaustive_cases(plan.exhaustive, plan.problems, plan.ranges))
+    return CampaignState(plan)
 
 
 def _publish(arguments: argparse.Namespace, summary: dict[str, Any]) -> None:

@@ -1,50 +1,78 @@
 """A campaign as one assertion, for a test suite."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
+from crosscheck._cases import Ranges
 from crosscheck._harness.backends.local import LocalBackend
 from crosscheck._harness.campaign.driver import run_campaign
-from crosscheck._harness.campaign.plan import Plan
+from crosscheck._harness.campaign.lock import locked
+from crosscheck._harness.campaign.plan import Plan, known_problems
 from crosscheck._harness.campaign.store import Store
 from crosscheck._reports.campaign import text
 from crosscheck._solvers.specs import SolverSpec, of_function, solver_specs
 from fptsolve import InputError
 from fptsolve._validate import integer, show
 
+Range = int | str | tuple[int, int] | range | None
+
 
 def assert_correct(
     solver: Callable[..., object] | str,
     *,
-    problems: Sequence[str] | str = Plan.problems,
+    problems: Sequence[str] | str | None = None,
     against: Sequence[str] | str = ("brute", "fpt", "cpsat"),
     cases: int = 300,
     seed: int = 0,
     time_limit: float = Plan.time_limit,
     jobs: int = 1,
     out: str | Path | None = None,
+    rows: Range = None,
+    columns: Range = None,
+    k: Range = None,
+    rank: Range = None,
+    outliers: Range = None,
+    alphabet: Range = None,
+    unknown: bool = True,
+    require_answers: float = 0.0,
 ) -> None:
     """Cross-check `solver`, and raise `AssertionError` with the shrunk findings if there are any.
 
-    It also fails if `solver` answered no case, or nothing was compared.
+    It also fails if none of the answers of `solver` was checked, or nothing was compared.
 
     Args:
         solver: a function of `(problem, time_limit=None)`, or its name as `module:function`.
             It runs in another process.
         against: the solvers to compare it with.
         out: a directory in which findings are saved, and from which saved ones run first.
+        rows, columns, k, rank, outliers, alphabet: every question keeps to these, each 3, "2-5" or (2, 5).
+        unknown: whether entries may be unknown.
+        require_answers: the least share of the cases that `solver` must answer.
     """
     __tracebackhide__ = True
     if not isinstance(solver, str) and not callable(solver):
         raise InputError(f"solver: expected a function or its name, got {show(solver)}")
     tested = SolverSpec(solver) if isinstance(solver, str) else of_function(solver)
     solvers = tuple(dict.fromkeys([*solver_specs(_names(against)), tested]))
-    plan = Plan(seed, solvers, _names(problems), integer("cases", cases, least=1), time_limit)
-    with LocalBackend(integer("jobs", jobs, least=1)) as backend:
-        summary = run_campaign(plan, backend, store=None if out is None else Store(Path(out)))
+    if not isinstance(require_answers, int | float) or not 0 <= require_answers <= 1:
+        raise InputError(f"require_answers: expected a share from 0 to 1, got {show(require_answers)}")
+    ranges = Ranges.parse(
+        rows=rows, columns=columns, k=k, rank=rank, outliers=outliers, alphabet=alphabet, unknown=unknown
+    )
+    chosen = ranges.require_possible() if problems is None else known_problems(_names(problems))
+    plan = Plan(seed, solvers, chosen, integer("cases", cases, least=1), time_limit, ranges=ranges)
+    ranges.require_possible(plan.problems)
+    store = None if out is None else Store(Path(out))
+    with (
+        LocalBackend(integer("jobs", jobs, least=1)) as backend,
+        locked(store.state_path) if store else nullcontext(),
+    ):
+        summary = run_campaign(plan, backend, require_answers=require_answers, store=store)
     if summary["verdict"] == "interrupted":
         raise KeyboardInterrupt
-    if summary["verdict"] != "clean" or not summary["solvers"][tested.name]["answered"]:
+    counts = summary["solvers"][tested.name]
+    if summary["verdict"] != "clean" or counts["answered"] == counts["unchecked"]:
         raise AssertionError(f"{tested.name} did not pass\n\n{text.render({**summary, 'coverage': {}})}")
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 from crosscheck._harness.backends.workers import WorkerPool
 from crosscheck._harness.campaign.state import BATCH_SIZE
 from crosscheck._harness.campaign.tasks import Order
+from crosscheck._harness.isolation.process import require_posix
 from fptsolve._kernels.threads import cores
 
 _MOST_BY_DEFAULT = 8
@@ -21,6 +22,7 @@ class LocalBackend:
     """`jobs` workers, as a context manager. It can serve one campaign after another."""
 
     def __init__(self, jobs: int | None = None) -> None:
+        require_posix()
         self.slots = jobs or default_jobs()
         self._workers = WorkerPool()
         self._threads = ThreadPoolExecutor(self.slots)

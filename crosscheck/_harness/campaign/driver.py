@@ -20,6 +20,8 @@ from crosscheck._harness.campaign.tasks import Order, Prepare, Task
 
 _POLL = 0.2
 _SAVE_EVERY = 2.0
+_SAVING_SHARE = 0.1
+"""Of the time, at most: a state that holds large tables is saved less often."""
 _LEAST_SHARE = 0.25
 _LATENESS = 2.0
 """Tasks keep their own deadlines. One that is this many seconds late is abandoned."""
@@ -44,6 +46,7 @@ def run_campaign(
     overtime: float = 0.0,
     in_all: float = math.inf,
     stop_at_first: bool = False,
+    require_answers: float | None = None,
     store: Store | None = None,
     progress: Callable[[CampaignState], None] = lambda _: None,
 ) -> dict[str, Any]:
@@ -54,6 +57,7 @@ def run_campaign(
         overtime: further seconds in which findings may still shrink.
         in_all: if loading the solvers leaves too little of this, both of the above are cut to fit.
         stop_at_first: run no case after the first that shows a fault.
+        require_answers: the share of the cases below which a user's solver makes the run inconclusive.
         store: where findings and the state are saved as they come.
     """
     state = plan if isinstance(plan, CampaignState) else CampaignState(plan)
@@ -91,7 +95,7 @@ def run_campaign(
             state.time_left = None
         progress(state)
         checkpoints.save(final=True)
-    return summarise(state, store, interrupted=bool(interrupted))
+    return summarise(state, store, interrupted=bool(interrupted), require_answers=require_answers)
 
 
 class _Checkpoints:
@@ -100,7 +104,7 @@ class _Checkpoints:
     def __init__(self, state: CampaignState, store: Store | None) -> None:
         self._state, self._store = state, store
         self._clock, self._cpu = time.monotonic(), time.process_time()
-        self._saved_at = -math.inf
+        self._due = -math.inf
         self._saved: list[object] = []
 
     def keep_time(self) -> None:
@@ -113,9 +117,10 @@ class _Checkpoints:
 
     def save(self, *, final: bool = False) -> None:
         findings: list[object] = [group.latest for group in self._state.groups.values()]
-        if self._store and (final or findings != self._saved or self._clock > self._saved_at + _SAVE_EVERY):
+        if self._store and (final or findings != self._saved or self._clock > self._due):
             self._store.save(self._state)
-            self._saved, self._saved_at = findings, self._clock
+            pause = max(_SAVE_EVERY, (time.process_time() - self._cpu) / _SAVING_SHARE)
+            self._saved, self._due = findings, self._clock + pause
 
 
 @contextmanager

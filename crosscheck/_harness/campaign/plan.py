@@ -1,13 +1,18 @@
 """Everything that decides a campaign's findings, and nothing that decides only its speed."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
+import fptsolve
+from crosscheck._cases import Ranges, Source
 from crosscheck._harness.findings.finding import duration, terms_in, typed
 from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
-from fptsolve import InputError
+from fptsolve import InputError, Problem
 from fptsolve import _validate as validate
 from fptsolve._problems import PROBLEMS
 
@@ -22,7 +27,8 @@ class Plan:
     memory_limit: in megabytes, for each solver.
     exhaustive: the most rows and columns of a sweep that replaces the random cases.
     shard: (I, N), to run only the I-th of N parts of the cases.
-    slow, lifts_steps, faulty_settings: see `Terms`.
+    ranges, slow, lifts_steps, faulty_settings: see `Terms`.
+    sources: the user's instances and tables, which replace the generators.
     """
 
     seed: int
@@ -33,21 +39,18 @@ class Plan:
     memory_limit: int = 2048
     exhaustive: int | None = None
     shard: tuple[int, int] | None = None
+    ranges: Ranges = dataclasses.field(default_factory=Ranges)
     slow: float | None = None
     lifts_steps: bool = False
     faulty_settings: bool = False
+    sources: tuple[Source, ...] = dataclasses.field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name in self.problems:
-            if not isinstance(name, str) or name not in PROBLEMS:
-                raise InputError(
-                    f"unknown problem {validate.show(name)}; the problems are {', '.join(PROBLEMS)}"
-                )
         for key in ("problems", "solvers"):
             if not getattr(self, key):
                 raise InputError(f"{key}: expected at least one")
         values: dict[str, Any] = {
-            "problems": tuple(name for name in PROBLEMS if name in self.problems),
+            "problems": known_problems(self.problems),
             "seed": validate.integer("seed", self.seed, least=0),
             "time_limit": duration("time_limit", self.time_limit),
             "memory_limit": validate.integer("memory_limit", self.memory_limit, least=1),
@@ -67,7 +70,7 @@ class Plan:
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.slow, self.lifts_steps, self.faulty_settings)
+        return Terms(self.ranges, self.slow, self.lifts_steps, self.faulty_settings)
 
     def index(self, position: int) -> int:
         """The index of the case at this position among the shard's own.
@@ -91,7 +94,14 @@ class Plan:
         return dataclasses.replace(self, **changes)
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "solvers": [solver.to_dict() for solver in self.solvers]}
+        return vars(self) | {
+            "solvers": [solver.to_dict() for solver in self.solvers],
+            "ranges": self.ranges.to_dict(),
+            "sources": [
+                source.to_dict() if isinstance(source, Problem) else np.ma.masked_less(source, 0).tolist()
+                for source in self.sources
+            ],
+        }
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
@@ -100,4 +110,16 @@ class Plan:
         values |= vars(terms_in(values))
         values["solvers"] = tuple(map(SolverSpec.from_dict, typed("plan.solvers", values["solvers"], list)))
         values["problems"] = tuple(typed("plan.problems", values["problems"], list))
+        values["sources"] = tuple(
+            validate.matrix(source) if isinstance(source, list) else fptsolve.from_dict(source)
+            for source in typed("plan.sources", values.get("sources", []), list)
+        )
         return cls(**values)
+
+
+def known_problems(names: Sequence[str]) -> tuple[str, ...]:
+    """Each once, in the order in which they take turns."""
+    for name in names:
+        if not isinstance(name, str) or name not in PROBLEMS:
+            raise InputError(f"unknown problem {validate.show(name)}; the problems are {', '.join(PROBLEMS)}")
+    return tuple(name for name in PROBLEMS if name in names)

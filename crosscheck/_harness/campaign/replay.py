@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from crosscheck._cases import Ranges
 from crosscheck._harness.campaign.driver import Backend
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.state import CampaignState
@@ -68,8 +69,8 @@ def _plan_for(item: saved.Saved, plan: Plan, add_blamed: bool, keep_time_limit: 
     terms = item.finding.terms
     if keep_time_limit:
         plan = plan.replace(time_limit=item.finding.time_limit, lifts_steps=terms.lifts_steps)
-    if plan.slow is None:
-        plan = plan.replace(slow=terms.slow)
+    ranges = Ranges.from_dict(terms.ranges.to_dict() | plan.ranges.to_dict())
+    plan = plan.replace(ranges=ranges, slow=terms.slow if plan.slow is None else plan.slow)
     blamed = item.finding.solver
     # What the user names now wins over what the file says, so a mended command can take its place.
     named = (solver for solver in plan.solvers if solver.runs_users_code or not blamed.runs_users_code)

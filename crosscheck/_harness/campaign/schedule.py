@@ -35,7 +35,12 @@ class Schedule:
         self.end = start + seconds + overtime
         self._cases_end = start + seconds - (0 if overtime else min(_RESERVE * seconds, _MAX_RESERVE))
         self._state, self._expected, self._stop_at_first = state, expected, stop_at_first
-        relevant = [item for item in saved if item.problem.name in state.plan.problems]
+        relevant = [
+            item
+            for item in saved
+            if item.problem.name in state.plan.problems
+            and state.plan.ranges.admits(item.problem, shrinking=item.finding is not None)
+        ]
         self._saved = relevant if state.replayed is None else []
         self._to_replay = list(self._saved)
         self._replayed = 0

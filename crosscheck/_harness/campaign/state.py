@@ -71,10 +71,12 @@ class CampaignState:
     def replan(self, changes: Mapping[str, Any]) -> None:
         """Accept the settings given on resuming. Only the number of cases may change, and only upwards."""
         plan = self.plan.replace(**changes)
+        saved, given = self.plan.to_dict(), plan.to_dict()
         for key in changes:
-            if key != "cases" and getattr(plan, key) != getattr(self.plan, key):
-                flag, saved = f"--{key.replace('_', '-')}", self.plan.to_dict()[key]
-                raise InputError(f"--resume: {flag} differs from the saved campaign's, {json.dumps(saved)}")
+            if key != "cases" and given[key] != saved[key]:
+                flag = {"ranges": "a range", "sources": "--from"}.get(key, f"--{key.replace('_', '-')}")
+                shown = "" if key == "sources" else f", {json.dumps(saved[key])}"
+                raise InputError(f"--resume: {flag} differs from the saved campaign's{shown}")
         if plan.cases != self.plan.cases and (plan.length or 0) < self.next:
             raise InputError(f"--resume: the saved campaign has already begun more than {plan.cases} cases")
         self.plan = plan

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from crosscheck._files import load, write_json, write_text
 from crosscheck._harness.campaign.state import CampaignState
+from crosscheck._harness.campaign.tally import Worst
 from crosscheck._harness.findings import saved
 from crosscheck._harness.findings.finding import Finding, Key
 from fptsolve import InputError
@@ -31,6 +32,7 @@ class Store:
         )
         self.saved: list[saved.Saved] = []
         self._written: dict[str, Finding] = {}
+        self._worst: dict[str, Worst] = {}
         for path in sorted(directory.glob("*.json")):
             try:
                 self.saved.append(saved.read(path))
@@ -50,6 +52,10 @@ class Store:
 
     def path(self, finding: Finding) -> Path:
         return self.expected.get(finding.key) or self._directory / saved.file_name(finding)
+
+    def worst_path(self, solver: str) -> Path:
+        """In a directory of its own, since it is no finding."""
+        return self._directory / "gaps" / saved.name_for(solver, "worst", [solver, self.state_path.name])
 
     def save(self, state: CampaignState) -> None:
         """Bring the directory up to date. It may be cut off anywhere: the next call repairs it."""
@@ -82,6 +88,10 @@ class Store:
                     write_text(self._directory / f"{name.removesuffix('.json')}{suffix}", text)
                 saved.vouch_for(finding.solver)
         self._written = current
+        for solver, worst in state.tally.worst.items():
+            if state.tally.is_heuristic(solver) and self._worst.get(solver) is not worst:
+                write_json(self.worst_path(solver), worst.problem.to_dict())
+                self._worst[solver] = worst
         marked = {path.resolve() for path in self.expected.values()}
         for name in state.files - current.keys():  # Larger forms of findings that have since shrunk.
             if (self._directory / name).resolve() not in marked:

@@ -16,7 +16,9 @@ from crosscheck._harness.findings.finding import Finding
 from crosscheck._solvers.specs import flags
 
 
-def summarise(state: CampaignState, store: Store | None, *, interrupted: bool) -> dict[str, Any]:
+def summarise(
+    state: CampaignState, store: Store | None, *, interrupted: bool, require_answers: float | None = None
+) -> dict[str, Any]:
     plan, tally = state.plan, state.tally
     findings: list[dict[str, Any]] = []
     expected: list[dict[str, Any]] = []
@@ -26,7 +28,19 @@ def summarise(state: CampaignState, store: Store | None, *, interrupted: bool) -
         entry = describe(finding, max(group.count, 1), store.path(finding) if store else None, plan)
         (expected if finding.expected else findings).append(entry)
     harness = tally.total("harness")
-    verdict = "findings" if findings else "clean" if tally.total("compared") else "inconclusive"
+    solvers = _solvers(plan, tally, plan.problems)
+    too_few = [
+        solver.name
+        for solver in plan.solvers
+        if solver.runs_users_code and _checked_share(solvers[solver.name], tally) < (require_answers or 0)
+    ]
+    for name, row in solvers.items():
+        if not row["answered"] and name in tally.reasons:
+            row["reason"] = tally.reasons[name]
+        if "gap" in row and (worst := tally.worst.get(name)):
+            row["gap"] |= {"path": store and str(store.worst_path(name)), "seed": worst.seed}
+    is_conclusive = tally.total("compared") and not too_few
+    verdict = "findings" if findings else "clean" if is_conclusive else "inconclusive"
     return {
         "format": 1,
         "version": fptsolve.__version__,
@@ -40,7 +54,10 @@ def summarise(state: CampaignState, store: Store | None, *, interrupted: bool) -
         "time_limit": plan.time_limit,
         "shard": plan.shard and list(plan.shard),
         "exhaustive": plan.exhaustive,
-        "solvers": _solvers(plan, tally, plan.problems),
+        "ranges": plan.ranges.to_dict(),
+        "require_answers": require_answers,
+        "too_few_answers": too_few,
+        "solvers": solvers,
         "problems": {
             name: {key: tally.sums[key, name] for key in ("cases", "compared", "positive")}
             | {"solvers": _solvers(plan, tally, [name])}
@@ -67,17 +84,30 @@ def _replay_command(finding: Finding, path: Path, plan: Plan) -> str:
     return shlex.join([*program, "replay", *words])
 
 
+def _checked_share(row: dict[str, Any], tally: Tally) -> float:
+    return float(row["answered"] - row["unchecked"]) / max(tally.total("cases"), 1)
+
+
 def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any]:
     def row(name: str) -> dict[str, Any]:
         def total(what: str) -> int:
             return sum(tally.sums[what, problem, name] for problem in problems)
 
+        gap = {}
+        if (measured := total("measured")) and tally.is_heuristic(name):
+            gap["gap"] = {
+                "cases": measured,
+                "optimal": total("optimal") / measured,
+                "mean": total("excess") / measured,
+                "worst": max(tally.peaks["excess", problem, name] for problem in problems),
+            }
         return {
             "answered": total("answered") + total("unproven") + total("unchecked"),
             "unknown": total("unknown") + total("skipped"),
             **{what: total(what) for what in ("unsupported", "failed", "unproven", "unchecked", "skipped")},
             "seconds": total("time") / MICROSECONDS,
             "slowest": max(tally.peaks["time", problem, name] for problem in problems) / MICROSECONDS,
+            **gap,
         }
 
     return {solver.name: row(solver.name) for solver in plan.solvers}

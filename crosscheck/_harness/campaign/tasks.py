@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-from crosscheck._cases import Case, exhaustive_cases, make_case
+from crosscheck._cases import Case, case_from, exhaustive_cases, make_case
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
 from crosscheck._harness.findings.finding import Finding, Key, Origin, answer_to_dict
@@ -20,7 +20,6 @@ from crosscheck._harness.judging.batching import run_checks
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Kind, Proof, Witness
 from crosscheck._harness.judging.pool import SolverPool, limits_for
-from fptsolve._problems import PROBLEMS
 
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the workers."""
@@ -124,10 +123,7 @@ class Batch:
 
 
 def _try_cases(pool: SolverPool, plan: Plan, indices: Sequence[int], result: BatchResult) -> None:
-    made = (
-        _SWEEP.case(plan, i) if plan.exhaustive else make_case(plan.seed, i, plan.problems) for i in indices
-    )
-    cases = {index: case for index, case in zip(indices, made, strict=True) if case}
+    cases = {index: case for index in indices if (case := _case(plan, index))}
     checks = [
         CaseCheck(_subject(pool, plan, i, case), plan.solvers, plan.time_limit) for i, case in cases.items()
     ]
@@ -151,10 +147,18 @@ def _try_cases(pool: SolverPool, plan: Plan, indices: Sequence[int], result: Bat
     result.is_last = len(cases) < len(indices)
 
 
+def _case(plan: Plan, index: int) -> Case | None:
+    if plan.exhaustive:
+        return _SWEEP.case(plan, index)
+    if plan.sources:
+        return case_from(plan.sources, plan.seed, index, plan.problems, plan.ranges)
+    return make_case(plan.seed, index, plan.problems, plan.ranges)
+
+
 def _subject(pool: SolverPool, plan: Plan, index: int, case: Case) -> Subject:
     witness = None
-    if case.witness is not None and case.optimum is not None:
-        witness = Witness(case.optimum, "the generator", case.witness)
+    if case.witness is not None and case.witness_cost is not None:
+        witness = Witness(case.witness_cost, "the generator", case.witness)
     seed = random.Random(f"trial {plan.seed} {index}").getrandbits(32)
     return Subject(
         case.problem,
@@ -162,6 +166,7 @@ def _subject(pool: SolverPool, plan: Plan, index: int, case: Case) -> Subject:
         witness,
         plan.problems,
         in_full=bool(plan.exhaustive),
+        real_size=case.is_real_size,
         proof=_known(case, plan.problems),
         terms=plan.terms,
         seeded=pool.seeded,
@@ -172,13 +177,15 @@ def _known(case: Case, problems: tuple[str, ...]) -> Proof | None:
     return None if case.optimum is None else Proof(case.optimum, ("the generator",), problems)
 
 
-def _known_again(old: Finding) -> Proof | None:
+def _known_again(old: Finding, plan: Plan) -> Proof | None:
     """A file's word on an optimum counts only if the generator still makes that instance with it."""
-    problems = tuple(name for name in PROBLEMS if old.proof and name in old.proof.problems)
-    if not problems or old.origin.seed is None or old.origin.index is None:
+    if not (old.proof and old.proof.problems) or old.origin.seed is None or old.origin.index is None:
         return None
-    case = make_case(old.origin.seed, old.origin.index, problems)
-    return _known(case, problems) if case.problem == old.problem.replace(budget=None) else None
+    ranges = old.terms.ranges
+    plan = Plan(old.origin.seed, plan.solvers, old.proof.problems, ranges=ranges)
+    ranges.require_possible(plan.problems)
+    case = _case(plan, old.origin.index)
+    return _known(case, plan.problems) if case and case.problem == old.problem.replace(budget=None) else None
 
 
 class _Sweep:
@@ -193,7 +200,8 @@ class _Sweep:
     def case(self, plan: Plan, index: int) -> Case | None:
         assert plan.exhaustive
         if plan != self._plan or index < self._made - len(self._latest):
-            self._plan, self._cases, self._made = plan, exhaustive_cases(plan.exhaustive, plan.problems), 0
+            self._plan, self._made = plan, 0
+            self._cases = exhaustive_cases(plan.exhaustive, plan.problems, plan.ranges)
             self._latest.clear()
         for case in islice(self._cases, max(0, index + 1 - self._made)):
             self._latest.append(case)
@@ -214,7 +222,10 @@ class Replay:
         origin = Origin(None, None, "replayed", problem.data.size)
         if old:
             subject = replace(
-                subject, witness=old.witness, options={old.solver.name: old.options}, proof=_known_again(old)
+                subject,
+                witness=old.witness,
+                options={old.solver.name: old.options},
+                proof=_known_again(old, plan),
             )
             origin = old.origin
         is_flaky = old and old.fault.kind == Kind.FLAKY and old.solver in pool.solvers

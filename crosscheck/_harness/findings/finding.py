@@ -11,6 +11,7 @@ from platform import python_version
 from typing import Any, NamedTuple, Self, TypeVar
 
 import fptsolve
+from crosscheck._cases import Ranges
 from crosscheck._harness.isolation.messages import Failure
 from crosscheck._harness.judging.evidence import Fault, Kind, Proof, Witness
 from crosscheck._harness.judging.policy import Options
@@ -26,7 +27,7 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 _REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
 _OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
-_SINCE_2 = ("proof", "slow", "lifts_steps", "maxsat_format", "model")
+_SINCE_2 = ("proof", "ranges", "slow", "lifts_steps", "maxsat_format", "model")
 """Left out where they are empty. A finding with none of them is of format 1, which older versions read."""
 _IN_SUMMARY = ("count", "path", "replay")
 """Ignored, so that a finding cut out of a summary is a finding file too."""
@@ -91,6 +92,7 @@ class Finding:
         newer = {
             "proof": self.proof
             and {**vars(self.proof), "sources": [*self.proof.sources], "problems": [*self.proof.problems]},
+            "ranges": self.terms.ranges.to_dict() or None,
             "slow": self.terms.slow,
             "lifts_steps": self.terms.lifts_steps or None,
             "maxsat_format": self.solver.maxsat_format,
@@ -149,6 +151,7 @@ class Finding:
 def terms_in(values: Mapping[str, Any]) -> Terms:
     """From the keys of a finding or a plan."""
     return Terms(
+        Ranges.from_dict(values.get("ranges", {})),
         None if values.get("slow") is None else duration("slow", values["slow"]),
         typed("lifts_steps", values.get("lifts_steps", False), bool),
         typed("faulty_settings", values.get("faulty_settings", False), bool),

@@ -125,7 +125,7 @@ class _Investigation:
             if (
                 other != last.solver
                 and not self._pool.has_hung(other)
-                and last.terms.can_ask(other, last.problem)
+                and not last.terms.untold(other, last.problem)
             ):
                 question = Question(last.problem, options_for(other.name, 0, stretch=True))
                 answer = self._pool.ask(other, [question])[0].answer
@@ -153,6 +153,8 @@ class _Investigation:
         if self._effort > _EFFORT:
             raise _Exhausted
         last = self._trail[-1]
+        if not last.terms.ranges.admits(candidate, shrinking=True):
+            return None
         evidence, problems = Evidence(candidate), [candidate]
         keeps_budget = last.problem.budget is not None and candidate.budget == last.problem.budget
         if last.fault.needs_witness or keeps_budget:

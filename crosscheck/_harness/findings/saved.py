@@ -41,8 +41,12 @@ def files(paths: Iterable[Path]) -> Iterator[Path]:
 
 def file_name(finding: Finding) -> str:
     """The same for the same fault on the same instance, so that no other finding is ever overwritten."""
-    solver = re.sub(r"[^A-Za-z0-9]+", "-", finding.solver.name)[-60:].strip("-") or "solver"
-    return f"{solver}-{finding.fault.kind}-{_digest([*finding.key, finding.problem.to_dict()])[:8]}.json"
+    return name_for(finding.solver.name, finding.fault.kind, [*finding.key, finding.problem.to_dict()])
+
+
+def name_for(solver: str, kind: str, identity: object) -> str:
+    solver = re.sub(r"[^A-Za-z0-9]+", "-", solver)[-60:].strip("-") or "solver"
+    return f"{solver}-{kind}-{_digest(identity)[:8]}.json"
 
 
 def vouch_for(solver: SolverSpec) -> None:

@@ -11,6 +11,8 @@ from contextlib import suppress
 
 import psutil
 
+from fptsolve import InputError
+
 _CHUNK = 1 << 16
 _LOG_TAIL = 2000
 _PR_SET_CHILD_SUBREAPER = 36
@@ -145,6 +147,11 @@ def _start(
     return subprocess.Popen(
         words, 0, stdin=subprocess.PIPE, stdout=output, stderr=output, env=environment, process_group=group
     )
+
+
+def require_posix() -> None:
+    if os.name != "posix" or sys.platform.startswith("win"):
+        raise InputError("running solvers in isolation needs a POSIX system; on Windows, use WSL")
 
 
 def ending(status: int) -> str:

@@ -103,7 +103,8 @@ class CaseCheck:
                 extra.append((evidence, _under(evidence.problem, cost + spare)))
         if thorough:
             count = 1 if len(self.record) > 1 else _RELATIVES_WHEN_ALONE
-            self.relatives = [(r, Evidence(r.problem)) for r in relatives(evidence.problem, rng, count)]
+            kin = relatives(evidence.problem, rng, count, self._subject.terms.ranges)
+            self.relatives = [(relative, Evidence(relative.problem)) for relative in kin]
             extra += [(other, other.problem) for _, other in self.relatives]
         for solver in solvers:
             yield from self._queries(solver, tight + extra if solver in thorough else tight)
@@ -195,7 +196,7 @@ class CaseCheck:
         subject = self._subject
         for number, (evidence, problem) in enumerate(asked, len(self.record[solver])):
             is_chosen = problem.name in (subject.problem.name, *subject.problems)
-            if solver.is_ours or (is_chosen and subject.terms.can_ask(solver, problem)):
+            if solver.is_ours or (is_chosen and not subject.terms.untold(solver, problem)):
                 yield Query(solver, evidence, Question(problem, self._options(solver, number)))
 
     def _options(self, solver: SolverSpec, number: int) -> Options:

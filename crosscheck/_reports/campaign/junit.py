@@ -17,7 +17,11 @@ def render(summary: text.Document) -> str:
             _add_test(suite, summary, problem, solver)
     run = SubElement(suite, "testcase", classname="crosscheck", name="the run was conclusive")
     if summary["verdict"] in ("inconclusive", "interrupted"):
-        cause = "interrupted" if summary["verdict"] == "interrupted" else text.NOTHING_COMPARED
+        cause = (
+            "interrupted"
+            if summary["verdict"] == "interrupted"
+            else printable(text.why_inconclusive(summary))
+        )
         SubElement(run, "failure", type=summary["verdict"], message=cause)
     for key, tag in (("tests", "."), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
         count = str(sum(test.find(tag) is not None for test in suite.iter("testcase")))
@@ -42,5 +46,7 @@ def _add_test(suite: Element, summary: text.Document, problem: str, solver: str)
         message = printable("; ".join(map(text.headline, findings)))
         failure = SubElement(test, "failure", type=findings[0]["kind"], message=message)
         failure.text = "\n\n".join(text.join(text.finding_lines(finding)) for finding in findings)
-    elif not counts.get("answered"):
+    elif counts.get("answered") == counts.get("unchecked"):
         SubElement(test, "skipped", message="answered no case")
+    elif solver in summary["too_few_answers"]:
+        SubElement(test, "skipped", message=printable(text.too_few_answers(summary, solver)))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from crosscheck._reports import html, words
+from crosscheck._reports.campaign import text
 from crosscheck._reports.html import Content, Markup, tag
 
 Document = Mapping[str, Any]
@@ -33,6 +34,7 @@ def render(summary: Document) -> str:
         (_finding(finding, expected=False) for finding in summary["findings"]),
         (_finding(finding, expected=True) for finding in summary["expected"]),
         _solvers(summary["solvers"]),
+        _gaps(summary["solvers"]),
         _problems(summary["problems"], list(summary["solvers"])),
         _coverage(summary["coverage"], summary["cases"]),
     )
@@ -45,6 +47,8 @@ def _claim(summary: Document) -> str:
         solvers = list(dict.fromkeys(finding["solver"] for finding in summary["findings"]))
         findings = words.counted(len(summary["findings"]), "finding")
         return f"{findings} against {words.listed(solvers, 5)}.{stopped}"
+    if summary.get("too_few_answers"):
+        return f"Too little was answered to tell: {text.why_inconclusive(summary)}.{stopped}"
     if summary["verdict"] == "inconclusive":
         return f"Too little was compared to tell: {compared} with two independent answers."
     unexpected = "unexpected " if summary["expected"] else ""
@@ -75,7 +79,10 @@ def _answers(finding: Document) -> Markup:
     for name, answer in finding["answers"].items():
         reason = answer.get("reason") or ""
         said = "" if reason in finding["message"] else words.shortened(reason, _MAX_CHARACTERS)
-        status = [answer["status"], tag("div", "muted said", said)]
+        status = [
+            f"says {answer['said']}" if "said" in answer else answer["status"],
+            tag("div", "muted said", said),
+        ]
         solver = tag("b", "bad", name) if name == finding["solver"] else name
         rows.append([solver, status, answer.get("cost"), answer.get("lower_bound")])
     return html.table(["Solver", "Answer", "Cost", "Lower bound"], rows, "<<>>")
@@ -99,8 +106,8 @@ def _matrix(data: list[list[int | None]]) -> str:
 
 
 def _folded(label: str, document: Document) -> Markup:
-    text = words.shortened(json.dumps(document), _MAX_CHARACTERS)
-    return tag("details", "", tag("summary", "", label), tag("pre", "", text))
+    shown = words.shortened(json.dumps(document), _MAX_CHARACTERS)
+    return tag("details", "", tag("summary", "", label), tag("pre", "", shown))
 
 
 def _solvers(solvers: Mapping[str, Document]) -> Markup:
@@ -117,6 +124,24 @@ def _solvers(solvers: Mapping[str, Document]) -> Markup:
     )
     header = ["Solver", *map(str.capitalize, counts), "Slowest case", html.bar_heading("CPU time")]
     return html.section("Solvers", "", html.table(header, rows, "<>>>>><"))
+
+
+def _gaps(solvers: Mapping[str, Document]) -> Content:
+    rows = [
+        [
+            name,
+            gap["cases"],
+            text.percent(gap["optimal"]),
+            f"{gap['mean']:.3g}",
+            gap["worst"],
+            text.worst_case(gap) if gap.get("path") else None,
+        ]
+        for name, tally in solvers.items()
+        if (gap := tally.get("gap"))
+    ]
+    header = ["Solver", "Cases", "Optimal", "Mean gap", "Worst gap", "Worst case"]
+    caption = "The excess over the optimum, in the cases where that is proven."
+    return html.section("Heuristics", caption, html.table(header, rows, "<>>>><")) if rows else None
 
 
 def _problems(problems: Mapping[str, Document], solvers: list[str]) -> Markup:

@@ -1,19 +1,18 @@
 """A campaign's summary as plain text."""
 
 import json
+import math
 import re
 import shutil
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from crosscheck._text import printable
 
 Document = Mapping[str, Any]
-
-NOTHING_COMPARED = "no case had answers from two independent solvers"
 
 _WIDTH = 110
 _MAX_ROWS, _MAX_COLUMNS = 16, 40
@@ -23,6 +22,7 @@ def render(summary: Document) -> str:
     sections = [
         _coverage(summary),
         _outcomes(summary),
+        _gaps(summary),
         *map(finding_lines, summary["findings"]),
         [f"expected: {headline(finding)}" for finding in summary["expected"]],
         _conclusion(summary),
@@ -167,11 +167,52 @@ def _natural(item: tuple[str, int]) -> tuple[int, str]:
     return int(number[0] or 0) if number else 0, item[0]
 
 
-def caveats(summary: Document) -> Iterator[str]:
-    """What a reader might otherwise take the verdict to cover."""
+def _gaps(summary: Document) -> Iterator[str]:
     for name, solver in summary["solvers"].items():
+        if gap := solver.get("gap"):
+            yield (
+                f"{name} is optimal in {percent(gap['optimal'])} of {counted(gap['cases'], 'case')} with a "
+                f"proven optimum; its excess is {gap['mean']:.3g} on average and {gap['worst']:,} at worst"
+            )
+            if gap.get("path"):
+                yield f"  the worst case: {worst_case(gap)}"
+
+
+def worst_case(gap: Document) -> str:
+    return str(gap["path"]) + ("" if gap["seed"] is None else f", with the seed {gap['seed']}")
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(round(1000 * share, 6)) / 10:g}%"
+
+
+def too_few_answers(summary: Document, name: str) -> str:
+    solver = summary["solvers"][name]
+    return (
+        f"{name} gave a checked answer in {solver['answered'] - solver['unchecked']:,} of "
+        f"{counted(summary['cases'], 'case')}, and {percent(summary['require_answers'])} are required"
+    )
+
+
+def why_inconclusive(summary: Document) -> str:
+    causes = [too_few_answers(summary, name) for name in summary.get("too_few_answers", ())]
+    return "; ".join(causes) or "no case had answers from two independent solvers"
+
+
+def caveats(summary: Document, only: Collection[str] | None = None) -> Iterator[str]:
+    """What a reader might otherwise take the verdict to cover. `only` names the solvers of interest."""
+    for name, solver in summary["solvers"].items():
+        if only is not None and name not in only:
+            continue
         if summary["cases"] and not solver["answered"]:
-            yield f"warning: {name} answered no case, so this run says nothing of its answers"
+            reason = f" ({solver['reason']})" if "reason" in solver else ""
+            yield f"warning: {name} answered no case{reason}, so this run says nothing of its answers"
+        if solver["unchecked"]:
+            yield (
+                f"warning: in {counted(solver['unchecked'], 'case')}, {name} claims a cost that no solver "
+                "could reach and no two could rule out"
+            )
     if summary["complete"] is False and summary["verdict"] != "interrupted":
         yield "warning: the time ran out before the last case; --resume carries on"
 
@@ -188,7 +229,7 @@ def _conclusion(summary: Document) -> Iterator[str]:
     yield {
         "clean": "no new findings" if summary["expected"] else "no findings",
         "findings": found,
-        "inconclusive": f"inconclusive: {NOTHING_COMPARED}",
+        "inconclusive": f"inconclusive: {why_inconclusive(summary)}",
         "interrupted": f"interrupted with {found}; --resume carries on",
     }[summary["verdict"]]
 

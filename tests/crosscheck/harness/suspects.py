@@ -3,6 +3,7 @@
 import ctypes
 import dataclasses
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -216,3 +217,10 @@ def wrong_on_some_seeds(problem, time_limit, *, seed):
 def slow_when_wide(problem, time_limit=None):
     time.sleep(0.08 * (problem.data.shape[1] > 2))
     return gives_up(problem)
+
+
+def records(problem):
+    """`number_too_low`, with each question noted in a file."""
+    with Path("questions").open("a") as file:
+        print(json.dumps(problem.to_dict()), file=file)
+    return number_too_low(problem)

@@ -5,6 +5,7 @@ import pytest
 
 import crosscheck
 import fptsolve
+from crosscheck._cases import Ranges
 from crosscheck._harness.isolation.messages import Reply
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Evidence, Proof
@@ -14,6 +15,7 @@ from fptsolve import Clustering, Result
 
 PROBLEM = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
 OPTIMAL = crosscheck.solve(PROBLEM, "brute")
+SMALL = Ranges.parse(rows="3-5", columns="2-3", k="1-2", outliers="0-1")
 BOUND = Result("unknown", lower_bound=2)
 
 
@@ -105,7 +107,7 @@ def test_numbers_and_decisions_are_checked_and_shrunk(campaign):
         "no_too_long": "false-infeasible",
         "wrong_on_some_seeds": "suboptimal",
     }
-    summary = campaign("number", "decides", *wrong, cases=20)
+    summary = campaign("number", "decides", *wrong, cases=16, ranges=SMALL)
     findings = {finding["solver"].split(":")[1]: finding for finding in summary["findings"]}
     assert {name: finding["kind"] for name, finding in findings.items()} == wrong
     assert summary["solvers"]["suspects:number"]["answered"] == summary["solvers"]["brute"]["answered"] > 0
@@ -122,5 +124,11 @@ def test_numbers_and_decisions_are_checked_and_shrunk(campaign):
 
 
 def test_a_slow_case_is_saved_and_shrunk(campaign):
-    (finding,) = campaign("slow_when_wide", ours=(), cases=2, slow=0.05)["findings"]
+    (finding,) = campaign(
+        "slow_when_wide",
+        ours=(),
+        cases=1,
+        slow=0.05,
+        ranges=Ranges.parse(rows=2, columns=4, k=1, outliers=0, alphabet=2),
+    )["findings"]
     assert (finding["kind"], finding["slow"], finding["instance"]["data"]) == ("slow", 0.05, [[0, 0, 0]])

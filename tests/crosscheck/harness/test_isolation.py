@@ -89,9 +89,14 @@ def test_a_slow_import_inside_a_call_is_no_hang(hosted):
     assert ask(hosted, 9).cost == 0
 
 
-@pytest.mark.parametrize(("share_of_a_core", "is_hang"), [(0.1, False), (1, True)])
-def test_waiting_for_a_core_is_not_charged(monkeypatch, share_of_a_core, is_hang):
+@pytest.mark.parametrize(
+    ("is_linux", "share_of_a_core", "is_hang"),
+    [(True, 0, False), (True, 0.1, False), (True, 1, True), (False, 0.001, True), (False, 0.05, False)],
+)
+def test_waiting_for_a_core_is_not_charged(monkeypatch, is_linux, share_of_a_core, is_hang):
+    """Only Linux tells waiting from sleeping: macOS says that every process is running."""
     now = 0.0
+    monkeypatch.setattr(psutil, "LINUX", is_linux)
     monkeypatch.setattr(time, "monotonic", lambda: now)
     monkeypatch.setattr(watch, "usage", lambda pid: (now * share_of_a_core, 1, True))
     clock = watch.Watch(0, LIMITS, math.inf)

@@ -3,12 +3,14 @@
 import json
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 
 import crosscheck
 import fptsolve
+from crosscheck._cases import make_case
 from crosscheck._files import load
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.findings import saved
@@ -16,7 +18,21 @@ from crosscheck._harness.findings.finding import Finding
 from crosscheck._reports.campaign import text
 
 FORMATS = Path(__file__).parents[2] / "formats" / "v1"
-SMALL = ("run", "--problems", "clustering", "--seed", 1, "--cases", 12, "--jobs", 1)
+SMALL = (
+    "run",
+    "--problems",
+    "clustering",
+    "--rows",
+    "3-5",
+    "--columns",
+    3,
+    "--seed",
+    1,
+    "--cases",
+    12,
+    "--jobs",
+    1,
+)
 MINE = (*SMALL, "--solvers", "brute,mine:solve")
 
 
@@ -84,12 +100,55 @@ def test_replay_takes_plain_instances_with_their_budget(cli):
     assert cli("replay", "a.json", "--solvers", "brute")[0] == 3
 
 
-def test_the_maxsat_command_reaches_maxsat(cli):
-    _, summary, _ = cli(
-        *SMALL, "--cases", 6, "--solvers", "brute", "--maxsat-command", "sh -c 'touch ran; echo s UNKNOWN'"
+def test_a_maxsat_program_gets_its_format_and_no_credit_for_our_work(cli):
+    program = ("--maxsat-command", "sh -c 'cp $0 model; echo s UNKNOWN'", "--maxsat-format", "legacy")
+    code, summary, errors = cli(*SMALL, "--cases", 6, "--solvers", "brute", *program)
+    assert (code, summary["solvers"]["maxsat"]["answered"]) == (3, 0)
+    assert "maxsat answered no case (" in errors
+    assert "p wcnf" in Path("model").read_text()
+
+
+def test_too_few_answers_fail_the_run_and_a_heuristic_gets_its_gap(cli):
+    words = (
+        "--solvers",
+        "brute,suspects:heuristic",
+        "--command",
+        "mute=echo unknown",
+        "--outliers",
+        1,
+        "--k",
+        1,
     )
-    assert summary["findings"] == []
-    assert Path("ran").exists()
+    code, summary, _ = cli(*SMALL, *words, "--require-answers", 0.9, "--junit", "j.xml", "--report", "r.html")
+    assert (code, summary["too_few_answers"], summary["compared"] > 0) == (3, ["mute"], True)
+    tests = {test.get("name"): [e.tag for e in test] for test in ElementTree.parse("j.xml").iter("testcase")}
+    assert (tests["mute"], tests["suspects:heuristic"], tests["the run was conclusive"]) == (
+        ["skipped"],
+        [],
+        ["failure"],
+    )
+
+    def excess(problem):
+        return (
+            crosscheck.solve(problem.replace(outliers=0), "brute").cost
+            - crosscheck.solve(problem, "brute").cost
+        )
+
+    state = load("crosscheck-out/campaign.state", CampaignState.from_dict)
+    excesses = [excess(make_case(1, index, ["clustering"], state.plan.ranges).problem) for index in range(12)]
+    gap = summary["solvers"]["suspects:heuristic"]["gap"]
+    assert (gap["optimal"], gap["mean"]) == (excesses.count(0) / 12, sum(excesses) / 12)
+    assert gap["worst"] == max(excesses) == excess(saved.read(Path(gap["path"])).problem) > 0
+    assert state.tally.worst["suspects:heuristic"].excess == gap["worst"]
+    assert gap["path"] in Path("r.html").read_text()
+    assert gap["path"] in text.render(summary)
+
+
+@pytest.mark.parametrize("words", [["run"], ["replay", "a.json"], ["mutants"]])
+def test_windows_gets_one_line(cli, monkeypatch, words):
+    monkeypatch.setattr("crosscheck._harness.isolation.process.sys", SimpleNamespace(platform="win32"))
+    code, _, errors = cli(*words)
+    assert (code, "needs a POSIX system" in errors.splitlines()[-1]) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -171,10 +230,10 @@ def test_the_assertion_takes_a_closure():
             problem.replace(outliers=problem.outliers + outliers), "brute", max_steps=300_000
         )
 
-    options = {"problems": "clustering", "against": ["brute"], "cases": 12}
+    options = {"problems": "clustering", "against": ["brute"], "cases": 12, "rows": 4, "columns": 3}
     crosscheck.assert_correct(with_spare(0), **options)
     with pytest.raises(AssertionError, match=r"invalid-solution(.|\n)*clustering, 1 × 1"):
         crosscheck.assert_correct(with_spare(1), **options)
     with pytest.raises(AssertionError, match="answered no case"):
-        crosscheck.assert_correct("suspects:gives_up", **{**options, "against": ["brute", "fpt"]})
+        crosscheck.assert_correct("suspects:gives_up", **{**options, "against": ["brute", "suspects:honest"]})
     assert not list(Path().iterdir())

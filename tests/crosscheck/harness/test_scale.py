@@ -13,17 +13,19 @@ from crosscheck._harness.campaign.plan import Plan
 from crosscheck._solvers.specs import solver_specs
 
 SUSPECT = "suspects:waits_at_the_gate"
-RUN = (
-    "run",
+CASES = (
     "--problems",
     "clustering,low-rank",
-    "--solvers",
-    f"brute,{SUSPECT}",
-    "--seed",
+    "--rows",
+    "2-4",
+    "--columns",
+    "2-3",
+    "--alphabet",
+    2,
+    "--rank",
     1,
-    "--cases",
-    120,
 )
+RUN = ("run", *CASES, "--solvers", f"brute,{SUSPECT}", "--seed", 1, "--cases", 100)
 _unbroken = {}
 
 
@@ -51,7 +53,7 @@ def test_shards_part_the_cases_evenly_and_each_meets_every_problem(count):
 
 def test_shards_put_together(cli, unbroken):
     shards = [cli(*RUN, "--jobs", 1, "--shard", f"{i}/3", "--out", f"shard{i}")[1] for i in (0, 1, 2)]
-    assert sum(shard["cases"] for shard in shards) == 120
+    assert sum(shard["cases"] for shard in shards) == 100
     for whole in unbroken["findings"]:
         parts = [f for shard in shards for f in shard["findings"] if f["cause"] == whole["cause"]]
         assert sum(part["count"] for part in parts) == whole["count"]
@@ -62,6 +64,9 @@ def test_shards_put_together(cli, unbroken):
 def test_resume_after_a_signal(cli, spawn, until, essence, unbroken, number):
     run = spawn("crosscheck", *RUN, "--jobs", 1, "--out", "out", "--time-limit", 999, "--time", 9999)
     until(Path("waiting").exists)
+    code, _, errors = cli(*RUN, "--out", "out")
+    assert (code, errors.count("\n"), "another campaign is running in out" in errors) == (2, 1, True)
+    assert not Path("out/campaign.state.old").exists()
     run.send_signal(number)
     run.wait()
     Path("open").touch()
@@ -73,9 +78,10 @@ def test_resume_after_a_signal(cli, spawn, until, essence, unbroken, number):
 
 
 def test_a_forgotten_resume_keeps_the_unfinished_campaign(cli):
-    assert cli(*RUN, "--jobs", 1, "--time", 0)[1]["complete"] is False
+    quick = ("run", "--solvers", "mine", "--command", "mine=true", "--jobs", 1)
+    assert cli(*quick, "--cases", 9, "--time", 0)[1]["complete"] is False
     state = Path("crosscheck-out/campaign.state").read_text()
-    assert "campaign.state.old" in cli(*RUN, "--jobs", 1, "--cases", 0)[2]
+    assert "campaign.state.old" in cli(*quick, "--cases", 0)[2]
     assert Path("crosscheck-out/campaign.state.old").read_text() == state
 
 

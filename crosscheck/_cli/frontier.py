@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, note, print_json
 from crosscheck._cli.live_gap import live_gap
-from crosscheck._text import printable
 
 if TYPE_CHECKING:
     from crosscheck._reports.legend import Legend
@@ -42,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     if up_to is None and posed.problem.budget is None and over == "outliers":
         up_to = posed.problem.outliers or _DEFAULT_ENDS[over]  # An instance that drops none is no range.
     try:
-        with live_gap() as show:
+        with live_gap(arguments.time_limit) as show:
             curve = frontier(
                 posed.problem,
                 over,
@@ -82,4 +81,4 @@ def _print(curve: "Frontier", legend: "Legend", as_json: bool) -> None:
     else:
         from crosscheck._reports.terminal import frontier_lines
 
-        print("\n".join(map(printable, frontier_lines(curve, legend))))
+        print(*frontier_lines(curve, legend), sep="\n")

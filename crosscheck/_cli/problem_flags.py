@@ -2,13 +2,13 @@
 
 import argparse
 import re
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crosscheck._cli.common import add_json_flag, at_least, note, seconds
-from crosscheck._text import printable
 
 if TYPE_CHECKING:
     from crosscheck._reports.legend import Legend
@@ -53,7 +53,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         "file",
         nargs="?",
         metavar="FILE",
-        help="a JSON instance or a CSV, TSV, text, xlsx or .npy table; - for standard input",
+        help="a JSON instance or a table: CSV and other text, xlsx, ARFF, Matrix Market, .npy, Parquet, SPSS "
+        "or Stata, perhaps compressed; - for standard input",
     )
     source.add_argument(
         "--example", action="store_true", help="use the synthetic survey that comes with fptsolve"
@@ -83,18 +84,33 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
 def add_reading_arguments(parser: argparse.ArgumentParser, columns_flag: str = "--columns") -> None:
     """The flags that `read_table` reads. A command with a `--columns` of its own names another flag."""
     add = parser.add_argument_group("reading a table").add_argument
-    add(columns_flag, dest="table_columns", action="append", metavar="COLUMNS", help="keep only these")
-    add("--ignore", action="append", metavar="COLUMNS", help="names, or numbers from 1, with commas")
+    add(
+        columns_flag,
+        dest="table_columns",
+        action="append",
+        metavar="COLUMNS",
+        help="keep only these: names, numbers from 1 or ranges like 2-5, with commas",
+    )
+    add("--ignore", action="append", metavar="COLUMNS", help="leave these out")
     add(
         "--missing",
-        choices=["ignore", "category"],
-        help="empty, ?, NA and nan cost nothing (default), or are a value",
+        choices=["ignore", "category", "zero"],
+        help="empty, ?, NA and nan cost nothing (default), are a value, or are 0 beside ticks like x",
+    )
+    add("--missing-values", action="append", metavar="LIST", help="also missing: --missing-values=-99,n/a")
+    add("--weights", metavar="COLUMN", help="how many copies of each row there are; fractions are scaled")
+    add("--split", action="append", metavar="COLUMNS", help="multi-select: a yes/no column for each option")
+    add(
+        "--layout",
+        choices=["baskets", "triplets"],
+        help="each line lists the items of a row, or gives a row, a column and a value",
     )
     add(
         "--header",
         action=argparse.BooleanOptionalAction,
-        help="whether the first row names the columns (default: detect)",
+        help="whether the table starts with names for its columns (default: detect)",
     )
+    add("--header-rows", type=at_least(0), metavar="N", help="how many rows they take (default: detect)")
     add(
         "--case-sensitive",
         action="store_true",
@@ -114,6 +130,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser, columns_flag: str = "
     )
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252 (default: detect)")
     add("--sheet", metavar="NAME", help="of a workbook (default: the first with a table)")
+    add("--member", metavar="NAME", help="of a zip archive with several files")
     add("--skip", type=at_least(0), metavar="N", help="pass over the first N lines")
 
 
@@ -125,23 +142,21 @@ def read_table(path: str | Path, arguments: argparse.Namespace) -> "Table":
     """The table at `path`, as the reading flags say. It prints nothing: see `Table.notes`."""
     from crosscheck._tables import reading
 
-    with reading.naming(path):
-        options = reading.Options(**_reading_options(arguments))
-        return reading.parse_table(reading.read_limited(path), Path(path).suffix, options)
+    return reading.read_table(path, **_reading_options(arguments))
 
 
 def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
     """Read the input and say what was read. `defaults` stand in for keys that nothing else gives."""
-    from crosscheck._reports import legend
-    from crosscheck._tables import reading
+    from crosscheck._reports import legend, terminal
+    from crosscheck._tables import files, reading
     from fptsolve import InputError
 
     path = input_path(arguments)
-    source = EXAMPLE.name if arguments.example else reading.source_name(path)
+    source = EXAMPLE.name if arguments.example else files.source_name(path)
     keys = _given(arguments, _KEYS)
     options = _reading_options(arguments)
-    with reading.naming(source):
-        content, suffix = reading.read_limited(path), Path(path).suffix.lower()
+    with files.naming(source):
+        content, suffix = files.load(path, options.pop("member", None))
         if _is_json(content, suffix):
             if options:
                 raise InputError(f"--{next(iter(options)).replace('_', '-')} is for tables, and this is JSON")
@@ -152,14 +167,22 @@ def pose(arguments: argparse.Namespace, defaults: Mapping[str, int]) -> Posed:
             table = reading.parse_table(content, suffix, reading.Options(**options))
             problem = table.problem(arguments.problem, **keys)
             posed = Posed(problem, legend.of_table(Path(source).name, table, problem), table)
-    summary = printable(f"{source}: {posed.legend.summary}")
+    summary = f"{source}: {posed.legend.summary}"
     if arguments.json:
         note(summary)
     else:
-        print(summary, flush=True)
-    for text in posed.legend.notes:
-        note(f"note: {text}")
+        print(*terminal.wrapped(summary), sep="\n", flush=True)
+    print_notes(posed.legend.notes)
     return posed
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """A line each, which only a terminal gets wrapped."""
+    from crosscheck._reports.terminal import wrapped
+
+    for text in notes:
+        for line in wrapped(f"note: {text}") if sys.stderr.isatty() else [f"note: {text}"]:
+            note(line)
 
 
 def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

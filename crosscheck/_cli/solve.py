@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from crosscheck._cli import problem_flags
 from crosscheck._cli.common import Exit, note, print_json
 from crosscheck._cli.live_gap import live_gap
-from crosscheck._text import printable
 
 if TYPE_CHECKING:
     from crosscheck._reports.answer import Answer
@@ -32,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the JSON instance, for verify, certify and export",
     )
     parser.add_argument("--maxsat-command", metavar="COMMAND", help="solve with this external MaxSAT solver")
+    parser.add_argument(
+        "--maxsat-format", choices=["2022", "legacy"], help="the WCNF that it reads (default 2022)"
+    )
     parser.epilog = f"Try: crosscheck solve {problem_flags.EXAMPLE_FLAGS} --report survey.html"
 
 
@@ -53,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     finally:  # A full disk must not cost the answer.
         _print(arguments, posed, result, answer)
         sys.stdout.flush()
+        problem_flags.print_notes(answer.notes if answer else ())
         for line in written:
             note(line)
     if result.interrupted:
@@ -64,6 +67,8 @@ def _solver(arguments: argparse.Namespace) -> str:
     from fptsolve import InputError
 
     if arguments.maxsat_command is None:
+        if arguments.maxsat_format is not None:
+            raise InputError("--maxsat-format is for the solver of --maxsat-command")
         return arguments.solver or "auto"
     if arguments.solver not in (None, "maxsat"):
         raise InputError(f"--maxsat-command is for the solver maxsat, not {arguments.solver}")
@@ -100,7 +105,9 @@ def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "R
     options: dict[str, Any] = {}
     if arguments.maxsat_command is not None:
         options["command"] = arguments.maxsat_command
-    with live_gap() as show:
+    if arguments.maxsat_format is not None:
+        options["wcnf_format"] = arguments.maxsat_format
+    with live_gap(arguments.time_limit) as show:
         if show and solver in GUIDED_SOLVERS:
             options["progress"] = partial(show, "solving")
         return checked_solve(problem, solver, arguments.time_limit, **options)
@@ -134,4 +141,4 @@ def _print(
     else:
         from crosscheck._reports.terminal import solve_lines
 
-        print("\n".join(map(printable, solve_lines(posed.problem, result, answer))))
+        print(*solve_lines(posed.problem, result, answer), sep="\n")

@@ -1,8 +1,10 @@
 """The page of `crosscheck frontier`."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from crosscheck._reports import html, words
 from crosscheck._reports.html import Content, Markup, tag
@@ -63,9 +65,9 @@ def _curve(frontier: Frontier) -> Markup:
     step = _step(highest, 6)
     axes = _Axes(min(points), max(points), step * math.ceil(highest / step))
     parts = [*_grid(axes, step, _axis_name(frontier)), *_line(frontier, axes)]
-    entries = [("exact", "proven optimum")]
+    entries = [("exact", "proven optimum")] * any(r.status == Status.OPTIMAL for r in points.values())
     if any(result.status != Status.OPTIMAL for result in points.values()):
-        entries.append(("unproven", "the optimum is in this range"))
+        entries.append(("unproven", "unproven: the optimum is in this range"))
     if budget is not None and budget <= axes.highest:
         parts.append(tag("line", "budget", x1=_LEFT, x2=_RIGHT, y1=axes.y(budget), y2=axes.y(budget)))
         entries.append(("chosen", "the budget, and the least value within it"))
@@ -95,11 +97,16 @@ def _grid(axes: _Axes, step: int, name: str) -> Iterator[Markup]:
 
 
 def _line(frontier: Frontier, axes: _Axes) -> Iterator[Markup]:
-    solved = [(axes.x(v), axes.y(r.cost)) for v, r in frontier.points.items() if r.cost is not None]
-    if solved:
-        path = "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in solved)
-        yield tag("path", "area", d=f"{path}V{_BOTTOM}H{solved[0][0]:.1f}z")
-        yield tag("path", "curve", d=path)
+    """Solid only between proven points that are neighbours."""
+    solved = [(value, result) for value, result in frontier.points.items() if result.cost is not None]
+    strokes: dict[str, str] = defaultdict(str)
+    for pair in pairwise(solved):
+        (x0, y0), (x1, y1) = ((axes.x(value), axes.y(result.cost or 0)) for value, result in pair)
+        stroke = f"M{x0:.1f} {y0:.1f}L{x1:.1f} {y1:.1f}"
+        proven = pair[1][0] == pair[0][0] + 1 and all(result.status == Status.OPTIMAL for _, result in pair)
+        strokes["curve" if proven else "curve guess"] += stroke
+        strokes["area"] += f"{stroke}V{_BOTTOM}H{x0:.1f}z" * proven
+    return (tag("path", kind, d=path) for kind, path in strokes.items() if path)
 
 
 def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup:
@@ -121,7 +128,9 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
         if chosen:
             parts.append(tag("circle", "ring", cx=x, cy=y, r=9.5))
         if chosen or labelled:
-            parts.append(tag("text", "cost strong" if chosen else "cost", result.cost, x=x + 4, y=y - 13))
+            parts.append(
+                tag("text", "cost strong" if chosen else "cost", words.point_cost(result), x=x + 4, y=y - 13)
+            )
     return tag("g", "", parts)
 
 
@@ -131,10 +140,9 @@ def _points(frontier: Frontier, legend: Legend) -> Markup:
     rows = []
     for value, result in list(frontier.points.items())[::every]:
         outliers = result.solution.outliers if result.solution else ()
-        names = legend.outlier_names(frontier.problem, outliers[:_MAX_NAMES])
         status = tag("span", f"unbroken {_TONES.get(result.status, 'open')}", words.point_status(result))
-        chips = html.chips([words.shortened(name, 60) for name in names], len(outliers))
-        rows.append([value, result.cost, result.lower_bound, status, chips])
+        chips = html.chips(*legend.few_outliers(frontier.problem, outliers, _MAX_NAMES, 60))
+        rows.append([value, words.point_cost(result), result.lower_bound, status, chips])
     header = [
         frontier.over if frontier.over == "k" else frontier.over.capitalize(),
         "Cost",

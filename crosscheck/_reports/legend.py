@@ -1,12 +1,15 @@
 """What the user calls the rows, columns and symbols of a problem."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscheck._reports.words import counted, listed
+from crosscheck._tables.names import shortened_apart
 from fptsolve import FeatureSelection, Problem
 
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ class Legend:
         values: for each column, the original value of each symbol; None where symbols stand for themselves.
         read: what was read, as JSON values.
         summary: the same in a sentence.
+        copies: with weights, how many rows of the problem each row of the file became.
     """
 
     source: str
@@ -31,14 +35,31 @@ class Legend:
     read: Mapping[str, Any]
     summary: str
     notes: tuple[str, ...] = ()
+    copies: NDArray[np.int64] | None = None
+
+    def size(self, count: int) -> str:
+        """So many rows of the problem."""
+        return counted(int(count), "row") if self.copies is None else f"weight {count:,}"
 
     def value(self, column: int, symbol: int) -> str | None:
         """None for a symbol that the column does not hold."""
         return str(symbol) if self.values is None else self.values[column].get(symbol)
 
     def outlier_names(self, problem: Problem, outliers: tuple[int, ...]) -> list[str]:
-        name = self.columns.__getitem__ if isinstance(problem, FeatureSelection) else self.row
-        return list(map(name, outliers))
+        if isinstance(problem, FeatureSelection):
+            return [self.columns[j] for j in outliers]
+        counts = Counter(map(self.row, outliers))
+        return [name if count == 1 else f"{name} × {count:,}" for name, count in counts.items()]
+
+    def few_outliers(
+        self, problem: Problem, outliers: tuple[int, ...], most: int, width: int
+    ) -> tuple[list[str], int]:
+        """The first names, shortened, and the number of all."""
+        names = self.outlier_names(problem, outliers)
+        if isinstance(problem, FeatureSelection):
+            short = shortened_apart(self.columns, width)
+            return [short[j] for j in outliers[:most]], len(names)
+        return shortened_apart(names[:most], width), len(names)
 
     def details(self) -> dict[str, Any]:
         """What `--json` says of the input."""
@@ -63,18 +84,27 @@ def of_instance(source: str, problem: Problem) -> Legend:
 def of_table(source: str, table: "Table", problem: Problem) -> Legend:
     grid = table.grid
     rows, columns = grid.cells.shape
-    positions = {column.position for column in table.used}
-    ignored = [name for j, name in enumerate(table.names) if j not in positions]
+    names, copies = table.names.shown, table.weights and table.weights[1]
+    ignored = [names[j] for j in table.ignored]
     missing = sum(column.missing for column in table.used)
-    rule = "" if not missing else " (at no cost)" if problem.has_unknowns else " (as a value of their own)"
+    rule = {"ignore": " (at no cost)", "category": " (as a value of their own)", "zero": " (as 0)"}[
+        table.missing
+    ]
+    header = {0: "no header", 1: "a header"}.get(grid.header_rows, f"a header of {grid.header_rows} rows")
     summary = (
-        f"{_shape(rows, columns)} ({grid.origin.description}), {'a' if grid.header else 'no'} header, "
-        f"{counted(missing, 'missing cell')}{rule}"
+        f"{_shape(rows, columns)} ({grid.origin.description}), {header}, "
+        f"{counted(missing, 'missing cell')}{rule * bool(missing)}"
     )
+    name, weighing = _row_namer(table), {}
+    if table.weights and copies:
+        weighing = {"weights": names[table.weights[0]], "weight_scale": copies.scale}
+        summary += f"; weighted by {names[table.weights[0]]} ({len(problem.data):,} in all)"
+    if ignored:
+        summary += f"; ignored: {listed(shortened_apart(ignored, 24), 5)}"
     return Legend(
         source=source,
         columns=table.columns,
-        row=_row_namer(table),
+        row=lambda row: name(table.rows[row]),
         values=table.values(problem),
         read={
             "format": grid.origin.description,
@@ -83,9 +113,11 @@ def of_table(source: str, table: "Table", problem: Problem) -> Legend:
             "header": grid.header is not None,
             "missing": missing,
             "ignored": ignored,
+            **weighing,
         },
-        summary=f"{summary}; ignored: {listed(ignored, 10)}" if ignored else summary,
+        summary=summary,
         notes=table.notes,
+        copies=copies.counts if copies else None,
     )
 
 
@@ -96,9 +128,11 @@ def _shape(rows: int, columns: int) -> str:
 def _row_namer(table: "Table") -> Callable[[int], str]:
     """A row goes by its place in the file, and by the first or an ignored column if that tells rows apart."""
     grid = table.grid
-    used = {column.position for column in table.used}
-    sample = grid.cells[:1000]
-    for j in [*(j for j in range(len(table.names)) if j not in used), 0]:
-        if len(np.unique(sample[:, j])) >= 0.9 * len(sample) and (j not in used or len(sample) >= 6):
-            return lambda row: f"{grid.texts[grid.cells[row, j]]} ({grid.place(row)})".strip()
-    return grid.place
+    names, sample = grid.row_names, grid.cells[:1000]
+    for j in [*table.ignored, 0] if names is None else ():
+        if len(np.unique(sample[:, j])) >= 0.9 * len(sample) and (j in table.ignored or len(sample) >= 6):
+            names = grid.cells[:, j]
+            break
+    if names is None:
+        return grid.place
+    return lambda row: f"{grid.texts[names[row]]} ({grid.place(row)})".strip()

@@ -14,6 +14,7 @@ from rich.cells import cell_len
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer, Array
 from crosscheck._reports.html import Markup, figure, key, section, tag
+from crosscheck._tables.names import shortened_apart
 from crosscheck._text import printable
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS, _MAX_BLOCKS = 450, 150, 30_000, 16
@@ -43,9 +44,10 @@ def matrix_section(answer: Answer) -> Markup:
     total_rows, total_columns = answer.problem.data.shape
     caption = "The rows of each cluster, the best fitting first. Each mismatch costs 1."
     if len(rows) < total_rows:
-        caption += f" Shown: {len(rows):,} of {total_rows:,} rows, spread evenly over each cluster."
+        noun = "rows" if answer.legend.copies is None else "copies of rows"
+        caption += f" Shown: {len(rows):,} of {total_rows:,} {noun}, spread evenly over each cluster."
     if len(columns) < total_columns:
-        caption += f" Shown: {len(columns):,} of {total_columns:,} columns, the dropped and the costliest."
+        caption += f" Shown: {len(columns):,} of {total_columns:,} columns, the most telling first."
     entries = [*shades, ("miss", "mismatch")]
     entries += [("dropped s3", "dropped")] * bool(answer.solution.outliers)
     entries += [("blank", "missing")] * bool((paints == _BLANK).any())
@@ -53,11 +55,10 @@ def matrix_section(answer: Answer) -> Markup:
 
 
 def _choose_columns(answer: Answer) -> Array:
-    """The kept columns and then the dropped ones, each in the order of the file."""
-    kept, dropped = np.flatnonzero(~answer.dropped_columns), np.flatnonzero(answer.dropped_columns)
+    """The kept columns, the most telling first, and then the dropped ones."""
+    kept, dropped = np.array(answer.telling_columns, np.int64), np.flatnonzero(answer.dropped_columns)
     dropped = dropped[: max(_MAX_COLUMNS // 3, _MAX_COLUMNS - len(kept))]
-    costliest = np.argsort(-answer.column_costs[kept], kind="stable")[: _MAX_COLUMNS - len(dropped)]
-    return np.concatenate([np.sort(kept[costliest]), dropped])
+    return np.concatenate([kept[: _MAX_COLUMNS - len(dropped)], dropped])
 
 
 def _choose_rows(answer: Answer, most: int) -> list[_Block]:
@@ -65,17 +66,20 @@ def _choose_rows(answer: Answer, most: int) -> list[_Block]:
     named = count if count <= _MAX_BLOCKS else _MAX_BLOCKS - 1
     groups = {f"Cluster {cluster + 1}": answer.clusters == cluster for cluster in range(named)}
     groups |= {f"{count - named:,} others": answer.clusters >= named, "Outliers": answer.dropped_rows}
+    groups["No answer"] = answer.blank_rows
     blocks = []
     for cluster, (label, members) in enumerate(groups.items()):
         rows = np.flatnonzero(members)
         if len(rows):
             share = min(len(rows), max(10, most * len(rows) // len(members)))
+            share = min(share, 10) if members is answer.blank_rows else share
             ordered = rows[np.lexsort((answer.row_costs[rows], answer.clusters[rows]))]
             drawn = ordered[((np.arange(share) + 0.5) * len(rows) / share).astype(np.int64)]
             patterns = ~answer.mismatches[drawn, :_MAX_COLUMNS].T[::-1]
             gaps = (answer.problem.data[drawn] < 0).sum(axis=1)
             order = np.lexsort((gaps, *patterns, answer.row_costs[drawn], answer.clusters[drawn]))
             center = answer.center(cluster) if cluster < named and answer.has_centers else None
+            center = center and [None if answer.is_thin(cluster, j) else v for j, v in enumerate(center)]
             blocks.append(_Block(label, len(rows), drawn[order], center))
     return blocks
 
@@ -110,7 +114,8 @@ def _shade(index: int, count: int) -> int:
 
 def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -> Markup:
     dropped = answer.dropped_columns[columns]
-    names = [words.shortened(printable(answer.legend.columns[j]), 28) for j in columns]
+    short = shortened_apart(list(map(printable, answer.legend.columns)), 36)
+    names = [short[j] for j in columns]
     reaches = [8 + _SLANT * cell_len(name) for name in names]
     room = _WIDTH - _GUTTER - 2 * _GAP * bool(dropped.any())
     # Each slanted name must end inside the picture.
@@ -129,7 +134,7 @@ def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -
         placed = f"translate({_GUTTER} {top:.1f}) scale({cell:.3f} {height:.3f})"
         parts += [
             tag("text", "strong", block.label, x=0, y=top + 11),
-            tag("text", "muted", words.counted(block.size, "row"), x=0, y=top + 26),
+            tag("text", "muted", answer.legend.size(block.size), x=0, y=top + 26),
             tag("g", "cells", _cells(own, centers), transform=placed, stroke_width=1 - min(0.1, 2 / cell)),
             *_row_tips(answer, block.rows, top, height, cell * (centers[-1] + 0.5)),
         ]

@@ -9,6 +9,7 @@ from crosscheck._reports.answer import Answer
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend
 from crosscheck._reports.matrix import matrix_section
+from crosscheck._tables.names import shortened_apart
 from fptsolve import Problem, Result, Status
 
 _MAX_NAMES = 100
@@ -23,6 +24,10 @@ def render(problem: Problem, result: Result, legend: Legend, answer: Answer | No
         ("Cost", "none" if result.cost is None else result.cost),
         ("Lower bound", result.lower_bound),
     ]
+    claim = words.claim(problem, result)
+    if result.status == Status.FEASIBLE:
+        gap = words.gap(result.cost or 0, result.lower_bound)
+        figures, claim = [("Gap", gap), *figures], f"Gap {gap}. {claim}"
     if answer is not None:
         counted = (problem.data >= 0)[~answer.dropped_rows][:, ~answer.dropped_columns].sum()
         if counted:
@@ -32,27 +37,28 @@ def render(problem: Problem, result: Result, legend: Legend, answer: Answer | No
     figures.append((f"Time ({result.solver})", words.duration(result.seconds)))
     proven = result.status in (Status.OPTIMAL, Status.INFEASIBLE) and not words.is_unconfirmed(result)
     status = "Unproven" if result.status == Status.FEASIBLE else result.status.capitalize()
+    notes = [*(answer.notes if answer else ()), *legend.notes]
     return html.page(
         legend.source,
         words.question(problem),
-        words.claim(problem, result),
+        claim,
         html.tiles(status, "good" if proven else "open", figures),
-        html.with_what_was_read(legend.summary, legend.notes, _sections(answer) if answer else None),
+        html.with_what_was_read(legend.summary, notes, _sections(answer) if answer else None),
     )
 
 
 def _sections(answer: Answer) -> Iterator[Markup]:
     outliers = answer.solution.outliers
     if answer.problem.outliers:
-        names = answer.legend.outlier_names(answer.problem, outliers[:_MAX_OUTLIERS])
-        chips = html.chips([words.shortened(name, 120) for name in names], len(outliers))
-        caption = "--json names them all." if len(names) < len(outliers) else ""
-        yield html.section(words.outlier_heading(answer.problem), caption if outliers else "None.", chips)
-    yield matrix_section(answer)
+        names, total = answer.legend.few_outliers(answer.problem, outliers, _MAX_OUTLIERS, 120)
+        caption = "--json names them all." if len(names) < total else ""
+        heading = words.outlier_heading(answer.problem)
+        yield html.section(heading, caption if outliers else "None.", html.chips(names, total))
     if answer.factors:
         yield _factors(answer)
-    if len(answer.sizes) and not answer.dropped_columns.all():
+    if len(answer.sizes) and answer.shown_columns:
         yield _centers(answer)
+    yield matrix_section(answer)
 
 
 def _factors(answer: Answer) -> Markup:
@@ -60,40 +66,63 @@ def _factors(answer: Answer) -> Markup:
         [
             tag("span", "unbroken", factor.name.capitalize()),
             int(np.count_nonzero(factor.coefficients)),
-            html.chips(answer.entry_names(factor)[:_MAX_NAMES], len(factor.entries)),
+            html.chips(answer.entry_names(factor, 80)[:_MAX_NAMES], len(factor.entries)),
         ]
         for factor in answer.factors[:_MAX_FACTORS]
     )
     caption = "Each row is rebuilt from some of these." + _shown(_MAX_FACTORS, len(answer.factors), "first")
-    return html.section("Factors", caption, html.table(["", "Rows", "Columns"], rows, "<><"))
+    return html.section(
+        "Factors",
+        caption,
+        html.table(["", "Rows" if answer.legend.copies is None else "Weight", "Columns"], rows, "<><"),
+    )
 
 
 def _centers(answer: Answer) -> Markup:
-    clusters = range(min(len(answer.sizes), _MAX_CLUSTERS) if answer.has_centers else 0)
+    clusters = range(min(len(answer.sizes), 6 if answer.factors else _MAX_CLUSTERS) * answer.has_centers)
     centers = [answer.center(cluster) for cluster in clusters]
     headings = [
         [
             f"Cluster {cluster + 1}",
-            tag("span", "muted", words.counted(int(answer.sizes[cluster]), "row")),
+            tag("span", "muted", answer.legend.size(answer.sizes[cluster])),
             tag("span", "muted", f"cost {answer.costs[cluster]:,}"),
         ]
         for cluster in clusters
     ]
-    kept = np.flatnonzero(~answer.dropped_columns)
-    costs = answer.column_costs
-    rows = (
-        [
-            words.shortened(answer.legend.columns[j], 120),
-            *(words.shortened(center[j] or "", 60) for center in centers),
-            html.bar(int(costs[j]), costs[j], costs.max(), "miss"),
-        ]
-        for j in np.sort(kept[np.argsort(-costs[kept], kind="stable")[:_MAX_COLUMNS]])
-    )
-    caption = "A column's cost is the number of its mismatches."
-    caption += _shown(_MAX_COLUMNS, len(kept), "costliest columns")
-    caption += _shown(_MAX_CLUSTERS, len(answer.sizes), "largest clusters") if centers else ""
-    table = html.table(["Column", *headings, html.bar_heading("Cost")], rows, "<" * (len(centers) + 2))
-    return html.section("Centers and cost by column" if centers else "Cost by column", caption, table)
+    names, columns = shortened_apart(answer.legend.columns, 90), answer.shown_columns
+    largest = max(answer.single_costs[columns].max(), answer.column_costs.max(), 1)
+    rows = []
+    for j in columns[:_MAX_COLUMNS]:
+        values = shortened_apart([center[j] or "" for center in centers], 90)
+        cost, single = int(answer.column_costs[j]), int(answer.single_costs[j])
+        bars = tag("span", "costs", (tag("i", "", style=f"width:{n / largest:.1%}") for n in (single, cost)))
+        cells = (_value(answer, cluster, j, values) for cluster in clusters)
+        rows.append(
+            [names[j], *cells, [tag("span", "unbroken", cost, tag("span", "muted", f" of {single:,}")), bars]]
+        )
+    caption = "First the columns that tell the clusters apart, whose cost falls most from k = 1."
+    if centers:
+        caption += (
+            " Below each value, its share of those in the cluster who answered. It is grey if most did not"
+            " answer, and bold if no other cluster has it."
+        )
+    if answer.blank_rows.any():
+        caption += f" {answer.blank_words}."
+    caption += _shown(min(len(columns), _MAX_COLUMNS), len(answer.telling_columns), "first columns")
+    caption += _shown(len(centers), len(answer.sizes), "largest clusters") if centers else ""
+    header = ["Column", *headings, ["Cost", tag("span", "muted", "of its cost at k = 1")]]
+    table = tag("div", "centers", html.table(header, rows, "<" * len(header)))
+    return html.section("The clusters" if centers else "Cost by column", caption, table)
+
+
+def _value(answer: Answer, cluster: int, column: int, values: list[str]) -> Markup:
+    answered, value = int(answer.answered[cluster, column]), values[cluster]
+    if not answered:
+        return tag("span", "thin", "no answer")
+    others = [other for c, other in enumerate(values) if c != cluster and not answer.is_thin(c, column)]
+    tone = "thin" if answer.is_thin(cluster, column) else "own" * (bool(others) and value not in others)
+    share = words.share(int(answer.agreeing[cluster, column]), answered)
+    return tag("span", tone, value, tag("span", "muted share", share))
 
 
 def _shown(most: int, total: int, which: str) -> str:

@@ -1,89 +1,188 @@
-"""The answers of `solve` and `frontier` as lines of plain text."""
+"""The answers of `solve` and `frontier` as lines of plain text that fit the terminal."""
 
+import re
+import shutil
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells
 
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.legend import Legend
 from crosscheck._solvers.frontier.curve import Frontier
+from crosscheck._tables.names import shortened_apart
 from crosscheck._text import printable
-from fptsolve import Problem, Result
+from fptsolve import Problem, Result, Status
 
 _MAX_NAMES = 100
-_MAX_COLUMNS = 200
+_MAX_COLUMNS = 60
 _MAX_CLUSTERS = 24
-_CLUSTERS_ABREAST = 6
+_CLUSTER_WIDTH = 19
+"""The least room for a cluster's values, where questions get lines of their own."""
+
+
+def _width() -> int:
+    """`COLUMNS`, or the terminal's; 100 for a file or pipe."""
+    return max(40, shutil.get_terminal_size((100, 24)).columns)
+
+
+def wrapped(text: str, indent: int = 2, width: int = 0) -> list[str]:
+    """Broken between clauses, or else words. `textwrap` would miscount Chinese characters."""
+    width, lines = width or _width(), [""]
+    for clause in re.findall(r" *[^ ].*?(?:[,;.](?= )|$)", printable(text)):
+        for part in [clause] if 2 * cell_len(clause) <= width else re.findall(r" *[^ ]+", clause):
+            if cell_len(lines[-1] + part) <= width:
+                lines[-1] += part
+            else:
+                lines += [" " * indent + piece for piece in chop_cells(part.lstrip(" "), width - indent)]
+    return [line.rstrip() for line in lines if line] or [""]
 
 
 def solve_lines(problem: Problem, result: Result, answer: Answer | None) -> Iterator[str]:
-    yield words.question(problem)
-    yield ""
+    status = str(result.status)
+    if result.status == Status.FEASIBLE:
+        status = f"gap {words.gap(result.cost or 0, result.lower_bound)} ({status})"
     cost = "" if result.cost is None else f"cost {result.cost:,}, "
-    yield (
-        f"{result.status}: {cost}lower bound {result.lower_bound:,} "
-        f"({result.solver}, {words.duration(result.seconds)})"
-    )
-    yield words.claim(problem, result)
-    if answer is None:
-        return
+    time = words.duration(result.seconds)
+    lines = [
+        words.question(problem),
+        "",
+        f"{status}: {cost}lower bound {result.lower_bound:,} ({result.solver}, {time})",
+        words.claim(problem, result),
+    ]
+    for line in [*lines, *(_lists(answer) if answer else ())]:
+        yield from wrapped(line)
+    if answer is not None:
+        yield from _centers(answer)
+
+
+def _lists(answer: Answer) -> Iterator[str]:
+    problem, outliers = answer.problem, answer.solution.outliers
+    if problem.outliers or answer.blank_rows.any():
+        yield ""
     if problem.outliers:
-        outliers = answer.solution.outliers
-        names = words.listed(
-            answer.legend.outlier_names(problem, outliers[:_MAX_NAMES]), _MAX_NAMES, len(outliers)
-        )
-        yield from ("", f"{words.outlier_heading(problem)} ({len(outliers):,}): {names or 'none'}")
+        names, total = answer.legend.few_outliers(problem, outliers, _MAX_NAMES, 60)
+        listed = words.listed(names, _MAX_NAMES, total)
+        yield f"{words.outlier_heading(problem)} ({len(outliers):,}): {listed or 'none'}"
+    if answer.blank_rows.any():
+        yield answer.blank_words
     if answer.factors:
         yield ""
     for factor in answer.factors[:_MAX_NAMES]:
-        rows = words.counted(int((factor.coefficients != 0).sum()), "row")
-        yield f"{factor.name} ({rows}): {words.listed(answer.entry_names(factor), _MAX_COLUMNS)}"
-    yield from _centers(answer)
+        size = answer.legend.size(int((factor.coefficients != 0).sum()))
+        yield f"{factor.name} ({size}): {words.listed(answer.entry_names(factor, 60), _MAX_NAMES)}"
 
 
 def _centers(answer: Answer) -> Iterator[str]:
-    kept = [j for j, dropped in enumerate(answer.dropped_columns) if not dropped]
+    abreast = _width() // _CLUSTER_WIDTH
     shown = min(len(answer.sizes), _MAX_CLUSTERS)
-    for start in range(0, shown, _CLUSTERS_ABREAST):
-        clusters = range(start, min(shown, start + _CLUSTERS_ABREAST))
-        centers = [
-            answer.center(c) if answer.has_centers else [""] * len(answer.column_costs) for c in clusters
-        ]
-        rows = [
-            ["", *(f"cluster {c + 1}" for c in clusters), "cost"],
-            ["size", *(f"{answer.sizes[c]:,}" for c in clusters), ""],
-            ["cost", *(f"{answer.costs[c]:,}" for c in clusters), f"{answer.costs.sum():,}"],
-            [""] * (len(clusters) + 2),
-        ]
-        for j in kept[:_MAX_COLUMNS]:
-            values = (words.shortened(center[j] or "", 40) for center in centers)
-            rows.append(
-                [words.shortened(answer.legend.columns[j], 80), *values, f"{answer.column_costs[j]:,}"]
-            )
+    if answer.factors and answer.has_centers and shown > abreast:
+        shown = 3  # The factors say more than their many combinations.
+    columns, blocks = answer.shown_columns[:_MAX_COLUMNS], -(-shown // abreast)
+    for block in range(blocks):
+        clusters = range(block * shown // blocks, (block + 1) * shown // blocks)
+        cells = _cells(answer, clusters, columns)
+        table = list(_table(answer, clusters, cells))
         yield ""
-        yield from _aligned(rows, "<" * (len(clusters) + 1) + ">")
+        yield from table if max(map(cell_len, table)) <= _width() else _stack(answer, clusters, cells)
+    if shown and answer.has_centers:
+        thin = any(answer.is_thin(c, j) and answer.answered[c, j] for c in range(shown) for j in columns)
+        key = "Shares are of those in the cluster who answered" + "; (a value) means that most did not" * thin
+        yield from ("", *wrapped(f"{key}."))
     for hidden, noun in (
         (len(answer.sizes) - shown, "smaller cluster"),
-        (len(kept) - _MAX_COLUMNS, "more column"),
+        (len(answer.telling_columns) - len(columns), "more column"),
     ):
         if hidden > 0:
-            yield f"... and {words.counted(hidden, noun)}; --json gives all"
+            yield from wrapped(f"... and {words.counted(hidden, noun)}; --json gives all")
+
+
+_Cells = dict[int, list[tuple[str, str]]]
+"""By column, each cluster's value and the share that has it."""
+
+
+def _cells(answer: Answer, clusters: range, columns: list[int]) -> _Cells:
+    cells: _Cells = {j: [] for j in columns}
+    for c in clusters:
+        center = answer.center(c) if answer.has_centers else None
+        for j, row in cells.items():
+            if center is None or not answer.answered[c, j]:
+                row.append(("" if center is None else "(no answer)", ""))
+            else:
+                value = printable(center[j] or "")
+                share = words.share(int(answer.agreeing[c, j]), int(answer.answered[c, j]))
+                row.append((f"({value})" if answer.is_thin(c, j) else value, share))
+    return cells
+
+
+def _table(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
+    """A line for each column, as short names and values allow."""
+    rooms = [max((cell_len(row[i][0]) for row in cells.values()), default=0) for i in range(len(clusters))]
+    single = answer.single_costs[answer.telling_columns].sum()
+    rows = [
+        ["", *(f"cluster {c + 1}" for c in clusters), "cost", "at k = 1"],
+        ["size", *(f"{answer.sizes[c]:,}" for c in clusters), "", ""],
+        ["cost", *(f"{answer.costs[c]:,}" for c in clusters), f"{answer.costs.sum():,}", f"{single:,}"],
+        [""] * (len(clusters) + 3),
+    ]
+    for j, row in cells.items():
+        values = (
+            f"{_padded(value, room)} {'' if share.startswith('100') else ' '}{share} "
+            for (value, share), room in zip(row, rooms, strict=True)
+        )
+        rows.append(
+            [answer.legend.columns[j], *values, f"{answer.column_costs[j]:,}", f"{answer.single_costs[j]:,}"]
+        )
+    return _aligned(rows, "<" * (len(clusters) + 1) + ">>")
+
+
+def _stack(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
+    """Each question on a line of its own, above the clusters' values."""
+    width = _width()
+    room = width // len(clusters) - 2
+
+    def line(texts: Sequence[str]) -> str:
+        return "".join(f"  {_padded(words.shortened(text, room), room)}" for text in texts).rstrip()
+
+    yield line([f"cluster {c + 1}" for c in clusters])
+    yield line([f"size {answer.sizes[c]:,}" for c in clusters])
+    yield line([f"cost {answer.costs[c]:,}" for c in clusters])
+    costs = {j: f"cost {answer.column_costs[j]:,} ({answer.single_costs[j]:,} at k = 1)" for j in cells}
+    left = width - 2 - max(map(len, costs.values()), default=0)
+    names = shortened_apart(list(map(printable, answer.legend.columns)), max(8, left))
+    for j, row in cells.items():
+        yield from ("", _padded(names[j], width - len(costs[j])) + costs[j])
+        values = shortened_apart([value for value, _ in row], 3 * room)
+        texts = [[f"{value}  {share}"] for value, (_, share) in zip(values, row, strict=True)]
+        if any(cell_len(text) > room for (text,) in texts):
+            texts = [[*wrapped(value, 0, room), share] for value, (_, share) in zip(values, row, strict=True)]
+        yield from map(line, zip_longest(*texts, fillvalue=""))
 
 
 def frontier_lines(frontier: Frontier, legend: Legend) -> Iterator[str]:
     problem = frontier.problem
-    yield words.question(problem, frontier.over)
-    yield ""
-    drops = frontier.over == "outliers" or bool(problem.outliers)
-    rows = [[frontier.over, "cost", "lower bound", "status", words.outlier_heading(problem).lower() * drops]]
+    yield from (*wrapped(words.question(problem, frontier.over)), "")
+    rows = [[frontier.over, "cost", "lower bound", "status", "|"]]
     for value, result in frontier.points.items():
-        outliers = result.solution.outliers if result.solution else ()
-        names = words.listed(legend.outlier_names(problem, outliers[:12]), 12, len(outliers))
-        cost = "" if result.cost is None else f"{result.cost:,}"
-        rows.append([f"{value:,}", cost, f"{result.lower_bound:,}", words.point_status(result), names])
-    yield from _aligned(rows, ">>><<")
-    yield from ("", words.frontier_claim(frontier))
+        cost, status = words.point_cost(result), words.point_status(result)
+        rows.append([f"{value:,}", cost, f"{result.lower_bound:,}", status, "|"])
+    lines = [line.removesuffix("|") for line in _aligned(rows, ">>><<")]
+    indent = len(lines[0]) if _width() - len(lines[0]) >= 30 else 2
+    drops = frontier.over == "outliers" or bool(problem.outliers)
+    lists = [words.outlier_heading(problem).lower() * drops]
+    for result in frontier.points.values():
+        names, total = legend.few_outliers(
+            problem, result.solution.outliers if result.solution else (), 12, 40
+        )
+        lists.append(words.listed(names, 12, total))
+    for line, text in zip(lines, lists, strict=True):
+        yield from wrapped(line + text, indent)
+    yield from ("", *wrapped(words.frontier_claim(frontier)))
+
+
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - cell_len(text))
 
 
 def _aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from rich.cells import cell_len, set_cell_size
-
 from crosscheck._solvers.frontier.curve import Frontier
+from crosscheck._tables.names import shortened as shortened
 from fptsolve import FeatureSelection, Problem, Result, Status
 
 TITLES = {
@@ -27,9 +26,14 @@ def listed(names: Sequence[str], most: int, total: int | None = None) -> str:
     return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def shortened(text: str, width: int) -> str:
-    """At most `width` letters wide, where a Chinese character counts as two."""
-    return text if cell_len(text) <= width else set_cell_size(text, width - 1).rstrip(" ") + "…"
+def gap(cost: int, bound: int) -> str:
+    """How much of a cost is not proven necessary. Rounded up, so that only a proof reads 0%."""
+    return f"{-(-1000 * (cost - bound) // max(1, cost)) / 10:g}%"
+
+
+def share(part: int, whole: int) -> str:
+    """Rounded down, so that only all reads 100%."""
+    return f"{100 * part // whole}% of {whole:,}"
 
 
 def duration(seconds: float) -> str:
@@ -92,9 +96,14 @@ def claim(problem: Problem, result: Result) -> str:
 
 
 def point_status(result: Result) -> str:
-    return {Status.FEASIBLE: "unproven", Status.INFEASIBLE: "over budget"}.get(
-        result.status, result.status.value
-    )
+    if result.status == Status.FEASIBLE:
+        return f"unproven, gap {gap(result.cost or 0, result.lower_bound)}"
+    return "over budget" if result.status == Status.INFEASIBLE else result.status.value
+
+
+def point_cost(result: Result) -> str:
+    """What is known of the optimum from above."""
+    return "" if result.cost is None else f"{'≤ ' * (result.status != Status.OPTIMAL)}{result.cost:,}"
 
 
 def amount(frontier: Frontier, value: int) -> str:

@@ -1,11 +1,15 @@
 """What the text of one cell means."""
 
+import datetime
 import re
 import unicodedata
 from decimal import Decimal
 
 _MISSING = frozenset({"", "?", "NA", "nan", "NaN"})
 _MISSING_FOLDED = frozenset(text.casefold() for text in _MISSING)
+SEEMS_MISSING = frozenset(
+    {"n/a", "#n/a", "n.a.", "null", "<na>", "-", "–", "—", ".", "#value!", "#div/0!", "#ref!"}
+)
 _TRUTHS = dict.fromkeys(("yes", "y", "true", "t"), 1) | dict.fromkeys(("no", "n", "false", "f"), 0)
 _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\xad")),  # Invisible marks.
@@ -25,6 +29,19 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_PLAIN))
     return " ".join(text.split())
+
+
+def spell(value: object) -> str:
+    """A typed cell as a CSV file would hold it."""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return "" if value is None else str(value)
 
 
 def is_missing(text: str) -> bool:

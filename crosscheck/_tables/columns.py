@@ -1,7 +1,7 @@
 """One column's cells as categories."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
@@ -13,6 +13,7 @@ from fptsolve._validate import UNKNOWN
 MISSING_LABEL = "(missing)"
 _OWN_SYMBOLS = 100
 FEW_VALUES = 1000
+_TICKS = frozenset("x✓✔☑☒√*+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Column:
         missing: how many cells are missing.
         merged: for each spelling that joined another's category, that other.
         missing_words: the spellings of its missing cells.
+        numbers: what a rank problem reads for labels that are no numbers: ticks, and value labels.
     """
 
     name: str
@@ -35,18 +37,47 @@ class Column:
     missing: int
     merged: dict[str, str]
     missing_words: tuple[str, ...]
+    numbers: Mapping[str, int | None]
+
+    @property
+    def is_ticks(self) -> bool:
+        """Whether the column has one value, and empty cells that cost nothing."""
+        return len(self.labels) == 1 and "" in self.missing_words and self.symbols.min() == UNKNOWN
+
+    def number(self, label: str) -> int | None:
+        """What a value is in a rank problem."""
+        plain = cells.whole_number(label) if (truth := cells.truth(label)) is None else truth
+        return self.numbers.get(label) if plain is None else plain
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How the cells of a column are read.
+
+    Attributes:
+        missing: "ignore", "category" or "zero".
+        missing_values: the meanings of further missing cells.
+        codes: the code behind each value label.
+    """
+
+    missing: str
+    missing_values: frozenset[str | Decimal | None] = frozenset()
+    case_sensitive: bool = False
+    decimal_commas: bool = False
+    as_text: bool = False
+    codes: Mapping[str, str] = field(default_factory=dict)
+
+    def meaning(self, text: str) -> str | Decimal | None:
+        if self.missing_values and any(
+            cells.meaning(spelling, self.case_sensitive) in self.missing_values
+            for spelling in (text, self.codes.get(text, text))
+        ):
+            return None
+        return (text or None) if self.as_text else cells.meaning(text, self.case_sensitive)
 
 
 def categorise(
-    name: str,
-    position: int,
-    indices: NDArray[np.int32],
-    texts: Sequence[str],
-    *,
-    keep_missing: bool,
-    case_sensitive: bool,
-    decimal_commas: bool,
-    as_text: bool,
+    name: str, position: int, indices: NDArray[np.int32], texts: Sequence[str], rules: Rules
 ) -> Column:
     """The column whose cells are `texts[indices]`."""
     if len(texts) > 4 * len(indices):  # A wide table of many distinct values, few of them in this column.
@@ -56,21 +87,44 @@ def categorise(
     present = np.flatnonzero(counts)
     present = present[np.argsort(-counts[present], kind="stable")]
     spelled = list(map(texts.__getitem__, present.tolist()))
-    plain = cells.without_thousands_points(spelled) if decimal_commas else spelled
-    keys = (
-        [text or None for text in spelled] if as_text else [cells.meaning(t, case_sensitive) for t in plain]
+    keys = list(
+        map(
+            rules.meaning,
+            cells.without_thousands_points(spelled)
+            if rules.decimal_commas and not rules.as_text
+            else spelled,
+        )
     )
+    absent = [at for at, key in enumerate(keys) if key is None]
+    missing, words = int(counts[present[absent]].sum()), tuple(spelled[at] for at in absent)
+    if rules.missing == "zero" and absent:  # They join a category like 0 or no, if there is one.
+        zeros = (pair for pair in zip(spelled, keys, strict=True) if _is_zero(*pair, rules))
+        zero = next(zeros, ("0", Decimal(0)))
+        for at in absent:
+            spelled[at], keys[at] = zero
     categories, meanings, labels, merged = _merge(spelled, keys)
     numbers = _number(meanings)
     named = dict(zip(numbers, labels, strict=True))
-    missing = int(counts[present[categories < 0]].sum())
-    missing_symbol = max(numbers, default=-1) + 1 if missing and keep_missing else UNKNOWN
+    missing_symbol = max(numbers, default=-1) + 1 if missing and rules.missing == "category" else UNKNOWN
     if missing_symbol != UNKNOWN:
         named[missing_symbol] = MISSING_LABEL
     symbols = np.empty(len(counts), np.int32)
     symbols[present] = np.array([*numbers, missing_symbol])[categories]
-    words = tuple(spelled[at] for at in np.flatnonzero(categories < 0).tolist())
-    return Column(name, position, symbols[indices], named, missing, merged, words)
+    coded = {label: cells.whole_number(code) for label, code in rules.codes.items()}
+    ticks = dict.fromkeys(_ticks(labels), 1) if rules.missing == "zero" else {}
+    return Column(name, position, symbols[indices], named, missing, merged, words, {**ticks, **coded})
+
+
+def _is_zero(text: str, key: str | Decimal | None, rules: Rules) -> bool:
+    return key is not None and (cells.truth(text) == 0 or cells.number(rules.codes.get(text, text)) == 0)
+
+
+def _ticks(labels: list[str]) -> list[str]:
+    """Marks like x, or the only value of a column, as the name of an option is."""
+    marks = [label for label in labels if label != "0"]
+    if len(marks) == 1 and marks[0].casefold() not in cells.SEEMS_MISSING:
+        return marks
+    return [mark for mark in marks if mark.casefold() in _TICKS]
 
 
 def _merge(

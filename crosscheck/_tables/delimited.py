@@ -16,7 +16,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import separators
+from crosscheck._tables import arff, separators
 from crosscheck._tables.decoding import to_utf8
 from crosscheck._tables.sheet import MAX_CELLS, MAX_ROWS, Origin, Sheet, SheetBuilder, check_size
 from fptsolve import InputError
@@ -30,14 +30,17 @@ class _QuoteError(InputError):
     pass
 
 
-def read(content: bytes, suffix: str, separator: str | None, encoding: str | None) -> Sheet:
+def read(content: bytes, suffix: str, separator: str | None, encoding: str | None, baskets: bool) -> Sheet:
     content, encoding, notes = to_utf8(content, encoding)
+    if arff.START.match(content):
+        return arff.read(content, encoding, notes)
     declared = re.match(rb'"?sep=([^"\r\n\x80-\xff])"?(?=[\r\n])', content)  # Excel's first line.
     if declared:
         content, separator = content[declared.end() :], separator or declared[1].decode()
     csv.field_size_limit(max(csv.field_size_limit(), 2**24))
     start = _start(content)
-    separator = separators.checked(separator or separators.sniff(start.decode(), suffix))
+    sniff = separators.sniff_baskets if baskets else separators.sniff
+    separator = separators.checked(separator or sniff(start.decode(errors="ignore"), suffix))
     _refuse_if_large(content, start, separator)
     name = separators.NAMES.get(separator, separator)
     origin = Origin(f"{name}-separated, {encoding}", separator, encoding, notes)
@@ -59,9 +62,9 @@ def read(content: bytes, suffix: str, separator: str | None, encoding: str | Non
 
 
 def _start(content: bytes) -> bytes:
-    """The first lines, at least three however long they are."""
+    """The first lines, at least three unless they are endless."""
     found = re.compile(rb"(?:[^\r\n]*[\r\n]+){0,3}").match(content, _SAMPLE_BYTES)
-    return content[: found.end()] if found and found[0] else content
+    return content[: min(found.end() if found and found[0] else len(content), 50 * _SAMPLE_BYTES)]
 
 
 def _refuse_if_large(content: bytes, start: bytes, separator: str) -> None:

@@ -14,7 +14,7 @@ from crosscheck._tables import cells
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class Evidence:
     """What one column says about its first cell.
 
     Attributes:
@@ -45,28 +45,28 @@ def has_header(rows: Sequence[Sequence[str]]) -> bool | None:
     if not body:
         return False if repetitive or all(_kind(name) != "word" for name in names) else None
     below = list(zip(*body, strict=True))
-    columns = [_weigh(name, column) for name, column in zip(first, below, strict=True) if name]
-    indexed = not first[0] and names and all(first[1:]) and _counts_up(below[0])  # As pandas and R write.
-    if indexed and (len(body) >= 4 or _counts_up(first[1:]) or not any(column.recurs for column in columns)):
+    columns = [weigh(name, column) for name, column in zip(first, below, strict=True) if name]
+    indexed = not first[0] and names and all(first[1:]) and counts_up(below[0])  # As pandas and R write.
+    if indexed and (len(body) >= 4 or counts_up(first[1:]) or not any(column.recurs for column in columns)):
         return len(body) > 1 or any(column.kind == "word" for column in columns) or None
     if not columns:
         return False
     if first in body:
         return _judge_repeated(first, body)
-    if len(names) >= 3 and (_counts_up(names) or (columns[0].clashes and _counts_up(names[1:]))):
+    if len(names) >= 3 and (counts_up(names) or (columns[0].clashes and counts_up(names[1:]))):
         return _judge_count(columns)
     if all(column.kind != "word" for column in columns):
-        if len(body) > 1 and _counts_up(first) and all(column.among_words for column in columns):
+        if len(body) > 1 and counts_up(first) and all(column.among_words for column in columns):
             return True
         return _judge_numbers(columns, repetitive)
-    if _sound_like_names(names) and not any(c.recurs for c in columns) and not all(c.blends for c in columns):
+    if sound_like_names(names) and not any(c.recurs for c in columns) and not all(c.blends for c in columns):
         return True
     return _judge_words(columns, repetitive)
 
 
 def counts_like_names(row: Sequence[str]) -> bool:
     """Whether a row that was taken for data could as well be the names 0, 1, 2 or a, b, c."""
-    return len(row) >= 3 and _counts_up(row)
+    return len(row) >= 3 and counts_up(row)
 
 
 def _judge_repeated(first: Sequence[str], body: list[Sequence[str]]) -> bool | None:
@@ -77,17 +77,17 @@ def _judge_repeated(first: Sequence[str], body: list[Sequence[str]]) -> bool | N
     if 3 * copies > len(body) or any(a == b == first for a, b in pairwise([first, *body])):
         return False
     below = zip(*others, strict=True)
-    columns = [_weigh(name, column) for name, column in zip(first, below, strict=True) if name]
+    columns = [weigh(name, column) for name, column in zip(first, below, strict=True) if name]
     if any(c.recurs for c in columns) or not all(c.kind in ("word", "year") for c in columns):
         return False
     if not has_header([first, *others]):
         return False
-    if all(c.clashes for c in columns) or (_sound_like_names(names) and not _sound_like_names(others[0])):
+    if all(c.clashes for c in columns) or (sound_like_names(names) and not sound_like_names(others[0])):
         return True
     return None if 10 * copies <= len(body) or any(c.clashes for c in columns) else False
 
 
-def _judge_count(columns: list[_Evidence]) -> bool | None:
+def _judge_count(columns: list[Evidence]) -> bool | None:
     """A row like 0, 1, 2, 3 or a, b, c, d, whose first few cells may well recur by accident."""
     standing_out = sum(column.stands_out for column in columns)
     if standing_out >= 2 or (columns[0].clashes and len(columns) >= 4):
@@ -96,7 +96,7 @@ def _judge_count(columns: list[_Evidence]) -> bool | None:
     return None if standing_out or rare_by_accident else False
 
 
-def _judge_numbers(columns: list[_Evidence], repetitive: bool) -> bool | None:
+def _judge_numbers(columns: list[Evidence], repetitive: bool) -> bool | None:
     """A row without words is data, unless it is unlike everything below."""
     if repetitive or any(column.recurs for column in columns):
         return False
@@ -105,7 +105,7 @@ def _judge_numbers(columns: list[_Evidence], repetitive: bool) -> bool | None:
     return None if any(column.clashes for column in columns) or _chance(columns) <= 0.02 else False
 
 
-def _judge_words(columns: list[_Evidence], repetitive: bool) -> bool | None:
+def _judge_words(columns: list[Evidence], repetitive: bool) -> bool | None:
     recurring = sum(column.recurs for column in columns)
     standing_out = sum(column.stands_out for column in columns)
     blends = all(column.blends for column in columns)
@@ -120,11 +120,11 @@ def _judge_words(columns: list[_Evidence], repetitive: bool) -> bool | None:
     return True if _chance(columns) <= (0.001 if blends else 0.25) else None
 
 
-def _chance(columns: list[_Evidence]) -> float:
+def _chance(columns: list[Evidence]) -> float:
     return math.prod(column.chance for column in columns)
 
 
-def _weigh(name: str, column: Sequence[str]) -> _Evidence:
+def weigh(name: str, column: Sequence[str]) -> Evidence:
     counts = Counter(column)
     known = [text for text in counts if not cells.is_missing(text)]
     kind, kinds = _kind(name), set(map(_kind, known))
@@ -142,7 +142,7 @@ def _weigh(name: str, column: Sequence[str]) -> _Evidence:
     singles = sum(count == 1 for count in counts.values())
     chance = (singles + 1) / (len(column) + 1)
     blends = bool(known) and all(len(text) == len(name) for text in known)
-    return _Evidence(kind, recurs, clashes, chance, blends, bool(kinds) and kinds <= {"word", "truth"})
+    return Evidence(kind, recurs, clashes, chance, blends, bool(kinds) and kinds <= {"word", "truth"})
 
 
 def _kind(text: str) -> str:
@@ -153,17 +153,17 @@ def _kind(text: str) -> str:
     return "word" if cells.truth(text) is None else "truth"
 
 
-def _sound_like_names(names: Sequence[str]) -> bool:
+def sound_like_names(names: Sequence[str]) -> bool:
     """Whether some cell is a question or a word like `id`, or all are numbered like q1, q2, q3."""
     if any(
         name.casefold() in ("id", "name", "respondent", "timestamp") or name.endswith("?") for name in names
     ):
         return True
     stem = names[0].rstrip("0123456789")
-    return len(names) > 1 and stem != names[0] and _counts_up([name.removeprefix(stem) for name in names])
+    return len(names) > 1 and stem != names[0] and counts_up([name.removeprefix(stem) for name in names])
 
 
-def _counts_up(texts: Sequence[str]) -> bool:
+def counts_up(texts: Sequence[str]) -> bool:
     """Whether these are 0, 1, 2, ... or 1, 2, 3, ... or letters in a row."""
     if all(len(text) == 1 and text.isalpha() for text in texts):
         return len(texts) > 1 and all(ord(b) == ord(a) + 1 for a, b in pairwise(texts))

@@ -1,15 +1,15 @@
 """Finding the table in a sheet: empty rows and columns, a title, ragged rows, the header."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import cells
-from crosscheck._tables.header import counts_like_names, has_header
-from crosscheck._tables.sheet import MAX_CELLS, Origin, Sheet, check_size
+from crosscheck._tables import cells, header_rows
+from crosscheck._tables.header import counts_like_names, counts_up, has_header
+from crosscheck._tables.sheet import MAX_CELLS, Grid, Sheet, check_size
 from fptsolve import InputError
 from fptsolve._validate import show
 
@@ -20,29 +20,16 @@ Rows = NDArray[np.int64]
 """Indices of rows of the sheet."""
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """A rectangle of cells, as indices into `spellings` (as in the file) and `texts` (tidied).
-
-    Attributes:
-        lines: where each row starts in the file.
-        header: the cells of the header as in the file, if there is one.
-    """
-
-    cells: NDArray[np.int32]
-    lines: NDArray[np.int64]
-    spellings: list[str]
-    texts: list[str]
-    header: tuple[str, ...] | None
-    origin: Origin
-    notes: tuple[str, ...]
-
-    def place(self, row: int) -> str:
-        return f"{self.origin.unit} {self.lines[row]}"
-
-
-def arrange(sheet: Sheet, header: bool | None, skip: int) -> Grid:
-    return _Layout(sheet).arrange(header, skip)
+def arrange(sheet: Sheet, header: bool | None, depth: int | None, skip: int, keep_empty: bool) -> Grid:
+    """`depth` is the number of header rows, if given. With `keep_empty`, a line of separators is a row."""
+    layout = _Layout(sheet)
+    rows = np.flatnonzero(((layout.filled > 0) | bool(sheet.origin.header)) & (sheet.lines > skip))
+    if not len(rows) or not sheet.widths.any():
+        raise InputError("empty; expected a table with at least one row")
+    if sheet.origin.header:
+        grid = layout.grid(rows, layout.padded(rows, sheet.widths[0]))
+        return header_rows.named(grid, sheet.origin.header)
+    return layout.arrange(rows, header, depth, keep_empty)
 
 
 class _Layout:
@@ -55,30 +42,87 @@ class _Layout:
         self.filled = sheet.widths - np.diff(np.searchsorted(blanks, self.starts), append=len(blanks))
         self.notes = list(sheet.origin.notes)
 
-    def arrange(self, header: bool | None, skip: int) -> Grid:
-        rows = np.flatnonzero((self.filled > 0) & (self.sheet.lines > skip))
-        if not len(rows):
-            raise InputError("empty; expected a table with at least one row")
-        titles = self._count_titles(rows, header)
+    def arrange(self, rows: Rows, header: bool | None, depth: int | None, keep_empty: bool) -> Grid:
+        if depth in (None, 1) and header is not False and (grid := self._with_row_names(rows, header)):
+            return grid
+        titles, depth = self._top(rows, header, depth)
         self.notes += [
             f"{self._place(row)} was skipped as a title: {self._quote(row)}" for row in rows[:titles]
         ]
         rows = rows[titles:]
+        if keep_empty:
+            full = np.flatnonzero(self.sheet.widths >= max(2, self._usual_width(rows)))
+            rows = np.union1d(rows, full[full > rows[: depth or 1][-1]])
         self._note_empty_rows(rows)
         if len(rows) > 1 and header is not False and self._is_rule(rows[1]):
             self.notes.append(f"{self._place(rows[1])} was skipped as a rule below the header")
             rows, header = np.delete(rows, 1), True
-        matrix = self._rectangle(rows)
+        matrix, left = self._rectangle(rows)
         self._note_doubtful_split(rows, matrix)
-        if header is None:
-            header = self._detect_header(rows, matrix)
-        names = tuple(self.sheet.spellings[cell] for cell in matrix[0]) if header else None
-        if header:
-            self._check_below_header(rows, matrix)
-            rows, matrix = self._below_header(rows, matrix)
+        if depth is None:
+            depth = int(self._detect_header(rows, matrix) if header is None else header)
+        above = [tuple(self.sheet.spellings[cell] for cell in row) for row in matrix[:depth]]
+        if depth:
+            self._check_below_header(rows, matrix, depth)
+            rows, matrix = self._below_header(rows, matrix, depth)
+        self._fill_merged(rows, matrix, left)
         self._note_footer(rows, matrix)
-        lines, notes = self.sheet.lines[rows], tuple(self.notes)
-        return Grid(matrix, lines, self.sheet.spellings, self.texts, names, self.sheet.origin, notes)
+        return header_rows.named(self.grid(rows, matrix), above)
+
+    def grid(self, rows: Rows, matrix: NDArray[np.int32]) -> Grid:
+        sheet = self.sheet
+        return Grid(matrix, sheet.lines[rows], sheet.spellings, self.texts, sheet.origin, tuple(self.notes))
+
+    def _with_row_names(self, rows: Rows, header: bool | None) -> Grid | None:
+        """As R writes a table: each row starts with a name of its own, for which the header has no cell."""
+        widths, width = self.sheet.widths[rows], self.filled[rows[0]] + 1
+        if len(rows) < 3 or not self.sheet.origin.separator or widths[0] != width - 1 or width < 3:
+            return None
+        if rows[1] != rows[0] + 1 or (widths[1:] != width).any():
+            return None
+        matrix, names = self.padded(rows[1:], width), self._row(rows[0])
+        if len(np.unique(matrix[:, 0])) < len(matrix) or not self.has_text[matrix[:, -1]].any():
+            return None
+        sample = self._sample(matrix, whole=True)
+        if not counts_up([row[0] for row in sample]) and has_header(sample):
+            return None  # A title above a header.
+        if not header and has_header([names[:999], *(row[1:] for row in sample)]) is False:
+            return None
+        self.notes.append("the header is one cell short, as R writes it, so each row's first is its name")
+        grid = self.grid(rows[1:], matrix[:, 1:])
+        return replace(grid, header=tuple(names), header_rows=1, row_names=matrix[:, 0])
+
+    def _top(self, rows: Rows, header: bool | None, depth: int | None) -> tuple[int, int | None]:
+        """The number of title rows; and that of header rows, if it is given or there are surely several."""
+        titles = self._count_titles(rows, header)
+        if header is False or depth == 1:
+            return titles, depth
+        width = self._usual_width(rows[titles:])
+        lone = sum(1 for _ in takewhile(lambda count: count == 1, self.filled[rows[:-1][:_MAX_TITLE_ROWS]]))
+        for start in range(max(titles, lone) + 1):  # A row of questions with gaps is as sparse as a title.
+            if self.sheet.origin.separator and self.sheet.widths[rows[start]] < width - 1:
+                continue
+            sample = self._sample(self.padded(rows[start : start + 1 + _SAMPLE_CELLS // 50], width))
+            if (found := header_rows.count(sample, is_sparse=start < titles)) > 1:
+                return start, depth or found
+        if depth is None:
+            return titles, None
+        gaps = np.flatnonzero(np.diff(self.sheet.lines[rows[: titles + 1]]) > 1)
+        return int(gaps.max(initial=-1)) + 1, depth
+
+    def _fill_merged(self, rows: Rows, matrix: NDArray[np.int32], offset: int) -> None:
+        """Sideways; the workbook's reader has filled the first column of each block."""
+        lines = self.sheet.lines[rows]
+        merges = [
+            m for m in self.sheet.origin.merges if m[1] >= lines[0] and 0 <= m[2] - offset < matrix.shape[1]
+        ]
+        for top, bottom, left, right in merges:
+            block = matrix[
+                slice(*np.searchsorted(lines, [top, bottom + 1])), left - offset : right - offset + 1
+            ]
+            block[:] = block[:, :1]
+        if merges:
+            self.notes.append("a merged cell counts in each of its rows and columns")
 
     def _place(self, row: int) -> str:
         return f"{self.sheet.origin.unit} {self.sheet.lines[row]}"
@@ -100,7 +144,7 @@ class _Layout:
             return int(widths.max())
         return int(widths[np.argmax(np.bincount(widths)[widths])])
 
-    def _padded(self, rows: Rows, width: int) -> NDArray[np.int32]:
+    def padded(self, rows: Rows, width: int) -> NDArray[np.int32]:
         check_size(len(rows) * width, MAX_CELLS, "cells")
         widths, start = self.sheet.widths[rows], self.starts[rows[0]]
         if (widths == width).all() and self.starts[rows[-1]] - start == (len(rows) - 1) * width:
@@ -111,12 +155,12 @@ class _Layout:
             matrix[reaching, j] = self.sheet.cells[self.starts[rows[reaching]] + j]
         return matrix
 
-    def _sample(self, matrix: NDArray[np.int32]) -> list[list[str]]:
-        """The first rows and an even spread of the others, as text, without empty columns."""
+    def _sample(self, matrix: NDArray[np.int32], whole: bool = False) -> list[list[str]]:
+        """The first rows and an even spread of the others, as text; unless `whole`, no empty columns."""
         size = max(50, _SAMPLE_CELLS // matrix.shape[1])
         spread = np.linspace(0, len(matrix) - 1, size).astype(np.int64)
         sample = matrix[np.union1d(np.arange(min(size, len(matrix))), spread)]
-        sample = sample[:, self.has_text[sample].any(axis=0)][:, :1000]
+        sample = sample[:, self.has_text[sample].any(axis=0) | whole][:, :1000]
         return [[self.texts[cell] for cell in row] for row in sample.tolist()]
 
     def _count_titles(self, rows: Rows, header: bool | None) -> int:
@@ -129,7 +173,7 @@ class _Layout:
             count += 1
         if not count:
             return 0
-        below = self._sample(self._padded(rows[count:], max(width, self.sheet.widths[rows[count]])))
+        below = self._sample(self.padded(rows[count:], max(width, self.sheet.widths[rows[count]])))
         verdict = has_header(below)
         if verdict and header is not False:
             return count
@@ -192,10 +236,10 @@ class _Layout:
             first = rows[np.argmax(np.diff(rows) > 1)] + 1
             self.notes.append(f"empty rows were skipped ({empty:,}, the first at {self._place(first)})")
 
-    def _rectangle(self, rows: Rows) -> NDArray[np.int32]:
-        """The rows as a matrix. Separators after the last filled column count for nothing."""
+    def _rectangle(self, rows: Rows) -> tuple[NDArray[np.int32], int]:
+        """The rows as a matrix, and its first column. Separators after the last one count for nothing."""
         width = self._usual_width(rows)
-        matrix = self._padded(rows, width)
+        matrix = self.padded(rows, width)
         has_text = self.has_text[matrix]
         used = np.flatnonzero(has_text.any(axis=0))
         ragged = has_text.sum(axis=1) < self.filled[rows]
@@ -206,7 +250,7 @@ class _Layout:
             raise self._ragged(rows[np.argmax(ragged)], usual, is_first=bool(ragged[0]))
         # A table may start anywhere on a sheet, and Markdown puts a pipe before each row.
         left = used[0] if self.sheet.origin.separator in (None, "|") else 0
-        return matrix[:, left : used[-1] + 1]
+        return matrix[:, left : used[-1] + 1], int(left)
 
     def _ragged(self, row: int, usual: int, is_first: bool) -> InputError:
         found, expected = self.sheet.widths[row], self.sheet.widths[usual]
@@ -219,7 +263,8 @@ class _Layout:
         return InputError(
             f"{self._place(row)}, column {min(found, expected) + 1}: ragged; this row has {found} "
             f"{'cell' if found == 1 else 'cells'} and {self._place(usual)} has {expected} "
-            f"({self.sheet.origin.description}); {way_out}, {other}, or set --separator"
+            f"({self.sheet.origin.description}); {way_out}, {other}, or set --separator; "
+            "if each line lists items, use --layout baskets"
         )
 
     def _detect_header(self, rows: Rows, matrix: NDArray[np.int32]) -> bool:
@@ -236,20 +281,23 @@ class _Layout:
             )
         return verdict is not False  # A lone row of words is refused as a header without rows.
 
-    def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
-        if len(rows) == 1:
+    def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32], depth: int) -> None:
+        if len(rows) <= depth:
             raise InputError(
                 f"{self._place(rows[0])}: a header with no rows below; if it is data, say --no-header"
             )
-        if len(rows) > 10 and matrix.shape[1] > 1 and has_header(self._sample(matrix[1:])):
+        if matrix.shape[1] > 1 and header_rows.may_go_on(self._sample(matrix[depth - 1 :])):
+            above = self.sheet.lines[rows[0]] - 1
             self.notes.append(
-                f"{self._place(rows[1])} looks like a second header but was read as data; "
-                f"--skip {self.sheet.lines[rows[0]]} makes it the header"
+                f"{self._place(rows[depth])} looks like a second header but was read as data; "
+                f"{f'--skip {above} ' * bool(above)}--header-rows {depth + 1} joins it to the header"
             )
 
-    def _below_header(self, rows: Rows, matrix: NDArray[np.int32]) -> tuple[Rows, NDArray[np.int32]]:
+    def _below_header(
+        self, rows: Rows, matrix: NDArray[np.int32], depth: int
+    ) -> tuple[Rows, NDArray[np.int32]]:
         """The data. A copy of the header is none, unless its names are also values in other rows."""
-        names, rows, matrix = matrix[0], rows[1:], matrix[1:]
+        names, others, rows, matrix = matrix[0], matrix[1:depth], rows[depth:], matrix[depth:]
         equal = matrix == names
         repeats = equal.all(axis=1)
         if not repeats.any():
@@ -263,11 +311,14 @@ class _Layout:
             self.notes.append(f"{first} repeats the header but was read as data")
             return rows, matrix
         self.notes.append(f"copies of the header were skipped ({repeats.sum():,}, the first at {first})")
+        for other in others:
+            repeats |= (matrix == other).all(axis=1)
         return rows[~repeats], matrix[~repeats]
 
     def _note_footer(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
-        phrase = next(filter(None, self._row(rows[-1])))
+        phrase = next(filter(None, self._row(rows[-1])), "")
         lone = self.filled[rows[-1]] == 1 and matrix.shape[1] > 2 and cells.number(phrase) is None
+        lone = lone and not np.isin(matrix[:-1], matrix[-1][self.has_text[matrix[-1]]]).any()
         if lone or phrase.casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):
             self.notes.append(
                 f"{self._place(rows[-1])} starts with {show(phrase)} and was read as data; "

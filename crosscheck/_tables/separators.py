@@ -35,9 +35,9 @@ def prepared(lines: Iterable[str], separator: str) -> Iterable[str]:
 
 def sniff(start: str, suffix: str) -> str:
     """The separator that gives the most rows one width. `csv.Sniffer` picks letters in a table of letters."""
-    sample = [line for line in re.split(r"[\r\n]+", start) if line.strip()][:_SAMPLE_LINES]
-    uncommented = list(dropwhile(lambda line: line.startswith("# "), sample))
-    sample = uncommented or sample
+    sample = _sample(start)
+    if sample and re.fullmatch(r'"[^",;|\t]*"( "[^"]*")+', sample[0]):  # As R writes; cells may hold commas.
+        return " "
     splits = {separator: _split(sample, separator) for separator in SEPARATORS.values()}
     words = splits.pop(" ")
     scores = {separator: _score(rows) for separator, rows in splits.items() if _is_parted(rows)}
@@ -56,6 +56,22 @@ def sniff(start: str, suffix: str) -> str:
     if best == "\t" and suffix != ".tsv" and _is_matrix(words) and _score(words) > scores[best]:
         return " "  # Tabs and spaces mixed.
     return best
+
+
+def sniff_baskets(start: str, suffix: str) -> str:
+    """The separator in the most lines; without one, spaces, unless they part the words of single items."""
+    sample = _sample(start)
+    counts = {mark: sum(len(row) > 1 for row in _split(sample, mark)) for mark in ",\t;|"}
+    best = max(counts, key=lambda mark: (counts[mark], mark != ",")) if any(counts.values()) else ","
+    spaced = sum(" " in line.strip() for line in sample)
+    if _is_matrix([line.split() for line in sample]) and "," not in start:
+        return " "
+    return " " if suffix not in (".csv", ".tsv") and 10 * counts[best] < spaced else best
+
+
+def _sample(start: str) -> list[str]:
+    lines = [line for line in re.split(r"[\r\n]+", start) if line.strip()][:_SAMPLE_LINES]
+    return list(dropwhile(lambda line: line.startswith("# "), lines)) or lines
 
 
 def _choose(scores: Mapping[str, _Score], splits: Mapping[str, list[list[str]]], suffix: str) -> str:

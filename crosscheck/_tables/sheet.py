@@ -1,8 +1,8 @@
 """The rows of a file as they stand, each distinct cell held once, and the limits on their size."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, count
 
 import numpy as np
@@ -12,6 +12,7 @@ from fptsolve import InputError
 
 MAX_BYTES = 2**30
 MAX_ROWS = 10_000_000
+MAX_COLUMNS = 1_000_000
 MAX_CELLS = 100_000_000
 MAX_DISTINCT = 10_000_000
 
@@ -23,12 +24,20 @@ class Origin:
     Attributes:
         description: the format, for a person.
         separator: what parts the cells of a text file (a space for any whitespace); None for other files.
+        header: where the format itself names the columns, the names and perhaps the questions.
+        is_matrix: whether the format has no header.
+        codes: by column, the code behind each value label.
+        merges: the first and last row (from 1) and column (from 0) of each block of merged cells.
     """
 
     description: str
     separator: str | None = None
     encoding: str = "utf-8"
     notes: tuple[str, ...] = ()
+    header: tuple[tuple[str, ...], ...] = ()
+    is_matrix: bool = False
+    codes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    merges: Sequence[tuple[int, int, int, int]] = ()
 
     @property
     def unit(self) -> str:
@@ -51,6 +60,35 @@ class Sheet:
     lines: NDArray[np.int64]
     spellings: list[str]
     origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A rectangle of cells, as indices into `spellings` (as in the file) and `texts` (tidied).
+
+    Attributes:
+        lines: where each row starts in the file.
+        header: a name for each column, if the file has them; several header rows are joined.
+        header_rows: how many rows of the file gave them.
+        aliases: other rows of names by which columns can be chosen.
+        questions: what to show in place of `header`, where the file gives codes and questions.
+        row_names: where the file names its rows outside the columns.
+    """
+
+    cells: NDArray[np.int32]
+    lines: NDArray[np.int64]
+    spellings: list[str]
+    texts: list[str]
+    origin: Origin
+    notes: tuple[str, ...]
+    header: tuple[str, ...] | None = None
+    header_rows: int = 0
+    aliases: tuple[tuple[str, ...], ...] = ()
+    questions: tuple[str, ...] | None = None
+    row_names: NDArray[np.int32] | None = None
+
+    def place(self, row: int) -> str:
+        return f"{self.origin.unit} {self.lines[row]}"
 
 
 class SheetBuilder:
@@ -84,6 +122,12 @@ class SheetBuilder:
     def build(self, origin: Origin) -> Sheet:
         widths, lines = np.concatenate(self._widths), np.concatenate(self._lines)
         return Sheet(np.concatenate(self._cells), widths, lines, list(self._index), origin)
+
+
+def check_shape(rows: int, columns: int) -> None:
+    check_size(rows, MAX_ROWS, "rows")
+    check_size(columns, MAX_COLUMNS, "columns")
+    check_size(rows * columns, MAX_CELLS, "cells")
 
 
 def check_size(amount: int, limit: int, unit: str) -> None:

@@ -2,39 +2,52 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import cells
-from crosscheck._tables.advice import column_flag
 from crosscheck._tables.columns import MISSING_LABEL, Column
-from crosscheck._tables.layout import Grid
+from crosscheck._tables.names import Names, shortened
+from crosscheck._tables.sheet import Grid
+from crosscheck._tables.sparse import likely_layout
 from fptsolve import InputError, Problem, from_dict
 from fptsolve._validate import UNKNOWN, prime, show
+from fptsolve._weights import Copies
 
 _ALGEBRAIC = ("low-rank", "boolean-rank", "projective-clustering")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """What `crosscheck.read_table` returns. Only `columns`, `notes`, `problem` and `values` are public.
+    """What `crosscheck.read_table` returns. `columns`, `notes`, `problem`, `rows` and `values` are public.
 
     Attributes:
         notes: warnings, and whatever was skipped, merged or guessed.
         names: of all columns in the file, the ignored ones too.
+        ignored: the positions of the columns that were left out.
+        missing: the rule for missing cells.
+        weights: the position of their column, and the copies of each row.
     """
 
     notes: tuple[str, ...]
-    names: tuple[str, ...]
+    names: Names = field(repr=False)
     used: tuple[Column, ...] = field(repr=False)
     grid: Grid = field(repr=False)
+    ignored: tuple[int, ...] = field(repr=False)
+    missing: str = field(repr=False)
+    weights: tuple[int, Copies] | None = field(default=None, repr=False)
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of a problem's columns."""
         return tuple(column.name for column in self.used)
+
+    @cached_property
+    def rows(self) -> NDArray[np.int64]:
+        """For each row of a problem, the table's row, from 0. With weights, once for each copy."""
+        return np.arange(len(self.grid.cells)).repeat(self.weights[1].counts if self.weights else 1)
 
     def problem(self, name: str, **parameters: Any) -> Problem:
         """The named problem on this table, with the keys of a JSON instance: k, rank, outliers and so on."""
@@ -45,7 +58,9 @@ class Table:
                 data[j] = self._as_numbers(column, name, size)[column.symbols]
         else:
             np.stack([column.symbols for column in self.used], out=data)
-        masked = np.ma.masked_less(np.ascontiguousarray(data.T), 0, copy=False)
+        masked = np.ma.masked_less(
+            np.ascontiguousarray(data.T[self.rows] if self.weights else data.T), 0, copy=False
+        )
         return from_dict({"problem": name, "data": masked, **parameters})
 
     def values(self, problem: Problem) -> tuple[Mapping[int, str], ...]:
@@ -53,7 +68,11 @@ class Table:
         if problem.name not in _ALGEBRAIC:
             return tuple(column.labels for column in self.used)
         return tuple(
-            {number: label for label in column.labels.values() if (number := _numeric(label)) is not None}
+            {
+                number: label
+                for label in column.labels.values()
+                if (number := column.number(label)) is not None
+            }
             for column in self.used
         )
 
@@ -62,7 +81,7 @@ class Table:
         numbers = np.full(max(column.labels, default=0) + 2, UNKNOWN, np.int32)
         wrong = []
         for symbol, label in column.labels.items():
-            number = _numeric(label)
+            number = column.number(label)
             if number is None or not 0 <= number < size:
                 wrong.append(symbol)
             else:
@@ -73,20 +92,21 @@ class Table:
 
     def _not_a_number(self, column: Column, row: int, problem: str, size: int) -> InputError:
         position = column.position + 1
-        name = f" ({column.name})" if self.grid.header else ""
+        name = f" ({shortened(column.name, 40)})" if self.grid.header else ""
         place = f"{self.grid.place(row)}, column {position}{name}"
         if column.labels[column.symbols[row]] == MISSING_LABEL:
-            return InputError(f"{place}: {problem} has no category for a missing cell; use --missing ignore")
+            return InputError(
+                f"{place}: {problem} has no category for a missing cell; use --missing ignore or zero"
+            )
         text = self.grid.texts[self.grid.cells[row, column.position]]
         allowed = "0 and 1, no and yes, or false and true" if size == 2 else f"the numbers 0..{size - 1}"
-        flag = column_flag("--ignore", [column.position], self.names)
+        flag = self.names.flag("--ignore", [column.position])
         other = "a larger --field" if problem == "low-rank" else "--problem clustering"
-        return InputError(
-            f"{place}: found {show(text)}, but {problem} takes {allowed}; "
-            f"change the cell, leave the column out with {flag}, or use {other}"
-        )
-
-
-def _numeric(label: str) -> int | None:
-    truth = cells.truth(label)
-    return cells.whole_number(label) if truth is None else truth
+        way_out = f"change the cell, leave the column out with {flag}, or use {other}"
+        if column.is_ticks:
+            way_out = "if it is a tick and an empty cell means 0, use --missing zero"
+        elif layout := likely_layout(self.grid):
+            way_out = layout
+        elif self.grid.cells.shape[1] in (2, 3):
+            way_out += "; for lines of a row, a column and a value, use --layout triplets"
+        return InputError(f"{place}: found {show(text)}, but {problem} takes {allowed}; {way_out}")

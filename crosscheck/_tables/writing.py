@@ -12,6 +12,7 @@ import numpy as np
 from crosscheck._files import replacing
 from crosscheck._tables import cells
 from crosscheck._tables.table import Table
+from crosscheck._tables.workbook import ESCAPE
 from crosscheck._text import printable
 from fptsolve import InputError
 
@@ -25,7 +26,23 @@ Added = Mapping[str, Sequence[int | None]]
 def check_format(path: Path, table: Table) -> None:
     """Refuse a format that cannot hold the table."""
     suffix = path.suffix.lower()
-    if suffix in (".xls", ".xlsm", ".ods", ".npy", ".json", ".html", ".parquet", ".gz", ".zip"):
+    if suffix in (
+        ".xls",
+        ".xlsm",
+        ".ods",
+        ".npy",
+        ".json",
+        ".html",
+        ".parquet",
+        ".gz",
+        ".zip",
+        ".bz2",
+        ".xz",
+        ".arff",
+        ".mtx",
+        ".sav",
+        ".dta",
+    ):
         raise InputError(f"--output {path}: cannot write {suffix}; end the name in .csv, .tsv or .xlsx")
     rows, columns = table.grid.cells.shape
     if suffix == ".xlsx" and (
@@ -39,7 +56,7 @@ def check_format(path: Path, table: Table) -> None:
 
 
 def write_table(path: Path, table: Table, added: Added) -> None:
-    header = list(table.grid.header or table.names)
+    header = [""] * (table.grid.row_names is not None) + list(table.grid.header or table.names.shown)
     for name in added:
         header.append(_unused(name, header))
     with replacing(path) as temporary:
@@ -59,7 +76,7 @@ def _encoding(table: Table) -> str:
     """Excel takes UTF-8 only with a mark. A text file that had none gets none, and ASCII needs none."""
     origin = table.grid.origin
     if origin.separator is None:
-        return "utf-8" if all(map(str.isascii, table.grid.spellings)) else "utf-8-sig"
+        return "utf-8" if all(map(str.isascii, [*table.grid.spellings, *table.names.shown])) else "utf-8-sig"
     return "utf-8" if origin.encoding == "utf-8" else "utf-8-sig"
 
 
@@ -70,9 +87,12 @@ def _unused(name: str, taken: Sequence[str]) -> str:
 
 def _rows(table: Table, spellings: list[str], added: Added) -> Iterator[list[Any]]:
     texts = np.array(spellings, dtype=object)
+    names = table.grid.row_names
+    parts = [table.grid.cells] if names is None else [names[:, None], table.grid.cells]
     extras = zip(*added.values(), strict=True)
     for start in range(0, len(table.grid.cells), _BLOCK_ROWS):
-        for row in texts[table.grid.cells[start : start + _BLOCK_ROWS]].tolist():
+        block = np.hstack([part[start : start + _BLOCK_ROWS] for part in parts])
+        for row in texts[block].tolist():
             yield [*row, *next(extras)]
 
 
@@ -93,7 +113,7 @@ def _write_workbook(path: Path, header: list[str], rows: Iterator[list[Any]]) ->
 
     def text_cell(text: str) -> Any:
         legal = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: printable(found[0]), text)
-        cell = WriteOnlyCell(worksheet, legal)
+        cell = WriteOnlyCell(worksheet, re.sub(f"(?={ESCAPE.pattern})_", "_x005F_", legal))
         cell.data_type = "s"  # openpyxl would make a formula of text that starts with =.
         return cell
 

@@ -2,20 +2,22 @@
 
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.exceptions import ConvergenceWarning, DataConversionWarning
 
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._problems import Problem
 from fptsolve._results import Result, Solution
 from fptsolve._turns import Turns, guided
-from fptsolve.estimators._inputs import Ints, read_table, read_weights
+from fptsolve._weights import as_copies
+from fptsolve.estimators._inputs import MAX_WEIGHT, Ints, read_table, read_weights
 from fptsolve.estimators._rows import distinct_rows
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -39,7 +41,20 @@ class ExactEstimator(BaseEstimator):
         """The first step of `fit`. If a later one fails, what is left of an earlier fit must not be used."""
         self.__dict__.pop("cost_", None)
         table = read_table(self, X, reset=True)
-        return table, read_weights(sample_weight, len(table))
+        copies = as_copies(read_weights(sample_weight, len(table)), MAX_WEIGHT)
+        self.weight_scale_ = copies.scale
+        if copies.changed:
+            warnings.warn(
+                f"sample_weight has fractions, so it was {copies.how} (weight_scale_); "
+                "cost_ and lower_bound_ count the scaled weights",
+                DataConversionWarning,
+                stacklevel=4,
+            )
+        return table, copies.counts
+
+    def _most_outliers(self) -> int:
+        """Rows count by their weight as given, so their number is scaled with it."""
+        return round(validate.integer("n_outliers", self.n_outliers, least=0) * Fraction(self.weight_scale_))
 
     def _search(
         self, kind: Callable[..., Problem], rows: Ints, weights: Ints, **parameters: int
@@ -51,7 +66,7 @@ class ExactEstimator(BaseEstimator):
         limit = self.time_limit
         if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not limit >= 0):
             raise InputError(f"time_limit: expected a number of seconds or None, got {validate.show(limit)}")
-        outliers = validate.integer("n_outliers", self.n_outliers, least=0)
+        outliers = self._most_outliers()
         distinct, places = distinct_rows(rows[weights > 0])
         problem = kind(np.ma.masked_less(distinct, 0), outliers=outliers, **parameters)
         steps = np.inf if self.max_steps is None else validate.integer("max_steps", self.max_steps, least=0)

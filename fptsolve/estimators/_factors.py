@@ -60,7 +60,7 @@ class _Factorization(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ExactEst
             better = mismatches(rows, span.combine(found)) < mismatches(rows, span.combine(coefficients))
             coefficients[better] = found[better]
         costs = mismatches(rows, span.combine(coefficients))
-        kept = kept_copies(rows, costs, weights, int(self.n_outliers))
+        kept = kept_copies(rows, costs, weights, self._most_outliers())
         self.outliers_ = np.flatnonzero((kept == 0) & (weights > 0))
         self._conclude(result, int(kept @ costs), stacklevel=4)
         return coefficients

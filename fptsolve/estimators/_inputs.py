@@ -16,7 +16,7 @@ from fptsolve._validate import show
 Ints = NDArray[np.int64]
 
 _MAX_DENSE_ENTRIES = 100_000_000
-_MAX_WEIGHT = 2**50
+MAX_WEIGHT = 2**50
 
 
 def read_table(estimator: Any, X: Any, *, reset: bool) -> pd.DataFrame:
@@ -51,22 +51,20 @@ def mixes_kinds(table: pd.DataFrame) -> bool:
     return len(names) > 1 and not all(map(pd.api.types.is_numeric_dtype, table.dtypes))
 
 
-def read_weights(sample_weight: Any, rows: int) -> Ints:
-    """The number of copies of each row."""
+def read_weights(sample_weight: Any, rows: int) -> NDArray[np.float64]:
     weights = np.asarray(1 if sample_weight is None else sample_weight, dtype=float)
     if weights.shape not in ((), (rows,)):
         raise InputError(
             f"sample_weight: expected one weight for each of {rows} rows, got shape {weights.shape}"
         )
     weights = np.broadcast_to(weights, rows)
-    wrong = np.flatnonzero(~((weights >= 0) & (weights <= _MAX_WEIGHT) & (weights == np.floor(weights))))
+    wrong = np.flatnonzero(~((weights >= 0) & (weights <= MAX_WEIGHT)))
     if wrong.size:
         raise InputError(
-            f"sample_weight[{wrong[0]}]: a weight counts the copies of a row, so expected a whole number "
-            f"from 0 to 2^50, got {show(weights[wrong[0]])}"
+            f"sample_weight[{wrong[0]}]: expected a number from 0 to 2^50, got {show(weights[wrong[0]])}"
         )
     if not weights.any():
         raise InputError("sample_weight: every weight is zero")
-    if weights.sum() > _MAX_WEIGHT:
+    if weights.sum() > MAX_WEIGHT:
         raise InputError("sample_weight: the weights add up to more than 2^50")
-    return weights.astype(np.int64)
+    return weights

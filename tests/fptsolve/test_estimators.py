@@ -120,7 +120,7 @@ def test_weights_count_at_every_entry_point(kind):
 
 
 @each_kind
-@pytest.mark.parametrize("weights", [[1, 0.5], [1, -1], [1, np.nan], [1, 1e300], [0, 0], [1], [[1, 1]]])
+@pytest.mark.parametrize("weights", [[1, -1], [1, np.nan], [1, 1e300], [0, 0], [1], [[1, 1]]])
 def test_bad_weights_are_refused(kind, weights):
     with pytest.raises(ValueError, match="sample_weight"):
         kind().fit(bits(2, 3), sample_weight=weights)

@@ -56,7 +56,8 @@ def test_an_unseen_value_matches_no_center_and_an_unknown_one_is_free():
     model = KModes(2).fit([["a", "x"], ["b", "y"]])
     new = [["new", "y"], [None, "y"], ["new", 7]]
     assert model.transform(new).tolist() == [[2, 1], [1, 0], [2, 2]]
-    assert model.predict(new).tolist() == [1, 1, 0]
+    with pytest.warns(UserWarning, match="no value seen"):
+        assert model.predict(new).tolist() == [1, 1, 0]
 
 
 def test_a_row_is_an_outlier_only_if_all_its_copies_go():
@@ -165,3 +166,19 @@ def test_with_many_components_only_inexact_rows_are_in_doubt(kind):
     with pytest.warns(ConvergenceWarning, match="without proving"):
         rebuilt = model.inverse_transform(model.fit_transform(X))
     assert np.count_nonzero(rebuilt != X) == model.cost_
+
+
+@pytest.mark.parametrize(("kind", "outliers"), [(KModes, 2), (BooleanFactorization, 2), (FeatureSelector, 1)])
+def test_fractional_weights_are_scaled_and_outlier_rows_with_them(kind, outliers):
+    X = [[0, 0, 1], [1, 1, 0], [0, 1, 1], [1, 0, 1]]
+    with pytest.warns(DataConversionWarning, match="multiplied by 2 "):
+        model = kind(1, n_outliers=1).fit(X, sample_weight=[2.5, 1, 1.5, 0.5])
+    whole = kind(1, n_outliers=outliers).fit(X, sample_weight=[5, 2, 3, 1])
+    assert (model.weight_scale_, whole.weight_scale_) == (2, 1)
+    assert (model.cost_, model.outliers_.tolist()) == (whole.cost_, whole.outliers_.tolist())
+
+
+def test_predict_warns_of_rows_that_match_no_value_seen():
+    model = KModes(2).fit([[1, 1], [2, 2]])
+    with pytest.warns(UserWarning, match="1 of 3 rows .the first is row 2. match no value seen"):
+        assert model.predict([[2, "2"], [None, None], ["2", "2"]])[0] == 1

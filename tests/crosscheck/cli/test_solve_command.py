@@ -73,7 +73,7 @@ def test_the_answer_for_a_person(run):
     lines = [" ".join(line.split()) for line in out.splitlines()]
     assert code == 0
     assert "6 rows × 4 columns (comma-separated, utf-8), a header, 1 missing cell" in lines[0]
-    assert {"Outlier rows (1): Flo (line 7)", "size 3 2", "fur yes no 0", "legs 4 2 0"} <= set(lines)
+    assert {"Outlier rows (1): Flo (line 7)", "size 3 2", "fur yes 100% of 3 no 100% of 2 0 2"} <= set(lines)
     assert "optimal: cost 0, lower bound 0" in out
     assert "letter case" in err
 
@@ -115,6 +115,7 @@ def test_standard_input_may_be_either(run, monkeypatch):
         ("i.json --ignore 1", "--ignore is for tables"),
         ("i.json --problem nothing", "unknown problem"),
         ("i.json --output o.csv", "--output is for tables"),
+        ("i.json --maxsat-format legacy", "--maxsat-format is for"),
         ("i.json --solver nobody", "unknown solver"),
         ("i.json --solver cpsat --maxsat-command x", "is for the solver maxsat"),
         (f"{CLUSTER} --output o.npy", "cannot write .npy"),
@@ -209,6 +210,8 @@ def test_maxsat_command_implies_the_solver(run, monkeypatch):
     )
     run("i.json --maxsat-command mine --time-limit 5")
     assert calls == [(("maxsat", 5), {"command": "mine"})]
+    run("i.json --maxsat-command mine --maxsat-format legacy")
+    assert calls[1][1] == {"command": "mine", "wcnf_format": "legacy"}
 
 
 def test_an_external_solver_that_crashes_gets_one_line_and_exit_1(run):

@@ -153,11 +153,6 @@ def test_the_suggested_flag_can_be_pasted(read, text, left):
     assert (flag, read(text, ignore=[columns]).columns) == ("--ignore", left)
 
 
-def test_a_matrix_market_file_is_not_read_as_three_columns(read):
-    with pytest.raises(InputError, match="Matrix Market"):
-        read("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 1\n2 2 1\n")
-
-
 CODES = "price,version,unit,region\n" + "1,3.1,mW,NA\n1.0,3.10,MW,EU\n2,3.2,Yes,\n2,3.2,yes,EU\n" * 2
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import crosscheck
-from crosscheck._tables import delimited, reading, sheet
+from crosscheck._tables import delimited, files, sheet
 from fptsolve import InputError
 
 CLEAN = "city,agree,score\nZürich,yes,1\nKöln,no,2\nZürich,yes,1\nKöln,,2\nSão Paulo,no,1\n"
@@ -236,7 +236,7 @@ def test_a_value_outside_the_field_is_refused_with_its_place(read):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(reading, "MAX_BYTES"), (sheet, "MAX_ROWS"), (sheet, "MAX_CELLS"), (delimited, "MAX_ROWS")],
+    [(files, "MAX_BYTES"), (sheet, "MAX_ROWS"), (sheet, "MAX_CELLS"), (delimited, "MAX_ROWS")],
 )
 def test_size_limits(read, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 4)

@@ -1,0 +1,98 @@
+"""What surveys do with a column: weigh the rows, or hold several options in a cell."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crosscheck._tables import cells
+from crosscheck._tables.columns import Column, Rules, categorise
+from crosscheck._tables.sheet import MAX_CELLS, MAX_ROWS, Grid, check_shape
+from fptsolve import InputError
+from fptsolve._validate import UNKNOWN, show
+from fptsolve._weights import Copies, as_copies
+
+_CELLS_FOR_FRACTIONS = 5_000_000
+"""Fractional weights are scaled no finer than this allows, since every copy becomes a row."""
+
+_STATES = ["", "no", "yes"]
+# Qualtrics parts options by a bare comma, so one before a space is text. Google Forms adds the space.
+_DELIMITERS = [re.compile(mark) for mark in (";", r"\|", r"[\r\n]+", r",(?! |[0-9]{3}\b)", r",(?![^(]*\))")]
+
+
+def weights(grid: Grid, position: int, width: int, rules: Rules) -> Copies:
+    """The copies of each row of a problem of `width` columns."""
+    present, inverse = np.unique(grid.cells[:, position], return_inverse=True)
+    texts = [grid.texts[cell] for cell in present]
+    numbers = map(cells.number, cells.without_thousands_points(texts) if rules.decimal_commas else texts)
+    values = np.array([-1 if number is None else float(number) for number in numbers], float)[inverse]
+    for row in np.flatnonzero((values < 0) | (values > 1e15))[:1]:
+        raise InputError(
+            f"{grid.place(row)}: found {show(texts[inverse[row]])}, but a weight is a number from 0 to 1e15"
+        )
+    if not values.any():
+        raise InputError("every weight is zero")
+    limit = min(MAX_ROWS, MAX_CELLS // width)
+    copies = as_copies(values, min(limit, max(10 * len(values), _CELLS_FOR_FRACTIONS // width)))
+    if copies.counts.sum(dtype=float) > limit:
+        raise InputError(
+            f"too large: each of {values.sum():,.0f} copies is a row, and the limit here is {limit:,}; "
+            "divide the weights by their mean"
+        )
+    return copies
+
+
+def split(name: str, position: int, grid: Grid, rules: Rules, others: int) -> Iterator[Column]:
+    """A yes/no column for each option, beside `others` columns. A missing cell is missing in all of them."""
+    present, inverse = np.unique(grid.cells[:, position], return_inverse=True)
+    answered = {
+        i: grid.spellings[c] for i, c in enumerate(present) if rules.meaning(grid.texts[c]) is not None
+    }
+    delimiter = _delimiter(list(answered.values()))
+    options: dict[object, tuple[str, list[int]]] = {}
+    for at, text in answered.items():
+        for part in filter(None, map(cells.tidy, delimiter.split(text))):
+            options.setdefault(part if rules.case_sensitive else part.casefold(), (part, []))[1].append(at)
+    check_shape(len(inverse), others + len(options))
+    unticked = np.zeros(len(present), np.int32)
+    unticked[list(answered)] = 1
+    for option, ticked in options.values():
+        states = unticked.copy()
+        states[ticked] = 2
+        yield categorise(f"{name} - {option}", position, states[inverse], _STATES, Rules(rules.missing))
+
+
+def tick_boxes(columns: Sequence[Column], grid: Grid, missing: str) -> dict[int, Column]:
+    """By position, options that have a column each: empty means no in a row that ticks a neighbour.
+
+    Neighbours belong to one question, as its name above them says, or else by standing side by side.
+    """
+    questions = defaultdict(list)
+    for count, column in enumerate(columns):
+        shared = grid.aliases and not grid.questions
+        questions[grid.aliases[0][column.position] if shared else column.position - count].append(column)
+    boxes = {}
+    for options in questions.values():
+        ticked = np.array([column.symbols != UNKNOWN for column in options], np.int32)
+        for column, states in zip(options, ticked + ticked.max(axis=0), strict=True):
+            boxes[column.position] = categorise(column.name, column.position, states, _STATES, Rules(missing))
+    return boxes
+
+
+def is_multi_select(labels: Sequence[str]) -> bool:
+    """Whether a part of some cell that does not start it starts another."""
+    if all(cells.number(label) is not None for label in labels):
+        return False
+    delimiter = _delimiter(labels)
+    parts = [[part.strip() for part in delimiter.split(label)] for label in labels]
+    later = {part for own in parts for part in own[1:] if part and part != own[0]}
+    return any(own[0] in later for own in parts)
+
+
+def _delimiter(texts: Sequence[str]) -> re.Pattern[str]:
+    """The first that occurs in about as many cells as any; without one, a space between codes."""
+    counts = [sum(bool(mark.search(text)) for text in texts) for mark in _DELIMITERS]
+    if not any(counts) and all(cells.number(word) is not None for text in texts for word in text.split()):
+        return re.compile(" ")
+    return next(mark for mark, count in zip(_DELIMITERS, counts, strict=True) if 4 * count >= max(counts))

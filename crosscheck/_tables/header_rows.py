@@ -1,0 +1,112 @@
+"""Headers of several rows, and the names that they give.
+
+SurveyMonkey writes each question once, above its options. Qualtrics writes a row of codes, a row of questions
+and, in text files, a row of import IDs.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from crosscheck._tables import cells
+from crosscheck._tables.header import has_header, weigh
+from crosscheck._tables.sheet import Grid
+
+Row = Sequence[str]
+
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
+_FILLER = re.compile(r"(Open-Ended )?Response|Unnamed: [0-9]+(_level_[0-9]+)?")
+_CODE = re.compile(r"(Q|QID|V)[0-9]+([_.#]\w+)*")
+
+
+def count(rows: Sequence[Row], is_sparse: bool) -> int:
+    """2 or 3 if so many of these tidy rows are surely a header; else 0. A sparse first row may be a title."""
+    for depth in (3, 2):
+        if len(rows) >= depth and _is_import_ids(rows[depth - 1]):
+            return depth if sum(map(bool, rows[0])) >= sum(map(bool, rows[depth - 1])) else 0
+    if len(rows) < 3 or sum(map(bool, rows[0])) < 2:
+        return 0
+    first, second, *body = rows
+    columns = list(zip(*body, strict=True))
+    if _answers(second, columns) or has_header([first, *body]) is False:
+        return 0
+    own = [(a, b) for a, b, column in zip(first, second, columns, strict=True) if b and b not in column]
+    if any(cells.number(b) is not None for _, b in own):
+        return 0
+    if any(a and b in ("Response", "Open-Ended Response") for a, b in own):
+        return 2
+    # A first column of IDs has no second name, unless its cell is merged over both rows.
+    over_ids = first[0] and second[0] in ("", first[0]) and len(set(columns[0]) - {""}) == len(body)
+    if over_ids and _has_options(first, second):
+        return 2 if len(body) > 3 or first[0].casefold().endswith("id") else 0
+    if is_sparse or not own or first == second:
+        return 0
+    repeated = over_ids and Counter(b for _, b in own).most_common(1)[0][1] > 1  # "Response", translated.
+    all_own = len(own) == len(second)
+    if (repeated and len(body) > 3) or (all_own and first.count("") > 1 and _has_options(first, second)):
+        return 2 if has_header(rows[1:]) else 0
+    respelled = any(" " in b and _bare(a) == _bare(b) and " " not in a for a, b in own)  # StartDate
+    asks = 2 * sum("?" in b and " " in b for _, b in own) > len(own) and not any("?" in a for a in first)
+    return 2 if all_own and all(first) and (respelled or asks or "ResponseID" in second) else 0
+
+
+def may_go_on(rows: Sequence[Row]) -> bool:
+    """Whether the row below the header `rows[0]` could belong to it."""
+    first, second, *body = rows
+    if len(rows) > 10 and has_header(rows[1:]):
+        return True
+    return (
+        len(body) > 1 and _has_options(first, second) and not _answers(second, list(zip(*body, strict=True)))
+    )
+
+
+def named(grid: Grid, header: Sequence[Row]) -> Grid:
+    """`grid` with the names that the rows of its header give."""
+    grid = replace(grid, header_rows=1 if grid.origin.header else len(header))
+    if len(header) <= 1:
+        return replace(grid, header=tuple(header[0]) if header else None)
+    rows = [[cells.tidy(text) for text in row] for row in header if not _is_import_ids(row)]
+    rows = [["" if _FILLER.fullmatch(text) else text for text in row] for row in rows]
+    coded = len(rows) == 2 and all(rows[0]) and (len(header) > 2 or grid.origin.header or _asks(*rows))
+    for level, row in enumerate(rows[:-1]):
+        for j in range(1, len(row)):
+            if not row[j] and all(above[j] == above[j - 1] for above in rows[:level]):
+                row[j] = row[j - 1] if any(below[j] for below in rows[level + 1 :]) else ""
+    joined = tuple(
+        " - ".join({_bare(t): t for t in parts if t}.values()) for parts in zip(*rows, strict=True)
+    )
+    grid = replace(grid, header=joined, aliases=tuple(map(tuple, rows)))
+    if not coded:
+        return grid
+    counts = Counter(rows[1])
+    questions = (q if q and counts[q] == 1 else both for q, both in zip(rows[1], joined, strict=True))
+    return replace(grid, questions=tuple(questions))
+
+
+def _asks(codes: Row, questions: Row) -> bool:
+    return all(questions) and (any(map(_CODE.fullmatch, codes)) or any("?" in text for text in questions))
+
+
+def _is_import_ids(row: Row) -> bool:
+    return any(row) and all(_IMPORT_ID.match(text) for text in row if text)
+
+
+def _has_options(first: Row, second: Row) -> bool:
+    """Whether the first row has gaps after a name, and the second names those columns."""
+    gaps = [b for a, b in zip(first[1:], second[1:], strict=True) if not a or a.startswith("Unnamed: ")]
+    return bool(first[0] and gaps) and all(gaps)
+
+
+def _answers(row: Row, columns: Sequence[Row]) -> bool:
+    """Whether over a quarter of a row's cells are answers that others gave. An option comes back alone."""
+    given = [
+        weigh(text, column).recurs and len(set(column) - {""}) > 1
+        for text, column in zip(row, columns, strict=True)
+        if text
+    ]
+    return 4 * sum(given) > len(given)
+
+
+def _bare(text: str) -> str:
+    return text.replace(" ", "").casefold()

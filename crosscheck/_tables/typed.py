@@ -1,0 +1,130 @@
+"""Formats whose cells have types and whose layout needs no guess, each read by its own library."""
+
+import io
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crosscheck._tables import cells
+from crosscheck._tables.sheet import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_DISTINCT,
+    Origin,
+    Sheet,
+    SheetBuilder,
+    check_shape,
+    check_size,
+)
+from fptsolve import InputError
+from fptsolve._errors import import_extra
+
+
+@contextmanager
+def reading_as(form: str, way_out: str = "save it again, or as CSV") -> Iterator[None]:
+    """On a damaged file, the libraries pass on whatever their parsers met."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"cannot read it as {form} ({cells.tidy(str(error))}); {way_out}") from error
+
+
+def read_array(content: bytes) -> Sheet:
+    with reading_as(".npy", "save an array of numbers or strings"):
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    if array.ndim != 2 or array.dtype.kind not in "biufUS":
+        raise InputError(
+            f"expected an array of numbers or strings with rows and columns, got shape {array.shape} "
+            f"of {array.dtype}; reshape or convert it"
+        )
+    return _of_array(array, "NumPy array")
+
+
+def read_matrix_market(content: bytes) -> Sheet:
+    scipy_io = import_extra("scipy.io", "formats")
+    content += b"\n"  # SciPy reads past the end of a last line that has none.
+    with reading_as("Matrix Market", "mend that line"):
+        rows, columns, entries, *_ = scipy_io.mminfo(io.BytesIO(content))
+        check_shape(rows, columns)
+        check_size(entries, MAX_CELLS, "cells")
+        matrix = scipy_io.mmread(io.BytesIO(content))
+    return _of_array(matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), "Matrix Market")
+
+
+def _of_array(array: NDArray[Any], description: str) -> Sheet:
+    check_shape(*array.shape)
+    values = np.unique(array)
+    check_size(len(values), MAX_DISTINCT, "distinct values")
+    builder = SheetBuilder()
+    builder.add_matrix(builder.indices(map(cells.spell, values.tolist()))[np.searchsorted(values, array)], 1)
+    return builder.build(Origin(description, is_matrix=True))
+
+
+def read_parquet(content: bytes) -> Sheet:
+    parquet = import_extra("pyarrow.parquet", "formats")
+    with reading_as("Parquet"):
+        about = parquet.read_metadata(io.BytesIO(content))
+        groups = [about.row_group(i) for i in range(about.num_row_groups)]
+        check_shape(about.num_rows, about.num_columns)
+        values = sum(group.column(j).num_values for group in groups for j in range(about.num_columns))
+        check_size(values, MAX_CELLS, "cells")  # A cell may hold a list.
+        check_size(sum(group.total_byte_size for group in groups), MAX_BYTES, "bytes, unpacked")
+        # As a dictionary, a long text that fills a column is held once.
+        file = parquet.ParquetFile(io.BytesIO(content), read_dictionary=range(about.num_columns))
+        frame = file.read().to_pandas(integer_object_nulls=True)
+        if any(frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        return _of_frame(frame, Origin("Parquet", header=(tuple(map(str, frame.columns)),)), {})
+
+
+def read_labelled(content: bytes, program: str) -> Sheet:
+    """A file of SPSS or Stata. pyreadstat makes the declared missing codes missing."""
+    pyreadstat = import_extra("pyreadstat", "formats")
+    read = pyreadstat.read_sav if program == "SPSS" else pyreadstat.read_dta
+    with reading_as(program):
+        _, about = read(io.BytesIO(content), metadataonly=True)
+        check_shape(about.number_rows or 0, about.number_columns)
+        # A file need not state its length. One row too many is refused as the sheet is built.
+        frame, about = read(io.BytesIO(content), row_limit=MAX_CELLS // about.number_columns + 1)
+    labels = {name: _distinct(own) for name, own in about.variable_value_labels.items()}
+    codes = {j: {v: k for k, v in labels.get(name, {}).items()} for j, name in enumerate(frame.columns)}
+    questions = tuple(label or "" for label in about.column_labels)
+    return _of_frame(frame, Origin(program, header=(tuple(frame.columns), questions), codes=codes), labels)
+
+
+def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
+    """Value labels by code. One that would merge with another value, or read as missing, gets its code."""
+    tidy = {cells.spell(code): cells.tidy(label) for code, label in labels.items()}
+    counts = Counter(map(str.casefold, tidy.values()))
+    for code, label in tidy.items():
+        is_other_code = cells.number(label) not in (None, cells.number(code))
+        if counts[label.casefold()] > 1 or cells.is_missing(label) or is_other_code:
+            tidy[code] = f"{label} ({code})".strip()
+    return tidy
+
+
+def _of_frame(frame: Any, origin: Origin, labels: Mapping[str, Mapping[str, str]]) -> Sheet:
+    builder = SheetBuilder()
+    matrix = np.empty(frame.shape, np.int32)
+    for j, (name, column) in enumerate(frame.items()):
+        if column.dtype == object:
+            column = column.map(_flat, na_action="ignore")
+        places, values = column.factorize()
+        own = labels.get(name, {})
+        texts = [own.get(text, text) for text in map(cells.spell, values.tolist())]
+        matrix[:, j] = builder.indices([*texts, ""])[places]  # A missing cell has the place -1.
+    builder.add_matrix(matrix, 1)
+    return builder.build(origin)
+
+
+def _flat(value: object) -> str:
+    """A list becomes a multi-select cell."""
+    return ";".join(map(cells.spell, value.tolist())) if isinstance(value, np.ndarray) else cells.spell(value)

@@ -137,7 +137,7 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
 def _points(frontier: Frontier, legend: Legend) -> Markup:
     every = math.ceil(len(frontier.points) / _MAX_ROWS)
     drops = frontier.over == "outliers" or bool(frontier.problem.outliers)
-    rows = []
+    rows: list[list[Content]] = []
     for value, result in list(frontier.points.items())[::every]:
         outliers = result.solution.outliers if result.solution else ()
         status = tag("span", f"unbroken {_TONES.get(result.status, 'open')}", words.point_status(result))

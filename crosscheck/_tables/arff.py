@@ -43,7 +43,7 @@ def _tokens(lines: list[bytes]) -> Iterator[tuple[int, list[str]]]:
 def _attributes(rows: Iterator[tuple[int, list[str]]]) -> tuple[list[str], list[str]]:
     """Up to `@data`: the names, and what a sparse row leaves out, which is 0 or the first category."""
     names: list[str] = []
-    defaults = []
+    defaults: list[str] = []
     for line, (keyword, *rest) in rows:
         if keyword.lower() == "@data":
             return names, defaults

@@ -75,7 +75,7 @@ def triplets(grid: Grid, absent_is_zero: bool, case_sensitive: bool) -> Grid:
     absent_is_zero &= all(cells.number(text) is not None or cells.truth(text) is not None for text in given)
     matrix = np.full((len(row_names), len(names)), -1, np.int32)
     matrix[rows, columns] = values
-    for at in np.flatnonzero(matrix[rows, columns] != values):
+    for at in np.flatnonzero(matrix[rows, columns] != values).tolist():
         other = texts[matrix[rows[at], columns[at]]]
         if cells.meaning(other, case_sensitive) != cells.meaning(texts[values[at]], case_sensitive):
             raise InputError(

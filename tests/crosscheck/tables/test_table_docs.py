@@ -16,6 +16,7 @@ DOCS = Path(__file__).parents[3] / "docs"
 @pytest.mark.parametrize("page", ["tables.md", "frontier.md"])
 def test_the_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
     pattern = r"```sh\ncrosscheck ([^\n]*)\n```\n\n```text\n(.*?)```"
     examples = re.findall(pattern, (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
     assert examples

@@ -28,7 +28,7 @@ class Outline:
 
     Attributes:
         groups: k; for the rank problems, about the number of distinct planted rows.
-        junk: the outliers, if they are rows; feature selection has the same share of its columns.
+        junk: the outliers, if they are rows; feature selection draws its own.
         symbols: the most symbols in a column.
     """
 
@@ -80,7 +80,7 @@ def rivals(draws: Draws, kind: type[Problem]) -> Outline:
 
 def segments(draws: Draws, kind: type[Problem]) -> Outline:
     """Many noisy groups."""
-    groups = draws.between(5, 20)
+    groups = draws.scale(5, 20)
     rows = 36 + draws.scale(groups, 6 * groups)
     texture = Texture(
         noise=draws.between(4, 10) / 100, copies=2, skew=draws.below(2), unknown=_unknown(draws)
@@ -91,9 +91,9 @@ def segments(draws: Draws, kind: type[Problem]) -> Outline:
 def typos(draws: Draws, kind: type[Problem]) -> Outline:
     """Repeated rows, and strays that are mostly one edit from them. Counting often proves the optimum."""
     groups = draws.choice([draws.between(2, 8), draws.between(9, 20), draws.between(17, 20)])
-    burst, copies = draws.choice([1, 2]) if kind in _FREE else 1, draws.between(3, 8)
+    burst, copies = draws.choice([1, 1, 2]) if kind in _FREE else 1, draws.between(3, 8)
     strays = draws.scale(36, 400) if burst == 1 or groups < 9 else 40 - groups
-    junk = draws.choice([0, draws.scale(2, 40)])
+    junk = draws.choice([0, draws.scale(2, 40)]) if kind is not FeatureSelection else 0
     rows = groups * copies + draws.scale(10, 300) + strays + junk
     texture = Texture(strays=strays, burst=burst, copies=copies, skew=draws.below(3))
     return Outline(rows, draws.scale(14, 60), groups, junk, 4, texture)
@@ -110,7 +110,7 @@ def haystack(draws: Draws, kind: type[Problem]) -> Outline:
         near=draws.choice([0, 3, 5]),
     )
     rows = junk + draws.between(60, 100 + junk)
-    return Outline(rows, draws.scale(14, 60), draws.between(2, 5), junk, 3, texture)
+    return Outline(rows, draws.scale(14, 60), draws.choice([2, 2, 3, 3, 3, 4, 5]), junk, 3, texture)
 
 
 def needles(draws: Draws, kind: type[Problem]) -> Outline:
@@ -181,7 +181,9 @@ def _recipe(
         rank = 1 if groups <= 2 else 2 if groups <= 4 or alphabet > 2 else 3
     outliers = outline.junk * shape[kind is FeatureSelection] // outline.rows
     if kind is FeatureSelection:
-        outliers = min(max(outliers, draws.below(4)), shape[1] // 2)
+        # Each way to drop columns is a clustering of its own, unless the optimum is small.
+        few = draws.choice([0, 1, 1, 1, 2, 2, 3] if shape[1] < 14 and groups < 5 else [0, 0, 1, 1, 1, 2])
+        outliers = min(max(outliers, few), shape[1] // 3) if outline.texture.strays else few
     return recipe_within(draws, kind, ranges, k, rank, outliers, alphabet)
 
 

@@ -29,7 +29,7 @@ def distinct(case):
 def test_they_are_the_same_on_every_machine(cases):
     assert make_real_case(1, 77) == cases[77] != make_real_case(2, 77)
     text = json.dumps([case.problem.to_dict() for case in cases[:20]])
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "897ce3a33105"
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "c81248f30a29"
 
 
 def test_each_has_a_real_size_and_a_witness(cases):

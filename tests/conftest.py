@@ -1,3 +1,4 @@
+from crosscheck._solvers.certifying import evidence
 from fptsolve import dual, search
 
 
@@ -6,3 +7,4 @@ def pytest_sessionstart(session):
     if not hasattr(session.config, "workerinput"):
         search.prepare()
         dual.prepare()
+        evidence.prepare()

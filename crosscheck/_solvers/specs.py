@@ -21,10 +21,10 @@ DEFAULT_SOLVERS = ("fpt", "fpt-color-coding", "search", "dual", "cpsat", "maxsat
 
 _KERNELS = {
     "search": ("fptsolve.search",),
-    "dual": ("fptsolve.dual",),
+    "dual": ("fptsolve.dual", "crosscheck._solvers.certifying.evidence"),
     "auto": ("fptsolve.search", "fptsolve.dual"),
 }
-"""The modules whose `prepare` a solver's host calls."""
+"""The modules whose `prepare` a solver's host calls. The checkers go with `dual`, to even out the compiling."""
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,13 @@ def summarise(
         "complete": state.is_complete,
         "seed": plan.seed,
         **{key: tally.total(key) for key in ("cases", "compared", "questions")},
+        "real_size": {
+            **{
+                key: tally.sums["real-size", key]
+                for key in ("cases", "two_proofs", "two_solvers", "certified")
+            },
+            "share": round(tally.sums["real-size", "time"] / max(tally.total("time"), 1), 4),
+        },
         "replayed": state.replayed or 0,
         "seconds": round(state.seconds, 3),
         "harness_share": round(harness / max(harness + tally.total("time"), 1), 4),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import fptsolve
 from crosscheck._harness.findings.finding import typed
-from crosscheck._harness.judging.check import CaseCheck
+from crosscheck._harness.judging.check import CHECKERS, CaseCheck
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import InputError, Problem, Result
 from fptsolve import _validate as validate
@@ -16,7 +16,7 @@ MICROSECONDS = 1_000_000
 _COUNTERS = (
     *("cases", "compared", "positive", "questions", "time", "harness", "families", "tags", "relations"),
     *("answered", "unproven", "unchecked", "unknown", "unsupported", "failed", "skipped"),
-    *("measured", "optimal", "excess"),
+    *("measured", "optimal", "excess", "real-size"),
 )
 
 Counts = Counter[tuple[str, ...]]
@@ -53,8 +53,9 @@ class Tally:
     def add(self, check: CaseCheck) -> None:
         name, best, sums = check.evidence.problem.name, check.evidence.best, self.sums
         outcomes = {solver: check.outcome(solver) for solver in check.record}
+        times = {}
         for solver, exchanges in check.record.items():
-            time = round(MICROSECONDS * sum(exchange.reply.seconds for exchange in exchanges))
+            time = times[solver] = round(MICROSECONDS * sum(exchange.reply.seconds for exchange in exchanges))
             sums[outcomes[solver], name, solver.name] += 1
             sums["time", name, solver.name] += time
             sums["questions", name] += len(exchanges)
@@ -65,6 +66,13 @@ class Tally:
         sums["cases", name] += 1
         sums["compared", name] += check.is_compared(outcomes)
         sums["positive", name] += bool(best and best.cost)
+        if check.subject.real_size:
+            proofs = check.proofs()
+            sums["real-size", "cases"] += 1
+            sums["real-size", "two_proofs"] += len(proofs) >= 2
+            sums["real-size", "two_solvers"] += len(proofs - {*CHECKERS.values()}) >= 2
+            sums["real-size", "certified"] += bool(proofs & {*CHECKERS.values()})
+            sums["real-size", "time"] += sum(times.values())
         for relation in {relative.name for relative, _ in check.relatives}:
             sums["relations", relation] += 1
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-from crosscheck._cases import Case, case_from, exhaustive_cases, make_case
+from crosscheck._cases import Case, case_from, exhaustive_cases, make_case, make_real_case
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
 from crosscheck._harness.findings.finding import Finding, Key, Origin, answer_to_dict
@@ -21,6 +21,8 @@ from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Kind, Proof, Witness
 from crosscheck._harness.judging.pool import SolverPool, limits_for
 
+_REAL_SIZE_EVERY = 41
+"""That gives them about a third of the time. It is prime, so no problem loses its turns to them."""
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the workers."""
 _SWEEP_WINDOW = 8192
@@ -152,7 +154,9 @@ def _case(plan: Plan, index: int) -> Case | None:
         return _SWEEP.case(plan, index)
     if plan.sources:
         return case_from(plan.sources, plan.seed, index, plan.problems, plan.ranges)
-    return make_case(plan.seed, index, plan.problems, plan.ranges)
+    is_real = index % _REAL_SIZE_EVERY == _REAL_SIZE_EVERY // 2
+    real = make_real_case(plan.seed, index, plan.problems, plan.ranges) if is_real else None
+    return real or make_case(plan.seed, index, plan.problems, plan.ranges)
 
 
 def _subject(pool: SolverPool, plan: Plan, index: int, case: Case) -> Subject:

@@ -10,6 +10,7 @@ from crosscheck._harness.isolation.messages import Failure, Question, Reply
 from crosscheck._harness.judging.evidence import Evidence, Fault, Proof, Witness
 from crosscheck._harness.judging.policy import Options, drawn_knobs, options_for, restored
 from crosscheck._harness.judging.terms import Terms
+from crosscheck._solvers.hosted import METHODS
 from crosscheck._solvers.specs import SolverSpec
 from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Status
@@ -17,6 +18,9 @@ from fptsolve import Problem, Result, Status
 # Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
 _THOROUGH_EVERY = 16
 _RELATIVES_WHEN_ALONE = 3
+
+CHECKERS = {solver: f"the {method} checker" for solver, method in METHODS.items()}
+"""As sources of evidence, by the solver whose proofs each one checks."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ class CaseCheck:
             query.evidence.add_proof(query.solver.name, query.question.problem.budget, reply.answer)
         if isinstance(reply.answer, Result) and (bound := reply.answer.details.get("certified")):
             checked = Result(Status.UNKNOWN, lower_bound=bound)
-            query.evidence.add_proof(f"the checker of {query.solver.name}'s proof", None, checked)
+            query.evidence.add_proof(CHECKERS[query.solver.name], None, checked)
         self.record[query.solver].append(Exchange(query, reply))
 
     def is_newly_slow(self, query: Query, reply: Reply) -> bool:
@@ -171,6 +175,11 @@ class CaseCheck:
             self._author(solver) for solver, said in outcomes.items() if said in ("answered", "unproven")
         }
         return len(authors) >= 2 and "answered" in outcomes.values()
+
+    def proofs(self) -> set[str]:
+        """The independent solvers and checkers that have each proven the optimum."""
+        optimum = self.evidence.optimum()
+        return {source for source, bound in self.evidence.bounds().items() if bound == optimum}
 
     def _wrong(self, solver: SolverSpec) -> tuple[Query, Fault] | None:
         for query, reply in self.record[solver]:

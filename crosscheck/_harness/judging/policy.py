@@ -22,10 +22,10 @@ class _Policy(NamedTuple):
 
 _POLICIES = {
     "brute": _Policy(500_000, 500_000),
-    "fpt": _Policy(25_000, 100_000, ("fpt", "threads")),
-    "fpt-color-coding": _Policy(10_000, 50_000, ("fpt", "threads")),
-    "search": _Policy(10_000, 150_000, ("search", "threads")),
-    "dual": _Policy(10_000, 200_000, ("dual", "threads")),
+    "fpt": _Policy(25_000, 40_000, ("fpt", "threads")),
+    "fpt-color-coding": _Policy(10_000, 10_000, ("fpt", "threads")),
+    "search": _Policy(5_000, 150_000, ("search", "threads")),
+    "dual": _Policy(10_000, 150_000, ("dual", "threads")),
     "cpsat": _Policy(5_000, 5_000, ("cpsat",)),
     "maxsat": _Policy(6_000, 6_000, ("maxsat",)),
 }
@@ -34,7 +34,7 @@ _POLICIES = {
 _STRETCH_EVERY = 64
 _STRETCH = 10
 _CERTIFY_EVERY = 8
-_CERTIFYING = False
+"""Of the small cases. Every real-size case has its proofs checked."""
 
 
 def options_for(name: str, seed: int, *, stretch: bool = False, real_size: bool = False) -> Options:
@@ -45,7 +45,7 @@ def options_for(name: str, seed: int, *, stretch: bool = False, real_size: bool 
     options: Options = {"max_steps": max(steps, policy.real_steps) if real_size else steps}
     if name in ("cpsat", "fpt-color-coding"):
         options["seed"] = seed >> 8 & 0xFFFF
-    if name in METHODS and _CERTIFYING and (real_size or seed >> 4 & _CERTIFY_EVERY - 1 == 1):
+    if name in METHODS and (real_size or seed // _STRETCH_EVERY % _CERTIFY_EVERY == 1):
         options["certify"] = True
     if name == "cpsat":
         options["presolve"] = bool(seed >> 24 & 1)

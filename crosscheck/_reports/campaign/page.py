@@ -22,6 +22,7 @@ def render(summary: Document) -> str:
     figures: list[tuple[str, Content]] = [
         ("Cases", summary["cases"]),
         ("Compared", summary["compared"]),
+        ("Real-size, with two proofs", summary.get("real_size", {}).get("two_proofs", 0)),
         ("Findings", len(summary["findings"])),
         ("Time", words.duration(summary["seconds"])),
     ]

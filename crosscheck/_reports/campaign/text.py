@@ -220,6 +220,11 @@ def caveats(summary: Document, only: Collection[str] | None = None) -> Iterator[
 def _conclusion(summary: Document) -> Iterator[str]:
     cases = summary["cases"]
     yield from caveats(summary)
+    if (real := summary.get("real_size")) and real["cases"]:
+        yield (
+            f"{counted(real['cases'], 'real-size case')}: {real['two_proofs']:,} with two independent proofs "
+            f"({real['two_solvers']:,} by two solvers, {real['certified']:,} by a checked certificate)"
+        )
     replayed = f", after {counted(summary['replayed'], 'saved file')}" if summary["replayed"] else ""
     yield (
         f"seed {summary['seed']}: {counted(cases, 'case')} ({summary['compared']:,} compared, "

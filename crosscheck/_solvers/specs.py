@@ -24,7 +24,7 @@ _KERNELS = {
     "dual": ("fptsolve.dual", "crosscheck._solvers.certifying.evidence"),
     "auto": ("fptsolve.search", "fptsolve.dual"),
 }
-"""The modules whose `prepare` a solver's host calls. The checkers go with `dual`, to even out the compiling."""
+"""The modules whose `prepare` a host calls. The checkers go with `dual`, to even out the compiling."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from crosscheck._cli.common import Exit, add_json_flag, note, print_json, second
 
 _GENERATED = ("budget", "rows", "planted")
 _TABLES = ("proven", "open")
-_SOLVERS = ("fpt", "search", "auto", "cpsat", "maxsat")
+_SOLVERS = ("fpt", "search", "dual", "auto", "cpsat", "maxsat")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._measuring.bench import compare, plot, suites
-    from fptsolve import InputError, search
+    from crosscheck._solvers import registry
+    from fptsolve import InputError
     from fptsolve._errors import import_extra
 
     offered = _GENERATED + (_TABLES if arguments.data else ())
@@ -61,8 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
     for benchmark in benchmarks:  # A bad table should stop the run now, not in an hour.
         if benchmark.suite in _TABLES:
             suites.build(benchmark.recipe)
-    if {"search", "auto"} & set(solvers):
-        search.prepare()
+    for name in solvers:
+        registry.prepare(name)
 
     show = note if arguments.json else lambda line: print(line, flush=True)
     show(compare.HEADER)

@@ -4,17 +4,26 @@ import dataclasses
 import importlib
 from typing import Any
 
-from crosscheck._solvers import knobs
-from crosscheck._solvers.registry import Solver
+from crosscheck._solvers import knobs, registry
 from fptsolve import Problem, Result, Status
 
 METHODS = {"search": "ring", "dual": "dual"}
 """The kind of proof that each solver writes."""
 
 
+def prepare(name: str) -> None:
+    """Hosts start side by side, so each set of kernels goes to one of them, and the longest go apart."""
+    if name != "fpt-color-coding":
+        registry.prepare(name)
+    if name == "dual":
+        from crosscheck._solvers.certifying import evidence
+
+        evidence.prepare()
+
+
 def call(
     name: str,
-    solver: Solver,
+    solver: registry.Solver,
     problem: Problem,
     time_limit: float,
     *,
@@ -36,8 +45,10 @@ def call(
         result = solver(problem, time_limit, **options)
         if not certify or not result.lower_bound or result.seconds >= time_limit:
             return result
-        from crosscheck._solvers.certifying.evidence import certified_bound
+        from crosscheck._solvers.certifying import evidence
 
         limits = {"time_limit": time_limit - result.seconds, "max_steps": options.get("max_steps")}
-        bound = certified_bound(problem, METHODS[name], result.lower_bound, result.solution, **limits)
+        bound = evidence.certified_bound(
+            problem, METHODS[name], result.lower_bound, result.solution, **limits
+        )
         return dataclasses.replace(result, details={"certified": bound or 0})

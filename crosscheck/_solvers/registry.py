@@ -27,7 +27,7 @@ SOLVERS = {
 
 
 def load(name: str) -> Solver:
-    """The solver of that name, ready to run: what it imports and compiles is outside any time limit."""
+    """The solver of that name. What it imports is outside any time limit."""
     if name not in SOLVERS:
         raise InputError(f"unknown solver {show(name)}; the solvers are {', '.join(SOLVERS)}")
     home, function = SOLVERS[name].split(":")
@@ -35,6 +35,13 @@ def load(name: str) -> Solver:
         require_own_exact()
     solver: Solver = getattr(importlib.import_module(home), function)
     return solver
+
+
+def prepare(name: str) -> None:
+    """Load or compile the kernels of a solver now, which it would otherwise do when it first needs them."""
+    for package in ("fpt", "search", "dual"):
+        if name == "auto" or name.startswith(package):
+            getattr(importlib.import_module(f"fptsolve.{package}"), "prepare", int)()
 
 
 def require_own_exact() -> None:

@@ -1,6 +1,5 @@
 """The solvers of a run, described in plain values that travel to workers and into files."""
 
-import importlib
 import pickle
 import shlex
 import shutil
@@ -18,13 +17,6 @@ from fptsolve import InputError
 from fptsolve import _validate as validate
 
 DEFAULT_SOLVERS = ("fpt", "fpt-color-coding", "search", "dual", "cpsat", "maxsat", "brute")
-
-_KERNELS = {
-    "search": ("fptsolve.search",),
-    "dual": ("fptsolve.dual", "crosscheck._solvers.certifying.evidence"),
-    "auto": ("fptsolve.search", "fptsolve.dual"),
-}
-"""The modules whose `prepare` a host calls. The checkers go with `dual`, to even out the compiling."""
 
 
 @dataclass(frozen=True)
@@ -92,8 +84,7 @@ class SolverSpec:
         """The function. This runs users' code, so only a host calls it."""
         if not self.is_ours:
             return users.Adapted(pickle.loads(self.pickled) if self.pickled else users.find(self.name))
-        for module in _KERNELS.get(self.name, ()):
-            importlib.import_module(module).prepare()
+        hosted.prepare(self.name)
         solver = partial(hosted.call, self.name, registry.load(self.name))
         if self.maxsat_format:
             solver = partial(solver, wcnf_format=self.maxsat_format)

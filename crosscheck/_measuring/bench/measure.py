@@ -11,8 +11,8 @@ import psutil
 
 from crosscheck._measuring.bench.suites import Benchmark, build
 from crosscheck._referee.verifier import verify
-from crosscheck._solvers.registry import load
-from fptsolve import Clustering, Problem, Result, Solution, Status, search
+from crosscheck._solvers.registry import load, prepare
+from fptsolve import Clustering, Problem, Result, Solution, Status
 from fptsolve._errors import import_extra
 
 KMODES = "kmodes"
@@ -49,8 +49,7 @@ def measure(benchmark: Benchmark, solver: str, time_limit: float) -> Measurement
 
 
 def _measure_here(problem: Problem, name: str, time_limit: float) -> Measurement:
-    if name in ("search", "auto"):
-        search.prepare()
+    prepare(name)
     if name == KMODES:
         import_extra("kmodes.kmodes", "bench")
     solver = _kmodes if name == KMODES else load(name)

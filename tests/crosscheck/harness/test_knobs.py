@@ -5,6 +5,7 @@ import dataclasses
 import pytest
 
 import crosscheck
+from crosscheck._cases import Ranges
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.campaign.store import Store
@@ -51,7 +52,9 @@ def test_every_knob_is_drawn_and_put_back(group):
         with knobs.turned(values):
             now = dataclasses.asdict(knobs._instance(group))
         assert {f"{group}.{name}": value for name, value in now.items() if value != before[name]} == values
-    assert drawn == {f"{group}.{name}" for name in before}
+    assert drawn == {
+        name for name, values in knobs.choices(group).items() if {*values} != {knobs._default(name)}
+    }
     assert dataclasses.asdict(knobs._instance(group)) == before
 
 
@@ -61,13 +64,19 @@ def test_a_file_turns_knobs_only_to_listed_values():
 
 
 def wrong_with_symmetry(problem, time_limit, **options):
-    result = crosscheck.solve(problem, "brute", max_steps=10_000)
+    result = crosscheck.solve(problem, "brute")
     is_wrong = CPSAT_FAULTY.sat_symmetry_level and result.status == "optimal"
     return dataclasses.replace(result, status="infeasible", cost=None, solution=None) if is_wrong else result
 
 
 def test_a_fault_under_one_setting_of_a_library_is_saved_with_its_model(tmp_path):
-    plan = Plan(1, solver_specs(["brute", "cpsat"]), ("clustering",), cases=8)
+    plan = Plan(
+        1,
+        solver_specs(["brute", "cpsat"]),
+        ("clustering",),
+        cases=8,
+        ranges=Ranges(rows=(3, 5), columns=(2, 3)),
+    )
     pool = InProcess(plan, cpsat=wrong_with_symmetry)
     assert not Batch(range(8), 8, False).perform(pool, plan).findings
     state = CampaignState(plan.replace(faulty_settings=True))

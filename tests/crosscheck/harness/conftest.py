@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,9 @@ from crosscheck._cli.main import main
 from crosscheck._harness.backends.local import LocalBackend
 from crosscheck._harness.campaign.driver import run_campaign
 from crosscheck._harness.campaign.plan import Plan
+from crosscheck._harness.isolation import host, runners
+from crosscheck._harness.isolation.messages import Reply
+from crosscheck._harness.judging.pool import SolverPool
 from crosscheck._solvers.specs import solver_specs
 
 HERE = Path(__file__).parent
@@ -30,13 +34,66 @@ def _backend():
         yield backend
 
 
-@pytest.fixture
-def campaign(_backend):
-    """Run a small campaign on a lane that stays warm from test to test."""
+class InlineRunner:
+    """A function called in this process, as its host would call it."""
 
-    def run(*suspects, ours=("brute",), problems=("clustering",), cases=40, stop_at_first=False, **plan):
+    def __init__(self, spec):
+        self.family, self._solver = {0}, spec.load()
+        self.takes_seed = getattr(self._solver, "takes_seed", False)
+
+    def start(self):
+        pass
+
+    def wait_ready(self, megabytes, deadline):
+        pass
+
+    def stop(self):
+        pass
+
+    def ask(self, questions, limits, deadline):
+        replies = []
+        for problem, options in questions:
+            start = time.monotonic()
+            answer = host._call(self._solver, problem, time_limit=limits.seconds, **options)
+            replies.append(Reply(answer, time.monotonic() - start, 0))
+        return replies
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    """Campaigns start no worker and no host, which are most of their cost."""
+
+    def runner_for(spec):
+        return runners.runner_for(spec) if spec.is_command else InlineRunner(spec)
+
+    def submit(backend, order):
+        future = Future()
+        future.set_result(order.perform(pool))
+        return future
+
+    pool = SolverPool()
+    monkeypatch.setattr("crosscheck._harness.judging.pool.runner_for", runner_for)
+    monkeypatch.setattr(LocalBackend, "submit", submit)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    return LocalBackend(jobs=1)
+
+
+@pytest.fixture
+def campaign(request):
+    """Run a small campaign: `inline`, or `isolated` on a worker that stays warm from test to test."""
+
+    def run(
+        *suspects,
+        ours=("brute",),
+        problems=("clustering",),
+        cases=40,
+        stop_at_first=False,
+        isolated=False,
+        **plan,
+    ):
         solvers = solver_specs([*ours, *(f"suspects:{name}" for name in suspects)])
-        return run_campaign(Plan(1, solvers, problems, cases, **plan), _backend, stop_at_first=stop_at_first)
+        backend = request.getfixturevalue("_backend" if isolated else "inline")
+        return run_campaign(Plan(1, solvers, problems, cases, **plan), backend, stop_at_first=stop_at_first)
 
     return run
 

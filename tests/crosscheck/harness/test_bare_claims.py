@@ -1,5 +1,8 @@
 """Answers with no solution: how they are read, and what it takes to refute them."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -9,6 +12,7 @@ from crosscheck._cases import Ranges
 from crosscheck._harness.isolation.messages import Reply
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Evidence, Proof
+from crosscheck._harness.judging.pool import SolverPool
 from crosscheck._solvers.specs import solver_specs
 from crosscheck._solvers.users import NEEDS_A_BUDGET, Adapted, BadOutput, as_result
 from fptsolve import Clustering, Result
@@ -121,6 +125,22 @@ def test_numbers_and_decisions_are_checked_and_shrunk(campaign):
             ).cost
             assert (finding["proof"]["bound"], len({*finding["proof"]["sources"]})) == (optimum, 2)
     assert findings["wrong_on_some_seeds"]["options"]["seed"] % 5 == 0
+
+
+def test_a_known_optimum_convicts_where_no_solver_can_and_again_on_replay(cli, inline, monkeypatch):
+    monkeypatch.setattr(SolverPool, "_consult", lambda *_: iter(()))
+    mine = ("--solvers", "suspects:low_when_tall")
+    cases = ("--problems", "clustering", "--rows", 41, "--columns", 6, "--k", 2, "--cases", 20, "--seed", 1)
+    code, summary, errors = cli("run", *mine, *cases)
+    (finding,) = summary["findings"]
+    assert (code, "known optimum" in finding["message"]) == (1, True)
+    assert summary["solvers"][mine[1]]["unchecked"] > 0
+    assert "no two could rule out" in errors
+    assert cli("replay", finding["path"], *mine)[0] == 1
+
+    finding["origin"]["index"] += 1
+    Path("forged.json").write_text(json.dumps(finding))
+    assert cli("replay", "forged.json", *mine)[0] == 3
 
 
 def test_a_slow_case_is_saved_and_shrunk(campaign):

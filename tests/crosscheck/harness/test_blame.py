@@ -69,7 +69,7 @@ def test_an_invalid_solution_is_no_evidence():
     ],
 )
 def test_a_fault_is_named_and_shrunk(campaign, suspect, kind):
-    summary = campaign(suspect, cases=300, stop_at_first=True)
+    summary = campaign(suspect, cases=300, stop_at_first=True, isolated=kind in ("crash", "flaky"))
     finding = summary["findings"][0]
     assert {f["solver"] for f in summary["findings"]} == {f"suspects:{suspect}"}
     assert (finding["kind"], finding["stage"], summary["verdict"]) == (kind, "shrunk", "findings")
@@ -89,7 +89,7 @@ def test_a_fault_that_needs_257_rows_keeps_exactly_those(campaign):
 
 
 def test_a_fault_that_never_comes_back_is_still_reported(campaign):
-    (finding,) = campaign("raises_once_warm")["findings"]
+    (finding,) = campaign("raises_once_warm", isolated=True)["findings"]
     assert finding["kind"] == "flaky"
     assert "ZeroDivisionError" in finding["message"]
 
@@ -100,7 +100,7 @@ def test_a_majority_is_convicted_by_one_witness(campaign):
 
 
 def test_honest_solvers_of_every_manner_pass(campaign):
-    summary = campaign("chatty", "gives_up", "heuristic", "only_decides", "only_clustering")
+    summary = campaign("chatty", "gives_up", "heuristic", "only_decides", "only_clustering", isolated=True)
     assert (summary["verdict"], summary["findings"]) == ("clean", [])
     solvers = summary["solvers"]
     assert solvers["suspects:gives_up"]["unknown"] == 40
@@ -130,7 +130,7 @@ def test_a_sweep_runs_every_case_once(campaign):
 
 
 def test_a_solver_that_keeps_hanging_sits_cases_out(campaign):
-    summary = campaign("hangs", cases=18, time_limit=0.05)
+    summary = campaign("hangs", cases=18, time_limit=0.05, isolated=True)
     (finding,) = summary["findings"]
     assert (finding["kind"], finding["instance"]["data"]) == ("hang", [[0]])
     assert "in hangs" in finding["message"]

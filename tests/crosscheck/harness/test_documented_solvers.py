@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from crosscheck._reports.campaign.text import finding_lines
+
 DOCS = Path(__file__).parents[3] / "docs"
 
 
@@ -14,19 +16,46 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
 
 
-def command(number):
-    return [*shlex.split(blocks("your-solver.md", "sh")[number])[1:], "--seed", 1, "--jobs", 1, "--cases", 30]
+def block(language, holding, page="your-solver.md"):
+    return next(text for text in blocks(page, language) if holding in text)
+
+
+def command(holding):
+    words = shlex.split(block("sh", holding).replace("\\\n", ""))[1:]
+    return [*words, "--seed", 1, "--jobs", 1, "--cases", 30]
+
+
+def test_the_program_of_the_readme(cli):
+    (source,), (shown,) = blocks("../README.md", "py"), blocks("../README.md", "text")
+    assert len(source.splitlines()) == 10
+    Path("mine.py").write_text(source)
+    code, summary, _ = cli(*shlex.split(block("sh", "mine.py", "../README.md"))[1:])
+    (finding,) = summary["findings"]
+
+    def essence(lines):
+        """How many cases show the bug, and the order of the rows, depend on the generators."""
+        return sorted(re.sub(r"in \d+ cases?", "", line) for line in lines[: shown.count("\n")])
+
+    assert (code, essence([*finding_lines(finding)])) == (1, essence(shown.splitlines()))
+
+
+def test_the_heuristic(cli, inline):
+    pytest.importorskip("kmodes")
+    Path("my_kmodes.py").write_text(block("python", "KModes"))
+    code, summary, _ = cli(*command("my_kmodes"), "--cases", 6)
+    assert (code, summary["solvers"]["my_kmodes:solve"]["gap"]["cases"] > 0) == (0, True)
 
 
 def test_the_python_solver(cli):
-    (source,) = blocks("your-solver.md", "python")
+    source = block("python", "labellings")
     Path("my_solver.py").write_text(source)
-    code, summary, _ = cli(*command(0))
+    words = [*command("my_solver:solve"), "--rows", "2-4", "--columns", 3, "--cases", 10]
+    code, summary, _ = cli(*words)
     assert code == 0
     assert summary["solvers"]["my_solver:solve"]["answered"] > 0
 
     Path("my_solver.py").write_text(source.replace("cost > problem.budget", "cost >= problem.budget"))
-    code, summary, _ = cli(*command(0))
+    code, summary, _ = cli(*words)
     assert (code, summary["findings"][0]["kind"]) == (1, "false-infeasible")
 
 
@@ -37,9 +66,9 @@ def test_the_pytest_example(spawn):
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
-def test_the_javascript_solver(cli):
+def test_the_javascript_solver(cli, inline):
     Path("my_solver.js").write_text(blocks("your-solver.md", "js")[0])
     Path("a.json").write_text('{"problem": "clustering", "data": [[0, 2], [1, null], [1, 0]], "k": 1}')
-    words = command(1)
+    words = command("my_solver.js")
     code, summary, _ = cli("replay", "a.json", *words[words.index("--solvers") : words.index("--cases")])
     assert (code, summary["solvers"]["mine"]["answered"]) == (0, 1)

@@ -14,6 +14,8 @@ from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import solver_specs
 
+pytestmark = pytest.mark.usefixtures("inline")
+
 TABLE = "id,pet,food,size\n1,cat,fish,S\n2,dog,meat,L\n3,cat,meat,S\n4,owl,mice,M\n5,dog,fish,M\n"
 MINE = ("--solvers", "brute,suspects:records")
 

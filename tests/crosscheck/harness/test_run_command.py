@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -18,6 +19,7 @@ from crosscheck._harness.findings.finding import Finding
 from crosscheck._reports.campaign import text
 
 FORMATS = Path(__file__).parents[2] / "formats" / "v1"
+VERSION_2 = FORMATS.with_name("v2")
 SMALL = (
     "run",
     "--problems",
@@ -80,7 +82,7 @@ def test_the_life_of_a_finding(cli):
     assert cli(*replay)[0] == 0
 
 
-def test_replay_runs_a_files_command_only_with_consent(cli, monkeypatch):
+def test_replay_runs_a_files_command_only_with_consent(cli, inline, monkeypatch):
     monkeypatch.setattr("crosscheck._solvers.specs.DEFAULT_SOLVERS", ("brute",))
     command = "mine=sh -c 'touch ran; exit 9'"
     assert cli(*SMALL, "--cases", 1, "--command", command)[0] == 1
@@ -93,14 +95,14 @@ def test_replay_runs_a_files_command_only_with_consent(cli, monkeypatch):
     assert cli("replay", "crosscheck-out", *shlex.split(errors.split("trust it, add")[1]))[0] == 1
 
 
-def test_replay_takes_plain_instances_with_their_budget(cli):
+def test_replay_takes_plain_instances_with_their_budget(cli, inline):
     Path("a.json").write_text(json.dumps(fptsolve.Clustering([[0], [1]], k=1, budget=1).to_dict()))
     code, summary, _ = cli("replay", "a.json", "--solvers", "brute,suspects:strict_budget")
     assert (code, summary["findings"][0]["instance"]["budget"]) == (1, 1)
     assert cli("replay", "a.json", "--solvers", "brute")[0] == 3
 
 
-def test_a_maxsat_program_gets_its_format_and_no_credit_for_our_work(cli):
+def test_a_maxsat_program_gets_its_format_and_no_credit_for_our_work(cli, inline):
     program = ("--maxsat-command", "sh -c 'cp $0 model; echo s UNKNOWN'", "--maxsat-format", "legacy")
     code, summary, errors = cli(*SMALL, "--cases", 6, "--solvers", "brute", *program)
     assert (code, summary["solvers"]["maxsat"]["answered"]) == (3, 0)
@@ -108,7 +110,7 @@ def test_a_maxsat_program_gets_its_format_and_no_credit_for_our_work(cli):
     assert "p wcnf" in Path("model").read_text()
 
 
-def test_too_few_answers_fail_the_run_and_a_heuristic_gets_its_gap(cli):
+def test_too_few_answers_fail_the_run_and_a_heuristic_gets_its_gap(cli, inline):
     words = (
         "--solvers",
         "brute,suspects:heuristic",
@@ -222,6 +224,37 @@ def test_version_1_files_still_load():
     state = load(FORMATS / "campaign.state", CampaignState.from_dict)
     assert (state.tally.total("cases"), state.time_left) == (12, 41.5)
     assert [group.latest for group in state.groups.values()] == [finding]
+
+
+def test_a_campaign_of_version_1_resumes(cli, inline):
+    shutil.copy(FORMATS / "campaign.state", ".")
+    code, summary, _ = cli("run", "--resume", "--out", ".", "--cases", 13, "--jobs", 1)
+    assert (code, summary["cases"], summary["findings"][0]["origin"]["entries"]) == (1, 13, 201)
+    assert json.loads(Path("campaign.state").read_text())["format"] == 2
+
+
+def holds(whole, part):
+    """Whether a JSON document has all that `part` has, but for the versions of libraries."""
+    if isinstance(part, dict):
+        return all(key == "versions" or holds(whole[key], value) for key, value in part.items())
+    return (
+        len(whole) == len(part) and all(map(holds, whole, part)) if isinstance(part, list) else whole == part
+    )
+
+
+@pytest.mark.parametrize(("name", "kind"), [("finding.json", Finding), ("campaign.state", CampaignState)])
+def test_version_2_files_load_whole(name, kind):
+    stored = json.loads((VERSION_2 / name).read_text())
+    assert holds(kind.from_dict(stored).to_dict(), stored)
+
+
+def test_a_replay_proves_a_bound_again_whatever_the_file_says(cli, inline):
+    finding = json.loads((VERSION_2 / "finding.json").read_text())
+    finding["proof"] = {"bound": 99, "sources": ["the generator"], "problems": ["clustering"]}
+    Path("a.json").write_text(json.dumps(finding | {"evidence": None}))
+    replay = ("replay", "a.json", "--solvers", "brute", "--command")
+    assert cli(*replay, "mine=echo 0")[1]["findings"][0]["proof"]["bound"] == 1
+    assert cli("replay", "a.json", "--solvers", "brute,suspects:number")[0] == 0
 
 
 def test_the_assertion_takes_a_closure():

@@ -51,7 +51,7 @@ def test_shards_part_the_cases_evenly_and_each_meets_every_problem(count):
         assert min(sum(index % 6 == problem for index in part) for problem in range(6)) > len(part) / 10
 
 
-def test_shards_put_together(cli, unbroken):
+def test_shards_put_together(cli, unbroken, inline):
     shards = [cli(*RUN, "--jobs", 1, "--shard", f"{i}/3", "--out", f"shard{i}")[1] for i in (0, 1, 2)]
     assert sum(shard["cases"] for shard in shards) == 100
     for whole in unbroken["findings"]:
@@ -77,7 +77,7 @@ def test_resume_after_a_signal(cli, spawn, until, essence, unbroken, number):
     assert {*map(str, Path("out").glob("*.json"))} == {finding["path"] for finding in summary["findings"]}
 
 
-def test_a_forgotten_resume_keeps_the_unfinished_campaign(cli):
+def test_a_forgotten_resume_keeps_the_unfinished_campaign(cli, inline):
     quick = ("run", "--solvers", "mine", "--command", "mine=true", "--jobs", 1)
     assert cli(*quick, "--cases", 9, "--time", 0)[1]["complete"] is False
     state = Path("crosscheck-out/campaign.state").read_text()
@@ -85,7 +85,7 @@ def test_a_forgotten_resume_keeps_the_unfinished_campaign(cli):
     assert Path("crosscheck-out/campaign.state.old").read_text() == state
 
 
-def test_resume_after_a_full_disk(cli, essence, unbroken, monkeypatch):
+def test_resume_after_a_full_disk(cli, essence, unbroken, inline, monkeypatch):
     write = store.write_json
 
     def fail_on_a_shrunk_finding(path, document):

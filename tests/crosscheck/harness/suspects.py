@@ -168,7 +168,7 @@ def spawns_and_hangs(problem, time_limit=None):
 
 def waits_at_the_gate(problem, time_limit=None):
     """`strict_budget`, except that it stops once it has a finding saved, until the file `open` exists."""
-    while not Path("open").exists() and next(_calls) > 100 and any(Path("out").glob("*.json")):
+    while not Path("open").exists() and next(_calls) > 60 and any(Path("out").glob("*.json")):
         Path("waiting").touch()
         time.sleep(0.02)
     return strict_budget(problem)
@@ -219,8 +219,8 @@ def slow_when_wide(problem, time_limit=None):
     return gives_up(problem)
 
 
-def records(problem):
-    """`number_too_low`, with each question noted in a file."""
+def records(problem, *, solve=number_too_low):
+    """Notes each question in a file."""
     with Path("questions").open("a") as file:
         print(json.dumps(problem.to_dict()), file=file)
-    return number_too_low(problem)
+    return solve(problem)

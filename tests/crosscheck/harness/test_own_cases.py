@@ -1,6 +1,7 @@
 """Cases that the user chooses: ranges, own tables and instances."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +28,15 @@ def questions():
 
 
 def test_every_question_keeps_to_the_ranges_and_so_does_the_replay(cli):
+    from suspects import number, records
+
     ranges = {"rows": "5-6", "columns": 3, "k": 2, "outliers": 1, "alphabet": 3, "unknown": False}
     options = {"problems": "clustering", "against": "brute", "cases": 8, "out": "out"}
+    crosscheck.assert_correct(partial(records, solve=number), **options, **ranges)
+    assert all(map(Ranges.parse(**ranges).admits, questions()))
     with pytest.raises(AssertionError, match="too-low"):
         crosscheck.assert_correct("suspects:records", **options, **ranges)
     asked, ranges = questions(), Ranges.parse(**ranges)
-    assert all(map(ranges.admits, asked[:24]))  # Each case asks three at least, before any shrinking.
     assert all(ranges.admits(problem, shrinking=True) for problem in asked)
     (path,) = Path("out").glob("*.json")
     assert saved.read(path).problem.data.shape < (5, 3)

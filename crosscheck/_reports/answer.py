@@ -127,7 +127,7 @@ class Answer:
         names = [short[j] for j in np.flatnonzero(cheap)]
         is_are, it = ("is", "it") if len(names) == 1 else ("are", "them")
         return [
-            f"{listed(names, 3)} {is_are} nearly constant, and kept for being cheap, not for telling the "
+            f"{listed(names, 2)} {is_are} nearly constant, and kept for being cheap, not for telling the "
             f"clusters apart; consider leaving {it} out"
         ] * bool(names)
 

@@ -29,22 +29,24 @@ def count(rows: Sequence[Row], is_sparse: bool) -> int:
         return 0
     first, second, *body = rows
     columns = list(zip(*body, strict=True))
-    if _answers(second, columns) or has_header([first, *body]) is False:
+    if has_header([first, *body]) is False:
         return 0
     own = [(a, b) for a, b, column in zip(first, second, columns, strict=True) if b and b not in column]
-    if any(cells.number(b) is not None for _, b in own):
-        return 0
-    if any(a and b in ("Response", "Open-Ended Response") for a, b in own):
-        return 2
+    responses = any(a and b in ("Response", "Open-Ended Response") for a, b in own)
     # A first column of IDs has no second name, unless its cell is merged over both rows.
     over_ids = first[0] and second[0] in ("", first[0]) and len(set(columns[0]) - {""}) == len(body)
-    if over_ids and _has_options(first, second):
-        return 2 if len(body) > 3 or first[0].casefold().endswith("id") else 0
+    options = _has_options(first, second)
+    if over_ids and (responses or (options and first.count("") > 1 and len(body) > 3)):
+        return 2
+    if _answers(second, columns) or any(cells.number(b) is not None for _, b in own):
+        return 0
+    if responses or (over_ids and options and (len(body) > 3 or first[0].casefold().endswith("id"))):
+        return 2
     if is_sparse or not own or first == second:
         return 0
     repeated = over_ids and Counter(b for _, b in own).most_common(1)[0][1] > 1  # "Response", translated.
-    all_own = len(own) == len(second)
-    if (repeated and len(body) > 3) or (all_own and first.count("") > 1 and _has_options(first, second)):
+    all_own = len(own) == sum(map(bool, second)) >= 0.75 * len(second)  # A user may have added columns.
+    if (repeated and len(body) > 3) or (all_own and first.count("") > 1 and options):
         return 2 if has_header(rows[1:]) else 0
     respelled = any(" " in b and _bare(a) == _bare(b) and " " not in a for a, b in own)  # StartDate
     asks = 2 * sum("?" in b and " " in b for _, b in own) > len(own) and not any("?" in a for a in first)
@@ -89,7 +91,7 @@ def _asks(codes: Row, questions: Row) -> bool:
 
 
 def _is_import_ids(row: Row) -> bool:
-    return any(row) and all(_IMPORT_ID.match(text) for text in row if text)
+    return any(map(_IMPORT_ID.match, row))
 
 
 def _has_options(first: Row, second: Row) -> bool:

@@ -247,12 +247,13 @@ class _Layout:
             ragged |= self.sheet.widths[rows] <= used[-1]
         if ragged.any():
             usual = rows[np.argmax(self.sheet.widths[rows] == width)]
-            raise self._ragged(rows[np.argmax(ragged)], usual, is_first=bool(ragged[0]))
+            varied = len(np.unique(self.sheet.widths[rows])) > 2 and ragged.mean() > 0.25
+            raise self._ragged(rows[np.argmax(ragged)], usual, bool(ragged[0]), bool(varied))
         # A table may start anywhere on a sheet, and Markdown puts a pipe before each row.
         left = used[0] if self.sheet.origin.separator in (None, "|") else 0
         return matrix[:, left : used[-1] + 1], int(left)
 
-    def _ragged(self, row: int, usual: int, is_first: bool) -> InputError:
+    def _ragged(self, row: int, usual: int, is_first: bool, varied: bool) -> InputError:
         found, expected = self.sheet.widths[row], self.sheet.widths[usual]
         way_out = (
             "add the missing cells (? for unknown)"
@@ -260,11 +261,12 @@ class _Layout:
             else "quote cells that hold the separator"
         )
         other = f"pass over a title with --skip {self.sheet.lines[row]}" if is_first else "delete the line"
+        advice = "set --separator" if varied else f"{way_out}, {other}, or set --separator"
         return InputError(
             f"{self._place(row)}, column {min(found, expected) + 1}: ragged; this row has {found} "
             f"{'cell' if found == 1 else 'cells'} and {self._place(usual)} has {expected} "
-            f"({self.sheet.origin.description}); {way_out}, {other}, or set --separator; "
-            "if each line lists items, use --layout baskets"
+            f"({self.sheet.origin.description}); "
+            f"if each line lists items, use --layout baskets; else {advice}"
         )
 
     def _detect_header(self, rows: Rows, matrix: NDArray[np.int32]) -> bool:

@@ -45,7 +45,13 @@ def baskets(sheet: Sheet, depth: int | None, skip: int, case_sensitive: bool) ->
     if len(kept) <= depth:
         raise InputError("empty; expected a line of items")
     kept, items, rows = kept[depth:], items[rows >= depth], rows[rows >= depth] - depth
-    if len(kept) > 5 and (counts[items[np.diff(rows, prepend=-1) > 0]] == 1).all():
+    leads = np.diff(rows, prepend=-1) > 0
+    if len(kept) > 2 and all(
+        texts[i] == str(n - 1) for i, n in zip(items[leads], np.bincount(rows), strict=True)
+    ):
+        items, rows = items[~leads], rows[~leads]
+        notes.append("each line starts with the number of its items, which was left out")
+    elif len(kept) > 5 and (counts[items[leads]] == 1).all():
         notes.append("each line starts with an item that no other has; if those are IDs, delete them")
     columns, names = _numbered(items, texts, case_sensitive)
     check_shape(len(kept), len(names))

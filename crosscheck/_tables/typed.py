@@ -52,7 +52,9 @@ def read_matrix_market(content: bytes) -> Sheet:
     scipy_io = import_extra("scipy.io", "formats")
     content += b"\n"  # SciPy reads past the end of a last line that has none.
     with reading_as("Matrix Market", "mend that line"):
-        rows, columns, entries, *_ = scipy_io.mminfo(io.BytesIO(content))
+        rows, columns, entries, _, _, symmetry = scipy_io.mminfo(io.BytesIO(content))
+        if not rows * columns or (symmetry != "general" and rows != columns):  # SciPy would crash.
+            raise InputError(f"a {symmetry} matrix of {rows} × {columns} is no table")
         check_shape(rows, columns)
         check_size(entries, MAX_CELLS, "cells")
         matrix = scipy_io.mmread(io.BytesIO(content))

@@ -54,6 +54,7 @@ def matrix(table):
         ("id,Pet,\n,Response,Other (please specify)\n", ("Pet", "Pet - Other (please specify)")),
         ("id,Casa,Coche\n,Respuesta,Respuesta\n", ("Casa - Respuesta", "Coche - Respuesta")),
         ("ResponseId,Q1,Q2\nResponse ID,Pick one,Pick again\n", ("Pick one", "Pick again")),
+        ('id,Q1,mine\nID,Pick,\n{"ImportId":"a"},{"ImportId":"b"},\n', ("Pick", "mine")),
         ("id,town,car\nWho,In town?,A car?\n", ("In town?", "A car?")),
         (
             "V1,Q1,Q2\nResponseID,Pick,Pick\n" + ",".join(["{'ImportId': 'x'}"] * 3) + "\n",
@@ -64,6 +65,11 @@ def matrix(table):
 def test_headers_of_several_rows(read, values, save, header, names):
     table = read(save(header + BODY), ignore=1)
     assert (table.columns, values(table)) == (names, ROWS)
+
+
+def test_options_that_are_numbers(read):
+    table = read("id,Rate,,\n,1,2,3\n" + "".join(f"{i},1,{i % 3},3\n" for i in range(9)), ignore=1)
+    assert (table.columns, len(table.grid.cells)) == (("Rate - 1", "Rate - 2", "Rate - 3"), 9)
 
 
 def test_merged_header_cells(read, values):
@@ -154,9 +160,10 @@ def test_matrix_market(read, text, expected):
         ("oat milk\ntea\n", "t.csv", ("oat milk", "tea"), [[1, 0], [0, 1]]),
         ("oat milk;Tea \ntea;;\n", "t.txt", ("oat milk", "Tea"), [[1, 1], [0, 1]]),
         ("item1,item2\ntea,NA\ncake,tea\n", "t.csv", ("tea", "cake"), [[1, 0], [1, 1]]),
+        ("Item(s),Item 1,Item 2\n2,a,b\n1,b,\n1,a,\n", "t.csv", ("a", "b"), [[1, 1], [0, 1], [1, 0]]),
         (workbook("tea,cake\ncake"), "t.xlsx", ("tea", "cake"), [[1, 1], [0, 1]]),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_baskets(read, content, name, columns, expected):
     table = read(content, name, layout="baskets")
@@ -269,6 +276,8 @@ MARKET = "%%MatrixMarket matrix coordinate integer general\n"
         (ARFF + "x,1\n", {"header": False}, "names its columns itself"),
         (MARKET + "2 2 1\n3 1 1\n", {}, "cannot read it as Matrix Market"),
         (MARKET + "2 2 2\n1 1 1\n", {}, "cannot read it as Matrix Market"),
+        ("%%MatrixMarket matrix array real general\n0 0\n", {}, "is no table"),
+        ("a,b\nc\na,b,c\nd\n", {}, "--layout baskets; else set --separator$"),
         (MARKET + "100000 100000 1\n1 1 1\n", {}, "too large"),
         ("".join(f"{i}\n" for i in range(11_000)), {"layout": "baskets"}, "too large"),
         ("".join(f"{i},{i}\n" for i in range(11_000)), {"layout": "triplets", "header": False}, "too large"),

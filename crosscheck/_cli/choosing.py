@@ -93,7 +93,7 @@ def read_source(
 
 def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: Note) -> dict[str, Any]:
     """The `problems`, `ranges` and `sources` of a new campaign."""
-    from crosscheck._cases import require_posable
+    from crosscheck._cases import case_from, require_posable
     from crosscheck._harness.campaign.plan import known_problems
     from crosscheck._tables.reading import naming
     from fptsolve import Problem
@@ -113,6 +113,8 @@ def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: 
     for path, source in zip(arguments.sources, sources, strict=True):
         with naming(path):
             posed.update(require_posable(source, problems, ranges))
+        if (first := case_from([source], 0, 0, problems, ranges)) and first.family != "whole":
+            note(f"note: {path} is outside the ranges or has unknown entries, so only its parts are asked")
     return {"problems": tuple(posed) or problems, "ranges": ranges, "sources": sources}
 
 

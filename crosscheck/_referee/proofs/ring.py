@@ -77,13 +77,13 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
 
 def _renumbered(problem: Problem, deadline: Deadline) -> tuple[Array, Array]:
     """Step 1: the table, and the number of symbols in each column."""
-    table, symbols = problem.data.copy(), np.full(problem.data.shape[1], problem.alphabet)
+    table, symbols = problem.data.copy(order="F"), np.full(problem.data.shape[1], problem.alphabet)
     if isinstance(problem, Clustering | FeatureSelection):
         for j, column in enumerate(table.T):
             deadline.check()
-            known = column[column != UNKNOWN].tolist()
-            numbered = {symbol: n for n, (symbol, _) in enumerate(Counter(known).most_common())}
-            column[column != UNKNOWN], symbols[j] = [numbered[s] for s in known], max(1, len(numbered))
+            known = column != UNKNOWN
+            _, first, symbol, count = np.unique_all(column[known])
+            column[known], symbols[j] = np.argsort(np.lexsort((first, -count)))[symbol], max(1, len(count))
     return table, symbols
 
 

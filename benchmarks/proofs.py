@@ -40,13 +40,13 @@ def generated():
     yield "planted 200 × 30, boolean-rank rank=3", BooleanRank(flipped(200, 30, 3, 30, np.sign), rank=3)
 
 
-def cases(data, words):
+def cases(data, is_wanted):
     """Each with its known optimum, if it has one."""
     if data == "generated":
-        yield from ((name, problem, None) for name, problem in generated() if all(w in name for w in words))
+        yield from ((name, problem, None) for name, problem in generated() if is_wanted(name))
         return
     for row in suites.known(Path(data)):
-        if row.suite == "proven" and all(word in row.name for word in words):
+        if row.suite == "proven" and is_wanted(row.name):
             yield row.name, suites.build(row.recipe), row.upper
 
 
@@ -77,6 +77,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data")
     parser.add_argument("words", nargs="*")
+    parser.add_argument("--skip", action="append", default=[], help="leave out the rows that hold this")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--time-limit", type=float, default=60, help="for each row")
     arguments = parser.parse_args()
@@ -85,8 +86,12 @@ def main():
     crosscheck.solve(Clustering(uniform(30, 12), k=2))  # Loads the other solvers.
     print("| case | optimum | method | solve s | write s | check s | proof kB | certified |")
     print("|---|--:|---|--:|--:|--:|--:|---|")
+
+    def is_wanted(name):
+        return all(word in name for word in arguments.words) and not any(s in name for s in arguments.skip)
+
     missed = False
-    for name, problem, known in cases(arguments.data, arguments.words):
+    for name, problem, known in cases(arguments.data, is_wanted):
         cells, meets = measure(problem, known, arguments.method, arguments.time_limit)
         print(f"| {name} | {' | '.join(map(str, cells))} |", flush=True)
         missed |= not meets

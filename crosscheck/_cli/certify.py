@@ -143,12 +143,7 @@ def _write(arguments: argparse.Namespace, folder: Path) -> "Certified":
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None]]:
     """On standard error: a live line on a terminal, and elsewhere a line now and then."""
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    line = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task, logged = line.add_task("reading", total=None), time.monotonic()
+    logged = time.monotonic()
 
     def log(text: str) -> None:
         nonlocal logged
@@ -156,11 +151,16 @@ def _progress() -> Iterator[Callable[[str], None]]:
             note(text)
             logged = time.monotonic()
 
-    if sys.stderr.isatty():
-        with line:
-            yield lambda text: line.update(task, description=text)
-    else:
+    if not sys.stderr.isatty():
         yield log
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as line:
+        task = line.add_task("reading", total=None)
+        yield lambda text: line.update(task, description=text)
 
 
 def _described(certified: "Certified", folder: Path, done: str) -> list[str]:

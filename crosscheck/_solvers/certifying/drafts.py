@@ -49,6 +49,7 @@ def proof_of(
         None if deadline.left == math.inf else deadline.left,
         threads=deadline.threads,
         max_steps=deadline.max_steps,
+        progress=lambda _, proven: deadline.show(f"writing a {method} proof: {proven:,} of {bound:,}"),
     )
     if proof is None or proof["bound"] <= 0:
         raise OutOfReach("no proof was found in the time")

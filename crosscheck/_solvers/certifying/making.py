@@ -15,7 +15,7 @@ from crosscheck._solvers.certifying.drafts import compile_for, draft
 from crosscheck._solvers.registry import solve
 from fptsolve import Clustering, FeatureSelection, InputError, MissingExtraError, Problem, Result, Status
 
-_SOLVING, _WRITING, _TRIAL = 1 / 3, 1 / 3, 1 / 30  # Of the time that is left.
+_SOLVING, _WRITING, _TRIAL = 1 / 3, 2 / 5, 1 / 20  # Of the time that is left.
 _SECOND_OPINION = 2.0  # Seconds.
 
 
@@ -110,16 +110,17 @@ class _Attempts:
                 self._attempt(method, seconds * _WRITING, seconds, or_less=False)
 
     def prove_part(self, methods: list[str]) -> None:
-        """Short trials tell which method proves most, and how long it may write and still be checked."""
-        trial, pace = self.deadline.left * _TRIAL, dict.fromkeys(methods, 1 / _WRITING)
-        for method in methods:
+        """`ring` and `dual` each get their share, since a short run does not tell which will prove more."""
+        for n, method in enumerate(methods):
+            if self._is_done() or (method == "drat" and self.best):
+                return
+            share = self.deadline.left / max(1, len(set(methods[n:]) - {"drat"}))
+            # A trial gives a bound to fall back on, and tells how long a writer may take before a check.
+            trial = share * _TRIAL
+            spent = self._attempt(method, trial, share / 2, or_less=True)
             if not self._is_done():
-                pace[method] = max(
-                    2.0, self._attempt(method, trial, 6 * trial, or_less=True) / max(trial, 1e-3)
-                )
-        method = self.best[0].method if self.best else methods[0]
-        if not self._is_done():
-            self._attempt(method, self.deadline.left * 0.7 / pace[method], self.deadline.left, or_less=True)
+                writing = min(_WRITING, 0.7 * trial / max(spent, 1e-3))
+                self._attempt(method, (share - spent) * writing, share - spent, or_less=True)
 
     def _is_done(self) -> bool:
         return self.best is not None and self.best[0].bound >= self.goal

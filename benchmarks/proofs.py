@@ -9,6 +9,7 @@ import argparse
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -50,27 +51,24 @@ def cases(data, is_wanted):
             yield row.name, suites.build(row.recipe), row.upper
 
 
-def measure(problem, known, method, seconds):
+def measure(problem, known, method, seconds, clock):
     """The cells of a row after its name, and whether it meets the targets."""
+    marks = []  # Each report of progress starts with the name of its phase.
+    deadline = Deadline(seconds, show=lambda text: marks.append((text.split()[0], clock())))
     with tempfile.TemporaryDirectory() as name:
-        folder, start = Path(name), time.perf_counter()
         try:
-            made = certify(problem, folder, "auto", method, False, Deadline(seconds))
+            made = certify(problem, Path(name), "auto", method, False, deadline)
         except OutOfReach as error:
             return ["", "", "", "", "", "", f"no: {error}"], False
-        in_all = time.perf_counter() - start
-        size = sum((folder / file).stat().st_size for file in certificate.METHODS[made.method]) / 1000
+        deadline.show("done")
+        size = sum(Path(name, file).stat().st_size for file in certificate.METHODS[made.method]) / 1000
     assert known in (None, made.bound), f"{made.bound} is certified, but {known} is listed"
-    solve, check = made.result.seconds, made.seconds
-    meets = check <= max(2, 10 * solve) and (made.method != "ring" or size < 100)
-    times = [f"{each:.2f}" for each in (solve, in_all - solve - check, check)]
-    return [
-        made.bound,
-        made.method,
-        *times,
-        f"{size:,.1f}",
-        "yes" if meets else "yes; misses a target",
-    ], meets
+    spent = dict.fromkeys(["solving", "writing", "checking"], 0.0)
+    for (phase, start), (_, end) in pairwise(marks):
+        spent[phase] += end - start
+    meets = spent["checking"] <= max(2, 10 * spent["solving"]) and (made.method != "ring" or size < 100)
+    verdict = "yes" if meets else "yes; misses a target"
+    return [made.bound, made.method, *(f"{s:.2f}" for s in spent.values()), f"{size:,.1f}", verdict], meets
 
 
 def main():
@@ -80,7 +78,9 @@ def main():
     parser.add_argument("--skip", action="append", default=[], help="leave out the rows that hold this")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--time-limit", type=float, default=60, help="for each row")
+    parser.add_argument("--cpu", action="store_true", help="give CPU seconds in place of the wall clock's")
     arguments = parser.parse_args()
+    clock = time.process_time if arguments.cpu else time.perf_counter
     for method in WRITERS:
         compile_for(method)
     crosscheck.solve(Clustering(uniform(30, 12), k=2))  # Loads the other solvers.
@@ -92,7 +92,7 @@ def main():
 
     missed = False
     for name, problem, known in cases(arguments.data, is_wanted):
-        cells, meets = measure(problem, known, arguments.method, arguments.time_limit)
+        cells, meets = measure(problem, known, arguments.method, arguments.time_limit, clock)
         print(f"| {name} | {' | '.join(map(str, cells))} |", flush=True)
         missed |= not meets
     return int(missed)

@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -46,7 +45,6 @@ class Certified:
 
     Attributes:
         steps: of the refutation, or the nodes of the trees that were walked.
-        seconds: that the check took.
         variables, clauses: of the CNF, if the method has one.
     """
 
@@ -55,7 +53,6 @@ class Certified:
     bound: int
     method: str
     steps: int
-    seconds: float
     variables: int | None = None
     clauses: int | None = None
 
@@ -92,7 +89,8 @@ def write(
 
 def check(folder: Path, deadline: Deadline, expected: Problem | None = None) -> Certified:
     """Raises `Rejected`, `OutOfReach`, or `InputError` if `folder` holds no certificate that we can read."""
-    start, index = time.perf_counter(), _read_index(folder)
+    deadline.show("checking the files")
+    index = _read_index(folder)
     method = index["method"]
     # The digests only tell that files were changed. All that follows holds even if they were forged.
     for name in (INSTANCE, RESULT, *METHODS[method]):
@@ -116,15 +114,14 @@ def check(folder: Path, deadline: Deadline, expected: Problem | None = None) -> 
             raise Rejected(f"status: {result.status} is no claim to prove; expected optimal or infeasible")
     if method != "drat":
         nodes = check_proof(problem, method, bound, _read(folder / PROOF, lambda proof: proof), deadline)
-        return Certified(problem, result, bound, method, nodes, time.perf_counter() - start)
+        return Certified(problem, result, bound, method, nodes)
     load_dratify()
-    deadline.show("building the CNF")
+    deadline.show("checking the CNF")
     cnf = encode(problem, bound - 1, index["count_by"], deadline)
     _compare(folder / CNF, cnf, deadline)
     with _blaming(DRAT):
         steps = check_refutation(cnf, _lines(folder / DRAT), deadline)
-    seconds = time.perf_counter() - start
-    return Certified(problem, result, bound, method, steps, seconds, cnf.variables, len(cnf.clauses))
+    return Certified(problem, result, bound, method, steps, cnf.variables, len(cnf.clauses))
 
 
 def check_proof(problem: Problem, method: str, bound: int, proof: object, deadline: Deadline) -> int:

@@ -39,9 +39,9 @@ def proof_of(
     problem: Problem, method: str, bound: int, solution: Solution | None, deadline: Deadline
 ) -> dict[str, Any]:
     """A `ring` or `dual` proof of `bound`, or of as much as the solver can prove in time."""
+    deadline.show(f"writing a {method} proof")
     if bound <= 0:
         return {"bound": 0}
-    deadline.show(f"writing a {method} proof")
     proof: dict[str, Any] | None = importlib.import_module(f"{WRITERS[method]}._proof").prove(
         problem,
         bound,

@@ -350,7 +350,7 @@ def test_checking_shows_progress(cli, monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     monkeypatch.setenv("TERM", "xterm")
     code, text = cli("c")
-    assert (code, "checking" in text) == (0, True)
+    assert (code, "checking rotation" in text) == (0, True)
 
 
 @pytest.mark.parametrize(

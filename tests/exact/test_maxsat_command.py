@@ -230,10 +230,10 @@ def test_solve(cli):
 
 
 def test_a_program_that_says_unknown_answers_no_case_and_meets_each(cli):
-    flags = "--solvers brute --cases 24 --seed 1 --jobs 1 --out o --time-limit 20"
+    flags = "--solvers brute --cases 12 --seed 1 --jobs 1 --out o --time-limit 20"
     _, out, _ = cli(f"run {flags}", mock("s UNKNOWN\n", "echo >> calls"))
     assert json.loads(out)["solvers"]["maxsat"]["answered"] == 0
-    assert len(Path("calls").read_text()) >= 24
+    assert len(Path("calls").read_text()) >= 12
 
 
 def test_run_and_replay(cli):

@@ -5,12 +5,14 @@ so small or sparse that chance offers something better. The defaults are the siz
 """
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fptsolve import BooleanRank, Clustering, FeatureSelection, LowRank
+from fptsolve import BooleanRank, Clustering, FeatureSelection, LowRank, Problem, from_dict
 
 Symbols = NDArray[Any]
 
@@ -181,6 +183,83 @@ class _Planter:
         block = vectors[:, : int(self._style.quiet * vectors.shape[1])]
         block *= self._random.random(block.shape, np.float32) < 0.01
         return vectors
+
+
+def binary(
+    name: str,
+    rows: int,
+    columns: int,
+    k: int,
+    noise: int,
+    *,
+    junk: float = 0.1,
+    near: int = 0,
+    rare: int = 0,
+    flips: int = 1,
+    seed: int = 0,
+) -> Problem:
+    """Any of the six problems on random 0/1 centers. `k` is k or the rank; subspaces have rank 2.
+
+    `junk` is the share of junk, which lies `near` entries from a center if that is positive. If `rare` is,
+    all clusters but the first have that many rows. A noisy row has `flips` wrong entries.
+    """
+    generator = np.random.default_rng(seed)
+    by_columns = name == "feature-selection"
+    outliers = int(junk * (columns if by_columns else rows))
+    height, width = (rows, columns - outliers) if by_columns else (rows - outliers, columns)
+
+    def vectors(count: int, length: int = width) -> Symbols:
+        return (generator.random((count, length)) < 0.5).astype(int)
+
+    def sums(rank: int) -> Symbols:
+        return np.array([*product((0, 1), repeat=rank)][1:]) @ vectors(rank)
+
+    document: dict[str, Any] = {"k": k}
+    if name == "projective-clustering":
+        centers, document["rank"] = np.concatenate([sums(2) % 2 for _ in range(k)]), 2
+    elif name in ("low-rank", "boolean-rank"):
+        centers, document = sums(k) % 2 if name == "low-rank" else np.minimum(sums(k), 1), {"rank": k}
+    else:
+        centers = vectors(k)
+    if name == "constrained-clustering":
+        document["relations"] = [
+            [column, *(generator.integers(2, size=k) for _ in range(2**k // 2))] for column in centers.T
+        ]
+    labels = generator.integers(len(centers), size=height)
+    if rare:
+        labels[:] = 0
+        labels[: rare * (len(centers) - 1)] = np.tile(np.arange(1, len(centers)), rare)
+    data = centers[labels]
+    models = data.T.copy() if by_columns else centers
+    if flips == 1 and not rare:
+        data.flat[generator.choice(data.size, noise, replace=False)] ^= 1
+    else:
+        for row in data[: noise // flips]:
+            row[generator.choice(width, flips, replace=False)] ^= 1
+    extra = vectors(outliers, models.shape[1])
+    if near:
+        extra = models[generator.integers(len(models), size=outliers)]
+        for row in extra:
+            row[generator.choice(len(row), near, replace=False)] ^= 1
+    data = np.concatenate([data, extra.T], axis=1) if by_columns else np.concatenate([data, extra])
+    return from_dict(
+        {"problem": name, "data": data[generator.permutation(rows)], "outliers": outliers, **document}
+    )
+
+
+_NEAR: dict[str, Any] = {"junk": 0.9, "near": 3, "flips": 3}
+_RARE: dict[str, Any] = {"junk": 0.5, "near": 2, "rare": 3, "flips": 2}
+
+HARD = {
+    "features-near": partial(binary, "feature-selection", 200, 100, 5, 18, **_NEAR),
+    "constrained-near": partial(binary, "constrained-clustering", 200, 30, 4, 12, **_NEAR),
+    "low-rank-near": partial(binary, "low-rank", 200, 30, 3, 12, **_NEAR),
+    "boolean-near": partial(binary, "boolean-rank", 200, 30, 3, 12, **_NEAR),
+    "constrained-rare": partial(binary, "constrained-clustering", 200, 30, 4, 12, **_RARE),
+    "boolean-rare": partial(binary, "boolean-rank", 200, 30, 3, 12, **_RARE),
+    "projective-rare": partial(binary, "projective-clustering", 200, 30, 2, 12, **_RARE),
+}
+"""Junk so near to the centers that it competes with the inliers. The optimum is often below the noise."""
 
 
 def noisy_clusters(

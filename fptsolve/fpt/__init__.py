@@ -7,21 +7,34 @@ docs/fpt.md maps the paper to these modules and justifies each departure from it
 from fptsolve._problems import Problem
 from fptsolve._results import Result
 from fptsolve.fpt import _driver
+from fptsolve.fpt._compiled import calls
 
-__all__ = ["solve", "solve_color_coding"]
+__all__ = ["prepare", "solve", "solve_color_coding"]
 
 
-def solve(problem: Problem, time_limit: float | None = None, *, max_steps: int | None = None) -> Result:
+def prepare() -> None:
+    """Load or compile the kernels. Otherwise the first solve that needs them does, outside its time limit."""
+    calls.kernels()
+
+
+def solve(
+    problem: Problem,
+    time_limit: float | None = None,
+    *,
+    max_steps: int | None = None,
+    threads: int | None = None,
+) -> Result:
     """Solve any of the six problems deterministically. Unknown entries are unsupported.
 
     `max_steps` limits the work in the same way on every machine; a step takes about a microsecond.
+    `threads` defaults to FPTSOLVE_THREADS, or else all cores, and does not change the answer.
 
     >>> import fptsolve
     >>> result = solve(fptsolve.Clustering([[1, 0, 0], [0, 1, 0], [0, 0, 1]], k=1))
     >>> result.cost, result.solution.centers
     (3, ((0, 0, 0),))
     """
-    return _driver.solve(problem, time_limit, max_steps=max_steps)
+    return _driver.solve(problem, time_limit, max_steps=max_steps, threads=threads)
 
 
 def solve_color_coding(

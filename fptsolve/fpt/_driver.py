@@ -4,6 +4,7 @@ import math
 import time
 
 from fptsolve import _validate as validate
+from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
 from fptsolve._problems import (
     BooleanRank,
     Clustering,
@@ -18,7 +19,7 @@ from fptsolve.fpt._clustering import algorithm as clustering
 from fptsolve.fpt._constrained import relations
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._reductions import boolean_rank, feature_selection, subspaces
-from fptsolve.fpt._run import Round, Run, Solved, Stopped
+from fptsolve.fpt._run import Round, Run, Solved
 
 _GRACE = 0.5
 
@@ -28,6 +29,7 @@ def solve(
     time_limit: float | None = None,
     *,
     max_steps: int | None = None,
+    threads: int | None = None,
     color_coding: bool = False,
     seed: int = 0,
     max_cover: int = 2,
@@ -37,6 +39,7 @@ def solve(
     name = "fpt-color-coding" if color_coding else "fpt"
     seed = validate.integer("seed", seed)
     steps = math.inf if max_steps is None else validate.integer("max_steps", max_steps, least=0)
+    threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
     if color_coding and not isinstance(problem, Clustering):
         return Result(Status.UNSUPPORTED, solver=name, reason="color coding solves only clustering")
     if problem.has_unknowns:
@@ -45,11 +48,12 @@ def solve(
     # Writing a large solution down takes time too. Half of the second of grace goes to that.
     deadline = math.inf if time_limit is None else start + time_limit
     writing = max(0, _seconds_to_write(problem) - _GRACE)
-    run = Run(deadline - writing, steps, max_cover)
+    run = Run(ThreadPool(threads, deadline - writing), steps, max_cover)
     limit = math.inf if problem.budget is None else problem.budget
     reason = None
     try:
-        _raise_budget(run, _prepare(problem, run, seed if color_coding else None), limit)
+        with run.pool:
+            _raise_budget(run, _prepare(problem, run, seed if color_coding else None), limit)
     except Solved:
         pass
     except Stopped as stop:
@@ -70,7 +74,7 @@ def solve(
         solver=name,
         cost=cost,
         lower_bound=int(min(run.lower_bound, run.cost)),
-        seconds=time.perf_counter() - start,
+        seconds=time.perf_counter() - start - run.loading,
         solution=solution,
         reason=reason,
         error_bound=run.error if color_coding else None,

@@ -26,13 +26,3 @@ def kept_copies(distances: Array, weights: Array, outliers: int) -> Array:
     kept = np.empty_like(weights)
     kept[order] = np.maximum(weights[order].cumsum() - outliers, 0)
     return np.where(distances == 0, weights, np.minimum(kept, weights))
-
-
-def capped_costs(distances: Array, weights: Array, outliers: int, caps: Array) -> Array:
-    """Lower bounds on the greedy cost, caps × cases, from distances given as rows × cases.
-
-    Cut every distance down to a cap: then each outlier saves at most the cap. The bound is exact where the
-    cap is the distance of the farthest inlier.
-    """
-    bounds: Array = weights @ np.minimum(distances, caps[:, None, None]) - (outliers * caps)[:, None]
-    return bounds

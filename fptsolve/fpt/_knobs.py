@@ -17,11 +17,6 @@ class Knobs:
     chunk_entries: Annotated[int, 30, 200] = 2_000_000
     """The limits are checked after so many entries of an array."""
 
-    greedy_cover: Annotated[bool, False] = True
-    """Whether whole edges are tried before the linear program."""
-    remembered_covers: Annotated[int, 0] = 200_000
-    """So many answers of the cover test are kept."""
-
     first_centers: Annotated[int, 1, 1, 2] = 16
     """Distances from all rows are taken to only so many of the heaviest, which keeps that step linear."""
     few_rows: Annotated[int, 0] = 200
@@ -41,14 +36,22 @@ class Knobs:
     perfect_coloring: Annotated[bool, False, True, True] = True
     """Whether rows get a color each if there are enough."""
 
-    unscreened: Annotated[int, 0] = 3
-    """The first seeds are often the only ones tried, and a batch takes as long as trying a few."""
-    batch_entries: Annotated[int, 1, 300] = 500_000
-    """Seeds and partial edits are taken in batches of this size."""
-    many_edits: Annotated[int, 1] = 16
-    """Fewer partial edits are cheaper to carry along than to look ahead for."""
-    gap_entries: Annotated[int, 10**9] = 500
-    """All pairs of rows are compared once the search has done a step for so many of their entries."""
+    job_work: Annotated[int, 300, 20_000] = 2_000_000
+    """A job of the screen is about so much work, and the first quota of a job of edits is."""
+    batch_jobs: Annotated[int, 2, 3] = 16
+    """A batch of tuples makes at most about so many jobs."""
+    gap_words: Annotated[int, 0, 10**9] = 500
+    """All pairs of rows are compared once the search has done a step for so many of their words."""
+    suiting_entries: Annotated[int, 0] = 30_000
+    """Up to so many seeds × positions × tuples, clusters are tested before they get a table."""
+    pattern_sets: Annotated[int, 1, 3] = 2_000
+    """In feature selection, so many sets of patterns are edited at a time."""
+    patience: Annotated[int, 0] = 8_000
+    """After so many steps a better first solution is sought."""
+    first_seeds: Annotated[int, 1] = 6
+    """It tries so many rows for each seed."""
+    first_entries: Annotated[int, 100] = 20_000_000
+    """It stops when the entries of the rows, times the values of a relation, are more than this."""
     few_tuples: Annotated[int, 1] = 64
     """With more tuples than this, a solution of cost 0 is first sought without a relation."""
 

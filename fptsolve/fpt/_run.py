@@ -3,24 +3,21 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeVar
 
-from numpy.typing import NDArray
-
+from fptsolve._kernels.threads import Stopped, ThreadPool
 from fptsolve._results import Solution
+from fptsolve.fpt._compiled.layout import Array as Array
 from fptsolve.fpt._knobs import KNOBS
 
-Array = NDArray[Any]
+_T = TypeVar("_T")
 
 Round = Callable[[], None]
 """Offers the run an optimal solution, if there is one within the run's budget."""
 
 ENTRIES_PER_STEP = 500
+WORK_PER_STEP = 1_000
 MAX_ENTRIES = 50_000_000
-
-
-class Stopped(Exception):
-    """A limit was reached; the message names it."""
 
 
 class Solved(Exception):
@@ -33,11 +30,12 @@ class Run:
     lower_bound: no solution costs less.
     best: the cost of the best solution, and a function that builds it.
     error: the probability that a random coloring has made `lower_bound` false.
-    max_cover: the largest fractional edge cover number of a set of positions that may be edited.
+    max_cover: the fractional edge cover number that edited positions may have, for each cluster.
+    loading: the seconds spent on loading or compiling kernels, which do not count.
     """
 
-    def __init__(self, deadline: float, max_steps: float, max_cover: int) -> None:
-        self.deadline = deadline
+    def __init__(self, pool: ThreadPool, max_steps: float, max_cover: int) -> None:
+        self.pool = pool
         self.max_steps = max_steps
         self.max_cover = max_cover
         self.steps = 0
@@ -45,10 +43,15 @@ class Run:
         self.lower_bound = 0
         self.best: tuple[int, Callable[[], Solution]] | None = None
         self.error = 0.0
+        self.loading = 0.0
 
     @property
     def cost(self) -> float:
         return self.best[0] if self.best else math.inf
+
+    @property
+    def work_left(self) -> float:
+        return (self.max_steps - self.steps) * WORK_PER_STEP
 
     def offer(self, cost: int, build: Callable[[], Solution]) -> None:
         if cost < self.cost:
@@ -58,13 +61,20 @@ class Run:
                 raise Solved
 
     def spend(self, steps: int, entries: int = 0) -> None:
-        """Account for interpreted steps and for a pass over an array, before either is done."""
+        """Account for steps, and for a pass over an array before it is made."""
         self.check_size(entries)
         self.steps += steps + entries // ENTRIES_PER_STEP
+        self.pool.check()
         if self.steps > self.max_steps:
             raise Stopped("step limit")
-        if time.perf_counter() > self.deadline:
-            raise Stopped("time limit")
+
+    def untimed(self, load: Callable[[], _T]) -> _T:
+        start = time.perf_counter()
+        loaded = load()
+        seconds = time.perf_counter() - start
+        self.loading += seconds
+        self.pool.deadline += seconds
+        return loaded
 
     def check_size(self, entries: int) -> None:
         if entries > MAX_ENTRIES:

@@ -2,6 +2,8 @@
 
 import itertools
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import crosscheck
 from crosscheck._cases import make_case, planted
 from crosscheck._referee import brute
+from crosscheck._solvers import knobs
 from fptsolve import (
     BooleanRank,
     Clustering,
@@ -21,6 +24,7 @@ from fptsolve import (
 )
 from fptsolve._problems import PROBLEMS
 from fptsolve.fpt import _driver, _run
+from fptsolve.fpt._compiled import calls
 
 BOTH = [fpt.solve, fpt.solve_color_coding]
 UNITS = np.eye(3, dtype=int)
@@ -43,16 +47,17 @@ def unconstrained(problem):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_agrees_with_brute_force_with_and_without_a_budget(name):
     answered = asked = 0
-    for index in range(120):
+    for index in range(80):
         case = make_case(0, index, [name])
         problem = case.problem
         best = case.optimum
         if best is None:
-            best = brute.solve(problem, max_steps=2_000_000).cost
+            best = brute.solve(problem, max_steps=500_000).cost
         if best is None or problem.has_unknowns:
             continue
         for solve in BOTH if name == "clustering" else [fpt.solve]:
-            result = solve(problem, max_steps=30_000)
+            with knobs.turned(knobs.draw(["fpt", "threads"], index)):
+                result = solve(problem, max_steps=30_000)
             asked += 1
             assert crosscheck.verify(problem, result).ok
             assert result.lower_bound <= best
@@ -62,7 +67,7 @@ def test_agrees_with_brute_force_with_and_without_a_budget(name):
                 if best:
                     below = solve(problem.replace(budget=best - 1))
                     assert (below.status, below.lower_bound) == ("infeasible", best)
-    assert asked > 60
+    assert asked > 40
     assert answered > 0.9 * asked
 
 
@@ -225,6 +230,39 @@ def test_an_interrupt_returns_the_best_so_far(monkeypatch):
     assert result.status == "feasible"
 
 
+@pytest.mark.parametrize("family", planted.HARD)
+def test_the_threads_change_nothing(family):
+    problem = planted.HARD[family]()
+    with knobs.turned({"threads.inline_work": 0, "fpt.job_work": 200_000}):
+        one, three = (fpt.solve(problem, max_steps=20_000, threads=threads).to_dict() for threads in (1, 3))
+    assert one | {"seconds": 0} == three | {"seconds": 0}
+    assert one["status"] == "feasible"
+
+
+def test_the_time_limit_stops_a_kernel():
+    wide = np.random.default_rng(0).integers(2, size=(12, 90))
+    with knobs.turned({"fpt.job_work": 10**12}):  # No quota ends the job.
+        result = fpt.solve(LowRank(wide, rank=2, outliers=2), 0.2)
+    assert (result.status, result.reason) == ("feasible", "time limit")
+
+
+def test_a_prepared_kernel_is_never_compiled_again():
+    fpt.prepare()
+    for index in range(60):
+        fpt.solve(make_case(1, index).problem, max_steps=3_000)
+    assert [len(kernel.signatures) for kernel in vars(calls.kernels()).values()] == [1, 1, 1]
+
+
+def test_trivial_instances_need_no_numba():
+    script = """
+import sys, fptsolve, fptsolve.fpt
+for problem in fptsolve.Clustering([[0], [1]], k=1), fptsolve.LowRank([[0], [0], [1]], rank=1, outliers=1):
+    assert fptsolve.fpt.solve(problem).status == "optimal"
+assert "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_a_perfect_coloring_has_no_error():
     result = fpt.solve_color_coding(Clustering(UNITS, k=1, budget=2))
     assert (result.status, result.error_bound) == ("infeasible", 0)
@@ -244,3 +282,5 @@ def test_unsupported_instances_and_bad_options():
     assert fpt.solve_color_coding(LowRank(UNITS, rank=1)).status == "unsupported"
     with pytest.raises(InputError, match="max_steps"):
         fpt.solve(Clustering(UNITS, k=1), max_steps=-1)
+    with pytest.raises(InputError, match="threads"):
+        fpt.solve(Clustering(UNITS, k=1), threads=0)

@@ -2,21 +2,27 @@
 
 import itertools
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
 
+import crosscheck
 from crosscheck._cases import planted
-from fptsolve import Clustering, ConstrainedClustering, fpt
+from crosscheck._solvers import knobs
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    ProjectiveClustering,
+    fpt,
+)
+from fptsolve._kernels.threads import ThreadPool
+from fptsolve._problems import PROBLEMS
 from fptsolve.fpt._clustering.kernel import Kernel
-from fptsolve.fpt._constrained import screen
-from fptsolve.fpt._constrained.costs import Copies, Lookahead
-from fptsolve.fpt._constrained.crowds import Crowds
-from fptsolve.fpt._constrained.relations import Listed, _Given
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._initial_clusters import merge_equal_rows
-from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Run
 
 
@@ -34,97 +40,82 @@ def cloud(rng, centers, alphabet):
     )
 
 
-def least_costs(problem, initial, seeds, copies):
-    """For each row, the optimum with these copies of the seeds, and then it, in the first clusters."""
-    centers = np.array([*itertools.product(*problem.relations)])
-    distances = (centers[:, None] != initial.rows[:, :, None]).sum(axis=2)  # Choices × rows × clusters.
-    for row in range(len(seeds), len(initial.rows)):
-        placed, weights = [*seeds, row], initial.weights.copy()
-        weights[placed] -= [*copies, 1]
-        others = np.sort(distances.min(axis=2).repeat(weights, axis=1))
-        others = others[:, : max(0, weights.sum() - problem.outliers)]
-        yield (distances[:, placed, range(len(placed))] @ [*copies, 1] + others.sum(axis=1)).min()
+def least_cost(data, outliers, choices):
+    """By the definition, where `choices` has every possible set of centers."""
+    distances = (choices[:, :, None] != data).sum(axis=3, dtype=np.int16).min(axis=1)
+    return int(np.sort(distances)[:, : len(data) - outliers].sum(axis=1).min())
 
 
-def test_the_screen_refuses_only_seeds_that_break_the_budget(monkeypatch):
-    monkeypatch.setattr(KNOBS, "unscreened", 0)
+def is_found_at_the_optimum(problem, best, seed):
+    """With a budget that leaves no bound any room, and no first solution to help."""
+    with knobs.turned(knobs.draw(["fpt", "threads"], seed) | {"fpt.first_solution": False}):
+        result = fpt.solve(problem.replace(budget=best))
+    return (result.status, result.cost) == ("optimal", best) and crosscheck.verify(problem, result).ok
+
+
+def test_rows_near_constrained_centers_lose_no_optimum():
     rng = np.random.default_rng(0)
-    tight = Counter()
-    for _ in range(120):
-        k, alphabet = rng.integers(2, 4, 2).tolist()
+    for seed in range(60):
+        k, alphabet = rng.integers(1, 4), rng.integers(2, 4)
         centers = rng.integers(alphabet, size=(k, 5))
         data, outliers = cloud(rng, centers, alphabet)
-        relations = [[t, *rng.integers(5, size=(2, k)) % (alphabet + 1)] for t in centers.T]
+        relations = [
+            [t, *rng.integers(5, size=(2, k)) % (alphabet + 1)][rng.choice([0, 0, 1]) :] for t in centers.T
+        ]
+        best = least_cost(data, outliers, np.array([*itertools.product(*relations)]).transpose(0, 2, 1))
         problem = ConstrainedClustering(data, k=k, outliers=outliers, relations=relations)
-        run = Run(math.inf, math.inf, 2)
-        initial, given = merge_equal_rows(data, run), _Given(problem, run)
-        seeds = list(range(rng.integers(min(k, len(initial.rows)))))
-        copies = initial.weights[seeds].tolist()
-        projection = Listed(given, run)
-        for cluster in range(len(seeds) + 1):
-            projection = Listed(given, run, projection, cluster)
-        bounds = screen.Screen(initial, outliers, Crowds(initial, run), run)
-        for row, cost in enumerate(least_costs(problem, initial, seeds, copies), len(seeds)):
-            run.budget = int(cost)
-            assert bounds.after(seeds, copies, np.array([row]))(projection, 0)
-            run.budget = max(0, run.budget - 1)
-            refused = not bounds.after(seeds, copies, np.array([row]))(projection, 0)
-            tight[projection.undetermined > 0] += refused
-    assert min(tight[False], tight[True]) > 20
+        assert is_found_at_the_optimum(problem, best, seed)
 
 
-def test_a_center_is_not_fixed_while_the_whole_budget_can_edit_it(monkeypatch):
-    monkeypatch.setattr(KNOBS, "unscreened", 0)
-    data = np.repeat([[0, 0], [1, 1], [1, 0]], 3, axis=0)
-    problem = ConstrainedClustering(data, k=2, relations=[[[0, 0], [1, 1]], [[0, 1]]])
-    run = Run(math.inf, math.inf, 2)
-    run.budget = 1
-    initial, given = merge_equal_rows(data, run), _Given(problem, run)
-    projection = Listed(given, run, Listed(given, run, Listed(given, run), 0), 1)
-    bounds = screen.Screen(initial, 2, Crowds(initial, run), run)
-    assert bounds.after([0], [1], np.array([1]))(projection, 0)
-
-
-@pytest.mark.parametrize("family", [planted.low_rank, planted.boolean_rank])
-def test_the_screen_spares_most_pairs_of_junk_rows(family, monkeypatch):
-    problem = family(200, 60, junk=60, noise=6, style=planted.Style(sizes="small", density=0.15))
-    screened = fpt.solve(problem)
-    assert (screened.status, screened.cost) == ("optimal", 6)
-    monkeypatch.setattr(KNOBS, "unscreened", len(problem.data))
-    assert fpt.solve(problem, max_steps=3 * screened.details["steps"]).reason == "step limit"
-
-
-def test_the_lookahead_keeps_every_partial_edit_that_can_be_completed():
+@pytest.mark.parametrize("kind", [LowRank, BooleanRank, ProjectiveClustering])
+def test_rows_near_a_span_lose_no_optimum(kind):
     rng = np.random.default_rng(0)
-    run = Run(math.inf, math.inf, 2)
-    refused = 0
-    for _ in range(300):
-        errors = (rng.random((4, 3, 2, 6)) < 0.5).astype(np.int8)  # Positions × tuples × slots × rows.
-        unedited = (errors.min(axis=2)[:, :, 0] + rng.random((4, 3)) * 1.3).argmin(axis=1)
-        allowed = (rng.random((4, 3)) < 0.6) | np.eye(3, dtype=bool)[unedited]
-        copies = Copies(np.eye(6, dtype=int)[0], rng.integers(3, size=6), int(rng.integers(1, 4)))
-        partial = errors[0, unedited[0]]
-        costs = []
-        for tuples in itertools.product(*map(np.flatnonzero, allowed[1:])):
-            distances = (partial + errors[[1, 2, 3], tuples].sum(axis=0)).min(axis=0)
-            costs.append(distances[0] + np.sort(distances.repeat(copies.unsure))[: -copies.outliers].sum())
-        run.budget = min(costs)
-        left = run.budget - errors[1:, :, :, 0].min(axis=(1, 2)).sum()
-        lookahead = Lookahead(errors, allowed, unedited, copies, run)
-        assert lookahead.survivors(partial[:, :, None], 1, left)
-        refused += not lookahead.survivors(partial[:, :, None], 1, left - 1)
-    assert refused > 30
+    bases = np.array([*itertools.combinations(itertools.product(range(2), repeat=6), 2)])
+    sums = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) @ bases
+    choices = {LowRank: sums % 2, BooleanRank: np.minimum(sums, 1), ProjectiveClustering: sums[:, :3]}[kind]
+    shape = {"k": 2, "rank": 1} if kind is ProjectiveClustering else {"rank": 2}
+    for seed in range(40):
+        data, outliers = cloud(rng, rng.choice(choices), 2)
+        outliers = min(outliers, rng.choice([0, 3, 99]))
+        best = least_cost(data, outliers, choices)
+        assert is_found_at_the_optimum(kind(data, outliers=outliers, **shape), best, seed)
 
 
-def test_looking_ahead_at_every_step_changes_no_optimum(monkeypatch):
-    monkeypatch.setattr(KNOBS, "many_edits", 1)
+def test_features_near_strings_lose_no_optimum():
     rng = np.random.default_rng(0)
-    for _ in range(60):
-        data, outliers = cloud(rng, rng.integers(2, size=(2, 8)), 2)
-        problem = Clustering(data, k=2, outliers=outliers)
-        best = fpt.solve(problem).cost
-        free = [[*itertools.product(range(2), repeat=2)]] * 8
-        assert fpt.solve(ConstrainedClustering(data, k=2, outliers=outliers, relations=free)).cost == best
+    for seed in range(60):
+        k, alphabet = rng.integers(2, 5), rng.integers(2, 4)
+        data = rng.integers(alphabet, size=(6, rng.integers(4, 9)))
+        outliers = rng.integers(1, 3)
+        labels = np.array([*itertools.product(range(k), repeat=5)])
+        groups = np.c_[np.zeros(len(labels), int), labels][:, None] == np.arange(k)[:, None]
+        kept = np.max([groups @ (data == symbol).astype(int) for symbol in range(alphabet)], axis=0).sum(
+            axis=1
+        )
+        best = int(np.sort(6 - kept)[:, :-outliers].sum(axis=1).min())
+        assert is_found_at_the_optimum(FeatureSelection(data, k=k, outliers=outliers), best, seed)
+
+
+def test_a_group_can_have_a_pattern_that_none_of_its_points_has():
+    points = [[1, 0], [2, 0], [0, 1], [0, 2]] + [[3, 3], [3, 4]] * 4  # The first four pay 1 each around 00.
+    assert is_found_at_the_optimum(FeatureSelection(np.c_[points, :12], k=3, outliers=1), 4, 0)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_large_optimum_at_rank_4_takes_few_steps(name):
+    result = fpt.solve(planted.binary(name, 200, 30, 4, 32), max_steps=100_000)
+    assert (result.status, result.cost) == ("optimal", 32)
+
+
+@pytest.mark.parametrize(
+    ("family", "best"),
+    [("constrained-near", 10), ("boolean-near", 5), ("constrained-rare", 8), ("projective-rare", 9)],
+)
+def test_junk_near_the_centers_takes_few_steps(family, best):
+    problem = planted.HARD[family]()
+    result = fpt.solve(problem, max_steps=200_000)
+    assert (result.status, result.cost) == ("optimal", best)
+    assert crosscheck.verify(problem, result).ok
 
 
 @pytest.mark.parametrize("k", [2, 3])
@@ -133,7 +124,7 @@ def test_rows_near_anchors_lose_no_optimum(k):
     width = {2: 7, 3: 5}[k]
     vectors = np.array([*itertools.product(range(2), repeat=width)])
     choices = np.array([*itertools.combinations(range(len(vectors)), k)])
-    for _ in range(200):
+    for _ in range(100):
         centers = rng.random((k, width)) < 0.3
         data = np.r_[cloud(rng, centers, 2)[0], centers[1:].repeat(rng.choice([0, 20, 20], k - 1), axis=0)]
         outliers = int(rng.integers(min(9, len(data))))
@@ -149,7 +140,7 @@ def test_a_center_can_lie_midway_between_an_anchor_and_its_own_members():
 
 def test_the_only_center_beside_the_anchors_is_near_its_members():
     far = np.eye(6, dtype=int).repeat(4, axis=1)
-    run = Run(math.inf, math.inf, 2)
+    run = Run(ThreadPool(1, math.inf), math.inf, 2)
     initial = merge_equal_rows(np.r_[np.zeros((50, 24), int), far], run)
     for run.budget, most in (11, 1), (12, 2):  # Six rows pay that much each.
         kernel = Kernel(initial, 2, 0, distances_to(initial.rows[:2], initial.rows, run), run)

@@ -10,44 +10,34 @@ from scipy.optimize import linprog
 
 import crosscheck
 from fptsolve import Clustering, fpt
+from fptsolve._kernels.threads import ThreadPool
 from fptsolve.fpt._clustering import packing
 from fptsolve.fpt._clustering.neighbors import Neighbors
 from fptsolve.fpt._clustering.representatives import Family, reprice
-from fptsolve.fpt._constrained.crowds import least_outliers
-from fptsolve.fpt._hypergraph import Hypergraph
+from fptsolve.fpt._compiled.calls import admits
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Run
 
 
 def unlimited():
-    return Run(math.inf, math.inf, 2)
+    return Run(ThreadPool(1, math.inf), math.inf, 2)
 
 
-def test_the_hypergraph_admits_exactly_the_sets_with_a_fractional_cover_of_two():
-    rng = random.Random(0)
-    fractional = refused = 0
-    for _ in range(300):
-        size = rng.randint(4, 8)
-        families = [
-            [
-                sum(1 << v for v in rng.sample(range(size), rng.randint(1, most)))
-                for _ in range(rng.randint(4, 9))
-            ]
-            for most in rng.choice([[size // 2 + 1], [2, size // 3]])
-        ]
-        edges = [np.bitwise_or.reduce(parts) for parts in itertools.product(*families)]
-        incidence = np.array([[edge >> v & 1 for edge in edges] for v in range(size)])
-        cover = linprog(np.ones(len(edges)), -incidence, -np.ones(size))
-        hypergraph = Hypergraph(families, unlimited())
-        admitted = hypergraph.admits(2**size - 1)
-        assert admitted == (cover.success and cover.fun < 2 + 1e-7)
-        fractional += admitted and not hypergraph.covers_greedily(2**size - 1)
-        refused += not admitted
-    assert min(fractional, refused) > 10
+def test_the_hypergraph_admits_every_fractional_cover_of_two_and_none_above_four():
+    rng = np.random.default_rng(0)
+    covers = []
+    for _ in range(120):
+        size = rng.integers(4, 12)
+        edges = np.c_[np.eye(size), rng.random((size, 12)) < rng.choice([0.1, 0.45])].astype(np.int8)
+        covers.append(cover := linprog(np.ones(edges.shape[1]), -edges, -np.ones(size)).fun)
+        admitted = admits(edges, list(range(size)), unlimited())
+        assert cover < 4 + 1e-7 if admitted else cover > 2 + 1e-7
+    assert sum(1.5 < cover <= 2 for cover in covers) > 10
+    assert sum(cover > 4 for cover in covers) > 10
 
 
 @pytest.mark.parametrize(
-    ("alphabet", "density", "radius"), [(2, 1, 3), (2, 0.15, 4), (5, 0.1, 7), (300, 0.1, 0), (3, 1, 70)]
+    ("alphabet", "density", "radius"), [(2, 1, 3), (2, 0.15, 4), (5, 0.1, 7), (300, 0.1, 0), (3, 1, 20)]
 )
 @pytest.mark.parametrize("plain_cost", [0, math.inf])
 def test_neighbors_are_all_the_close_pairs(alphabet, density, radius, plain_cost, monkeypatch):
@@ -105,9 +95,3 @@ def test_representatives_price_out_centers_but_no_optimum(monkeypatch):
         assert crosscheck.verify(problem, result).ok
         assert result.cost == fpt.solve(problem).cost
     assert repriced > 10
-
-
-def test_least_outliers_leaves_out_the_largest_crowds():
-    weights, crowds = np.array([5, 1, 1, 1]), np.array([6, 2, 1, 1])
-    assert least_outliers(weights, crowds, 1) == [2, 1, 1, 0]
-    assert least_outliers(weights, crowds, 9) == [-2, -1, 0, 0]

@@ -11,8 +11,10 @@ each other, and let them differ at e positions. If e > 0, then
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fptsolve.fpt._clustering.kernel import Center, Kernel
-from fptsolve.fpt._hypergraph import Hypergraph
+from fptsolve.fpt._compiled.calls import admits
 from fptsolve.fpt._run import ENTRIES_PER_STEP
 
 _Edit = tuple[int, int]
@@ -84,14 +86,16 @@ class _Edits:
             self._run.spend(len(copies) * i // 10_000)
             for member in copies:
                 self._backed[member] |= 1 << i
-        self._hypergraph = Hypergraph([self._edges], self._run)
+        self._hypergraph = np.ascontiguousarray((rows != kernel.initial.rows[seed]).T).view(np.int8)
 
     def grow(self, chosen: tuple[int, ...], edits: int, positions: int, start: int) -> Iterator[Center]:
         """The centers with the chosen edits and at least one more, from `start` on."""
         size = len(chosen) + 1
         for i in range(start, len(self._edits)):
             bit = self._edits[i][1]
-            if positions & bit or not self._hypergraph.admits(positions | bit):
+            if positions & bit or not admits(
+                self._hypergraph, [self._edits[j][0][0] for j in (*chosen, i)], self._run
+            ):
                 continue
             self._run.spend(5 + len(self._rows) // 2 + 2 * size)
             now, where, which = (*chosen, i), positions | bit, edits | 1 << i

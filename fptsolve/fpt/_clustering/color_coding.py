@@ -10,9 +10,9 @@ from collections import defaultdict
 from itertools import islice
 from typing import NamedTuple
 
+from fptsolve._kernels.threads import Stopped
 from fptsolve.fpt._clustering.kernel import Center, Kernel
 from fptsolve.fpt._knobs import KNOBS
-from fptsolve.fpt._run import Stopped
 
 MAX_ERROR = 1e-9
 _MAX_COLORINGS = 1_000_000

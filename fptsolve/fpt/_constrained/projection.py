@@ -1,145 +1,91 @@
 """The relations, projected onto the clusters seeded so far: all that the algorithm knows of a problem.
 
 A cluster is *determined* if its center follows from the centers of the seeded clusters. It needs no seed of
-its own, so a basis of r seeds stands for all p^r clusters of a low-rank problem. A tuple of centers is a
-*choice*: for each position, the number of one projected tuple.
+its own, so a basis of r seeds stands for all p^r clusters of a low-rank problem. To tell them from tuples
+of seeds, the tuples of a projected relation are *values*. A *choice* has a value for each position, and so
+gives all the determined centers.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fptsolve._results import Solution
+from fptsolve.fpt._compiled.layout import FAR, Table
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._run import Array, Run
-
-FAR = 2**30
-"""The distance to a center when there is none."""
-
-PADDING = -1
-"""Fills the tuples of a position that has fewer than others. It agrees with no row."""
-
-
-@dataclass(frozen=True)
-class Refined:
-    """A tuple of seeds, changed as little as possible so that it satisfies the relations.
-
-    Attributes:
-        choice: the tuple at each position.
-        cost: what the seeds pay for it. They pay at least this for any centers.
-        firm: the positions at which every other tuple costs the seeds more; the others are at most `cost`.
-    """
-
-    choice: Array
-    cost: int
-    firm: Array
-
-
-@dataclass(frozen=True)
-class Members:
-    """Pairs of a row and a determined cluster that it may belong to, sorted by row.
-
-    Attributes:
-        rows: the row of each pair.
-        symbols: positions × tuples × pairs, the cluster's symbol; one position if all share a relation.
-        clusters: a name for the cluster of each pair.
-    """
-
-    rows: Array
-    symbols: Array
-    clusters: Sequence[Hashable]
 
 
 class Projection(ABC):
     """Attributes:
     complete: whether an optimal solution of positive cost may need no further seed.
-    undetermined: no more clusters than this can have members and not be determined.
-    """
-
-    complete: bool
-    undetermined: int
-
-    @abstractmethod
-    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable["Projection"]]:
-        """For each row, the projections with it as the seed of an undetermined cluster, up to symmetry.
-
-        Those that must cost more than `slack` beyond `refined.cost` may be left out. An entry is false only
-        if it is empty.
-        """
-
-    @abstractmethod
-    def seed_errors(self, seeds: Array) -> Array:
-        """Positions × tuples × seeds: whether the tuple differs from the seed."""
-
-    @abstractmethod
-    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
-        """Count the errors of the determined centers on these positions, in a form for the methods below."""
-
-    @abstractmethod
-    def distances(self, errors: Array) -> Array:
-        """Each row's least distance to a determined center."""
-
-    @abstractmethod
-    def nearest(self, errors: Array) -> Array:
-        """Each row's cluster at that distance."""
-
-    @abstractmethod
-    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
-        """The pairs within the row's radius.
-
-        A seed keeps to its cluster, and another row to those determined by the first `depths[row]` seeds.
-        """
-
-    @abstractmethod
-    def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
-        """The solution of the original problem, given what `nearest` says of each row, and the outliers."""
-
-
-class Tabulated(Projection):
-    """A projection that lists its determined clusters.
-
-    Attributes:
-        table: positions × tuples × clusters, the symbols; one position if all share a relation.
-        depths: how many seeds it took to determine each cluster.
-        seeded: the cluster of each seed.
+    undetermined: no more clusters than this can be any row's nearest and not be determined.
+    groups: see `Rows`.
     """
 
     run: Run
-    table: Array
-    depths: Array
-    seeded: list[int]
+    complete: bool
+    undetermined: int
+    groups = 0
 
-    def seed_errors(self, seeds: Array) -> Array:
-        self.run.spend(0, seeds.size * self.table.shape[1])
-        errors: Array = self.table[:, :, self.seeded] != seeds.T[:, None]
-        return errors
+    @property
+    @abstractmethod
+    def table(self) -> Table:
+        """The projected relations."""
 
-    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
-        """Clusters × rows."""
-        if not len(self.depths):
-            return np.full((1, len(rows)), FAR)
-        self.run.spend(5, len(choice) * len(self.depths))
-        return distances_to(chosen(self.table, choice)[positions].T.copy(), rows[:, positions], self.run)
+    @property
+    @abstractmethod
+    def extensions(self) -> Sequence["Projection"]:
+        """The projections with a seed for one undetermined cluster more, up to symmetry."""
 
-    def distances(self, errors: Array) -> Array:
-        return np.asarray(errors.min(axis=0))
+    @abstractmethod
+    def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
+        """The solution of the original problem, given each row's cluster and the outliers."""
 
-    def nearest(self, errors: Array) -> Array:
-        return np.asarray(errors.argmin(axis=0))
+    @property
+    def changeable(self) -> int:
+        """An edit changes the centers of at most so many clusters that have members."""
+        return int(self.table.firsts[-1] - self.table.firsts[1])
 
-    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
-        near = (errors <= radii) & (self.depths[:, None] <= depths)
-        for cluster, seed in zip(self.seeded, seeds, strict=True):
-            near[:, seed] = False
-            near[cluster, seed] = True
-        members, clusters = near.T.nonzero()
-        self.run.spend(15, self.table[:, :, 0].size * len(members))
-        return Members(members, self.table.take(clusters, axis=2), clusters.tolist())
+    def suiting(self, rows: Array, tuples: Array) -> Sequence["Projection"]:
+        """The extensions, less perhaps some under which none of these tuples is possible."""
+        return self.extensions
+
+    def editable(self, tuples: Array, ending: Array) -> Iterator[tuple[Table, Array]]:
+        """Batches of the numbers in `ending`, each with the table by which to edit those tuples."""
+        yield self.table, ending
+
+    def guess(self, seeds: list[int]) -> Table:
+        """A table that suits these seeds, for the first solution."""
+        return self.table
+
+    def assign(self, rows: Array, choice: Array) -> tuple[Array, Array]:
+        """Each row's distance to the nearest determined center, and that cluster."""
+        if not self.table.symbols.size:
+            return np.full(len(rows), FAR), np.zeros(len(rows), np.intp)
+        distances = distances_to(self.table.symbols[choice].T.astype(rows.dtype, "C"), rows, self.run)
+        return distances.min(axis=0), distances.argmin(axis=0)
+
+    def symbols(self, clusters: Array) -> Array:
+        """Values × rows: the symbol of each row's cluster."""
+        symbols: Array = self.table.symbols[:, clusters]
+        return symbols
 
 
-def chosen(table: Array, choice: Array) -> Array:
-    """`table[h, choice[h]]` for each position h, where a table of one position serves them all."""
-    symbols: Array = table[0][choice] if len(table) == 1 else table[np.arange(len(choice)), choice]
-    return symbols
+def make_table(symbols: Array, ranges: Array, firsts: list[int]) -> Table:
+    """The table of values × clusters with these symbols."""
+    symbols = np.ascontiguousarray(symbols, np.int32)
+    return Table(symbols.take(firsts[1:-1], axis=1), symbols, ranges, np.array(firsts))
+
+
+def padded_values(ranges: Array) -> Array:
+    """Positions × values, the numbers in each range. A short range repeats its last."""
+    low, high = ranges
+    values: Array = np.minimum(low[:, None] + np.arange((high - low).max()), high[:, None] - 1)
+    return values
+
+
+def shared_ranges(values: int, positions: int) -> Array:
+    """The ranges of one relation that all positions share."""
+    return np.array([[0], [values]]).repeat(positions, axis=1)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 
@@ -9,25 +10,46 @@ import numpy as np
 
 from fptsolve._problems import ConstrainedClustering, Relation
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.projection import PADDING, Projection, Refined, Tabulated, chosen
+from fptsolve.fpt._compiled.layout import RADIUS, ROW, Table
+from fptsolve.fpt._constrained.projection import Projection, make_table, padded_values
 from fptsolve.fpt._constrained.seeds import SeedSearch
 from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type
+from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Round, Run
 
 
 def prepare(problem: ConstrainedClustering, run: Run) -> Round:
-    initial = merge_equal_rows(problem.data, run)
-    return SeedSearch(initial, problem.outliers, Listed(_Given(problem, run), run), run)
+    initial, given = merge_equal_rows(problem.data, run), _Given(problem, run)
+    # The algorithm sees a symbol's place among those of the relations, and one more for all the others.
+    symbols = given.symbols
+    rows = np.empty(initial.rows.shape, narrow_type(len(symbols)))
+    for chunk in run.chunks(len(rows), 10 * rows.shape[1]):
+        places = symbols.searchsorted(initial.rows[chunk])
+        rows[chunk] = np.where(symbols.take(places, mode="clip") == initial.rows[chunk], places, len(symbols))
+    alphabet = max(len(symbols), int(rows.max()) + 1)
+    return SeedSearch(replace(initial, rows=rows), alphabet, problem.outliers, Listed(given, run))
 
 
 class Relations(ABC):
     """Attributes:
-    tuples: distinct relations × tuples × clusters; a short relation repeats a tuple.
-    index: the relation of each position; a single 0 if they all share one.
+    tuples: tuples × clusters, those of the distinct relations, one after another.
+    owners: the relation of each tuple.
+    index: the relation of each position.
     """
 
     tuples: Array
+    owners: Array
     index: Array
+
+    @cached_property
+    def longest(self) -> int:
+        return int(np.bincount(self.owners).max())
+
+    @cached_property
+    def by_position(self) -> Array:
+        """Clusters × tuples × positions."""
+        ranges = self.owners.searchsorted([self.index, self.index + 1])
+        return np.ascontiguousarray(self.tuples[padded_values(ranges)].T, np.int32)
 
     @abstractmethod
     def next_clusters(self, seeded: list[int]) -> Iterable[int]:
@@ -42,7 +64,7 @@ class Relations(ABC):
         """The solution with this tuple at each position, this cluster for each row, and these outliers."""
 
 
-class Listed(Tabulated):
+class Listed(Projection):
     """The projection of `relations` onto the seeded clusters of `parent` and one more."""
 
     def __init__(
@@ -51,54 +73,47 @@ class Listed(Tabulated):
         self.run = run
         self._relations = relations
         tuples = relations.tuples
-        count, size, clusters = tuples.shape
-        run.spend(70, 4 * tuples.size)
+        run.spend(80 + len(tuples) // 10, 4 * (tuples.size + len(relations.index)))
         self._seeded: list[int] = [*parent._seeded, cluster] if parent else []
-        # For each tuple, the first of its relation that agrees with it on the seeded clusters.
-        self._first: Array = np.zeros((count, size), np.intp)
-        if parent:
-            run.spend(count * size // 4)
-            keys = zip(parent._first.ravel().tolist(), tuples[:, :, cluster].ravel().tolist(), strict=True)
-            seen: dict[tuple[int, tuple[int, int]], int] = {}
-            self._first.flat[:] = [seen.setdefault((i // size, key), i % size) for i, key in enumerate(keys)]
-        each = np.arange(count)[:, None]
-        determined = (tuples[each, self._first] == tuples).all(axis=(0, 1))
-        self._depths: Array = (parent._depths if parent else np.zeros(clusters, np.intp)) + ~determined
-        self._clusters = determined.nonzero()[0]
-
-        repeated = self._first != np.arange(size)
-        self._tuples = repeated.argsort(axis=1, kind="stable")[:, : size - repeated.sum(axis=1).min()]
-        table = tuples[each, self._tuples][:, :, determined]
-        table[repeated[each, self._tuples]] = PADDING
-        run.spend(0, len(relations.index) * table[0].size)
-        self.table = table[relations.index]
-        self.depths = self._depths[determined]
-        self.seeded = self._clusters.searchsorted(self._seeded).tolist()
+        # Tuples of one relation that agree on the seeded clusters are one value. Each value keeps its first.
+        keys = parent._values << 32 | tuples[:, cluster] if parent else relations.owners
+        _, self._tuples, values = np.unique(keys, return_index=True, return_inverse=True)
+        self._values: Array = values
+        determined = (tuples[self._tuples[values]] == tuples).all(axis=0).nonzero()[0].tolist()
+        earlier = [*parent._clusters, cluster] if parent else []
+        self._clusters: list[int] = list(dict.fromkeys(earlier + determined))
+        self._firsts: list[int] = [*(parent._firsts if parent else [0]), len(self._clusters)]
         self.complete = relations.complete(len(self._clusters))
-        self.undetermined = clusters - len(self._clusters)
+        self.undetermined = tuples.shape[1] - len(self._clusters)
         self._extensions: dict[int, Listed] = {}
 
-    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
-        """A seed pays 1 wherever a firm tuple of the projection does not extend to its symbol."""
+    @cached_property
+    def table(self) -> Table:
         relations = self._relations
-        firm = refined.firm.nonzero()[0]
-        index = relations.index[firm if len(relations.index) > 1 else 0 * firm]
-        self.run.spend(20 + len(rows), len(firm) * relations.tuples.shape[1] * len(self._next))
-        agree = self._first[index] == self._tuples[index, refined.choice[firm], None]
-        symbols = np.where(agree[:, :, None], relations.tuples[:, :, self._next][index], PADDING)
-        extensions: list[Iterable[Projection]] = []
-        for chunk in self.run.chunks(len(rows), symbols.size):
-            found = (symbols[..., None] == rows[chunk, firm].T[:, None, None]).any(axis=1).sum(axis=0)
-            for fits in (found >= len(firm) - slack).T.tolist():
-                extensions.append(map(self._extension, compress(self._next, fits)) if any(fits) else ())
-        return extensions
+        ranges = relations.owners[self._tuples].searchsorted([relations.index, relations.index + 1])
+        return make_table(relations.tuples[self._tuples][:, self._clusters], ranges, self._firsts)
+
+    @property
+    def extensions(self) -> Sequence[Projection]:
+        return [*map(self._extension, self._next)]
+
+    def suiting(self, rows: Array, tuples: Array) -> Sequence[Projection]:
+        """In a small batch most clusters break too many positions with every tuple, and need no table."""
+        relations = self._relations
+        entries = len(tuples) * len(relations.index) * relations.longest
+        if entries > KNOBS.suiting_entries:
+            return self.extensions
+        self.run.spend(40, 2 * entries * (len(self._next) + tuples.shape[1]))
+        symbols = relations.by_position[..., None]  # Clusters × tuples × positions × tuples of seeds.
+        seeds = rows[tuples[:, :, ROW]].transpose(1, 2, 0)[:, None]
+        agree = (symbols[self._seeded] == seeds[:-1]).all(axis=0)
+        broken = ~(agree & (symbols[self._next] == seeds[-1])).any(axis=1)
+        possible = (broken.sum(axis=1) <= tuples[:, :, RADIUS].sum(axis=1)).any(axis=1)
+        return [*map(self._extension, compress(self._next, possible))]
 
     @cached_property
     def _next(self) -> list[int]:
-        determined = set(self._clusters.tolist())
-        return [
-            cluster for cluster in self._relations.next_clusters(self._seeded) if cluster not in determined
-        ]
+        return sorted(set(self._relations.next_clusters(self._seeded)) - set(self._clusters))
 
     def _extension(self, cluster: int) -> "Listed":
         if cluster not in self._extensions:
@@ -107,10 +122,7 @@ class Listed(Tabulated):
 
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         # Any tuple with the right projection completes the centers of the empty clusters.
-        tuples = chosen(self._tuples[self._relations.index], choice)
-        return self._relations.lift(
-            tuples, self._clusters[clusters] if len(self._clusters) else clusters, dropped
-        )
+        return self._relations.lift(self._tuples[choice], np.array(self._clusters or [0])[clusters], dropped)
 
 
 class _Given(Relations):
@@ -121,12 +133,13 @@ class _Given(Relations):
         for relation in problem.relations:
             run.spend(1, 20 * len(relation) * problem.k)
             index.append(places.setdefault(relation, len(places)))
-        self.index = np.array(index if len(places) > 1 else [0])
+        self.index = np.array(index)
         self._distinct = [sorted(set(relation)) for relation in places]
-        size = max(map(len, self._distinct))
-        run.spend(10, 10 * len(places) * size * problem.k)
-        padded = [relation + relation[:1] * (size - len(relation)) for relation in self._distinct]
-        self.tuples = np.array(padded, narrow_type(problem.alphabet - 1))
+        self.owners = np.arange(len(places)).repeat([*map(len, self._distinct)])
+        run.spend(30, 20 * len(self.owners) * problem.k)
+        tuples = np.array([values for relation in self._distinct for values in relation])
+        self.symbols = np.unique(tuples)
+        self.tuples = self.symbols.searchsorted(tuples)
 
     def next_clusters(self, seeded: list[int]) -> Iterable[int]:
         unseeded = ([cluster for cluster in twins if cluster not in seeded] for twins in self._twins)
@@ -136,7 +149,7 @@ class _Given(Relations):
     def _twins(self) -> list[list[int]]:
         """The classes of clusters that can swap places in every relation."""
         classes: list[list[int]] = []
-        for cluster in range(self.tuples.shape[2]):
+        for cluster in range(self.tuples.shape[1]):
             twins = next((twins for twins in classes if self._can_swap(twins[0], cluster)), None)
             if twins:
                 twins.append(cluster)
@@ -159,5 +172,5 @@ class _Given(Relations):
         return Solution(
             outliers=indices(dropped),
             labels=np.where(dropped, -1, clusters).tolist(),
-            centers=self.tuples[self.index, tuples].T.tolist(),
+            centers=self.symbols[self.tuples[tuples]].T.tolist(),
         )

@@ -1,156 +1,116 @@
 """The main loop of the constrained algorithm: enumerate the tuples of seeds, refine each, and edit it.
 
-Fix an optimal solution and go through the rows in some order. The first inlier whose cluster is not yet
-determined is the next seed. The rows before it are *passed*: each is an outlier or belongs to a cluster
-that is already determined. When the rows run out, every cluster with a member is determined, so empty
-clusters need no seed, and each solution is reached through one tuple.
-"""
+Fix the centers of a solution. A row's *radius* is its distance to the nearest, and its *key* is
+radius · rows + its number. The inliers are the copies with the least keys. Go through them in that order:
+the first of which no nearest cluster is determined yet is the next *seed*, of one of those clusters. So empty
+clusters need no seed, the keys of a tuple ascend, and a row of an undetermined cluster is at least as far
+from its center as the last seed. A seed of radius 0 is *exact*: it is its center.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+Of the optimal solutions, the one sought is that whose inliers have the least keys, compared in order. A seed
+is guessed with its radius. That multiplies the paper's tuples by at most B^k, and tells every bound how far
+the edits can go.
+"""
 
 import numpy as np
 
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.crowds import Crowds, least_outliers
-from fptsolve.fpt._constrained.edits import best_edits
-from fptsolve.fpt._constrained.passed import Passed
-from fptsolve.fpt._constrained.projection import FAR, Projection, Refined
-from fptsolve.fpt._constrained.screen import Screen
+from fptsolve.fpt._compiled import calls
+from fptsolve.fpt._compiled.layout import FAR, RADIUS, ROW, Rows
+from fptsolve.fpt._constrained.first import first_choice
+from fptsolve.fpt._constrained.projection import Projection
 from fptsolve.fpt._greedy import kept_copies
 from fptsolve.fpt._initial_clusters import InitialClusters
 from fptsolve.fpt._knobs import KNOBS
-from fptsolve.fpt._run import Array, Run
-
-_OPEN = FAR
-"""The depth of a row that is neither a seed nor passed."""
-
-_ALL = slice(None)
-
-
-@dataclass(frozen=True)
-class _Seeds:
-    """Attributes:
-    rows: the seeds.
-    copies: how many copies of each seed are sure to be inliers.
-    depths: for each row, how many seeds there were when it was passed or became one.
-    """
-
-    projection: Projection
-    rows: list[int]
-    copies: list[int]
-    depths: Array
+from fptsolve.fpt._run import Array
+from fptsolve.fpt._words import bit_planes, nearest_others
 
 
 class SeedSearch:
-    """Calling it runs one round."""
+    """Calling it runs one round. The symbols of the rows and of the relations are below `alphabet`."""
 
-    def __init__(self, initial: InitialClusters, outliers: int, root: Projection, run: Run) -> None:
+    def __init__(self, initial: InitialClusters, alphabet: int, outliers: int, root: Projection) -> None:
         self._initial = initial
         self._outliers = min(outliers, len(initial.index))
         self._root = root
-        self._run = run
-        self._crowds = Crowds(initial, run)
-        self._screen = Screen(initial, self._outliers, self._crowds, run)
-        if KNOBS.first_solution:
-            self._evaluate(root, np.zeros(initial.rows.shape[1], np.intp))
+        self._run = run = root.run
+        inliers, weights = len(initial.index) - self._outliers, initial.weights
+
+        unseeded = root.table.ranges[0]
+        distances = root.assign(initial.rows, unseeded)[0]
+        # An undetermined center equals at most one distinct row. Every other inlier copy costs at least 1.
+        free = weights[distances == 0].sum() + weights[distances > 0][: root.undetermined].sum()
+        run.lower_bound = max(0, inliers - int(free))
+        if KNOBS.first_solution or not inliers:
+            self._offer(root, unseeded)
+
+        planes = bit_planes(initial.rows, run, max(1, (alphabet - 1).bit_length())).view(np.int64)
+        halves = np.full(len(weights), root.undetermined < len(weights), np.int32)
+        self._rows = Rows(initial.rows.astype(np.int32, "C"), planes, weights, halves, inliers, root.groups)
+        self._measured, self._guessed = not halves[0], not KNOBS.first_solution
 
     def __call__(self) -> None:
-        depths = np.full(len(self._initial.rows), _OPEN)
-        self._visit(_Seeds(self._root, [], [], depths), Passed(self._outliers))
+        self._visit(self._root, np.zeros((1, 0, 2), np.int64))
 
-    def _visit(self, seeds: _Seeds, passed: Passed) -> None:
-        run, rows, projection = self._run, self._initial.rows, seeds.projection
-        run.spend(50 + len(rows) // 10)
-        refined = _refine(projection.seed_errors(rows[seeds.rows]) @ np.array(seeds.copies, np.int64))
-        if not passed.settle(run.budget, refined.cost):
-            return
-        errors = projection.compare(rows, refined.choice, refined.firm if refined.cost else _ALL)
-        distances = projection.distances(errors)
-        # A solution of cost 0 needs no edit, and its tuple need not be complete.
-        if (
-            not run.lower_bound
-            and not refined.cost
-            and self._initial.weights @ (distances > 0) <= self._outliers
-        ):
-            self._evaluate(projection, refined.choice, errors)
-        if not self._extend(seeds, refined, distances, passed) or not projection.complete:
-            return
+    def _visit(self, projection: Projection, tuples: Array) -> None:
+        """Edit those of a batch of tuples that may end here, and extend those that may go on."""
+        self._invest()
+        run, rows = self._run, self._rows
+        stops, ends = calls.screen(rows, projection.table, tuples, projection.undetermined, run)
+        # A solution of cost 0 need not be complete.
+        if (projection.complete or not run.lower_bound) and len(ending := (ends[:, -1] >= 0).nonzero()[0]):
+            for table, batch in projection.editable(tuples, ending):
+                for cost, choice in calls.edit(
+                    rows, table, tuples[batch], ends[batch], projection.changeable, run
+                ):
+                    self._offer(projection, choice)
+                    assert run.cost <= cost, "the recount of a solution exceeds its cost"
+        if tuples.shape[1] < rows.inliers and len(going := (stops > 0).nonzero()[0]):
+            self._extend(projection, tuples[going], stops[going])
 
-        self._evaluate(projection, refined.choice, None if refined.cost else errors)
-        if seeds.rows and run.budget > 0:
-            # Where a member differs from a firm position, either it pays or, for an edit, a seed does.
-            radii = run.budget - refined.cost - passed.paid * (seeds.depths > 0)
-            radii[seeds.rows] = run.budget
-            members = projection.members(errors, seeds.rows, seeds.depths, radii)
-            for choice in best_edits(self._initial, self._outliers, seeds.rows, refined.choice, members, run):
-                self._evaluate(projection, choice)
+    def _extend(self, projection: Projection, tuples: Array, stops: Array) -> None:
+        """Add to each tuple, in every way, a seed with a key after its last and before its stop."""
+        run, rows, count, budget = self._run, self._rows, len(self._rows.weights), self._run.budget
+        depth = tuples.shape[1]
+        starts = tuples[:, -1, RADIUS] * count + tuples[:, -1, ROW] + 1 if depth else np.zeros(1, np.int64)
+        while (waiting := np.maximum(stops - starts, 0)).any():
+            work = min(KNOBS.batch_jobs * KNOBS.job_work, run.work_left)
+            size = 1 + int(work) // calls.screen_work(rows, projection.table)
+            ends = np.minimum(waiting.cumsum(), size)
+            taken = ends.copy()
+            taken[1:] -= ends[:-1]
+            starts = starts + taken
+            parents = np.arange(len(tuples)).repeat(taken)
+            run.spend(30 + len(tuples) // 50, 10 * len(parents) * (depth + 2))
+            longer = np.empty((len(parents), depth + 1, 2), np.int64)
+            longer[:, :-1] = tuples[parents]
+            keys = np.arange(len(parents)) + (starts - ends)[parents]
+            longer[:, -1, RADIUS], longer[:, -1, ROW] = np.divmod(keys, count)
+            for extension in projection.suiting(rows.symbols, longer):
+                self._visit(extension, longer)
+            if run.budget < budget:  # A solution was found, so the stops have come nearer.
+                budget = run.budget
+                stops = calls.screen(rows, projection.table, tuples, projection.undetermined, run)[0]
 
-    def _extend(self, seeds: _Seeds, refined: Refined, distances: Array, passed: Passed) -> bool:
-        """Try each open row as the next seed and then pass it. Say whether all can be passed."""
-        run, projection, depth = self._run, seeds.projection, len(seeds.rows)
-        slack = run.budget - passed.paid - refined.cost
-        places = (seeds.depths == _OPEN).nonzero()[0]
-        weights, distances = self._initial.weights[places], distances[places]
-        run.spend(10 + len(places) // 10)
-        extensions: Sequence[Iterable[Projection]] = ()
-        seedless = np.ones(len(places), bool)
-        if projection.undetermined:
-            extensions = projection.extensions(self._initial.rows[places], refined, slack)
-            seedless = ~np.array([*map(bool, extensions)], bool)
-        # Rows that cannot be seeds come first, then those dearest to pass, so that the loop ends early.
-        seeds.depths[places[seedless]] = depth
-        passed.add_all(distances[seedless], weights[seedless], run.budget, refined.cost, exact=not depth)
-        if not passed.settle(run.budget, refined.cost):
-            return False
-        if seedless.all():
-            return True
-        far = distances > slack
-        crowds = self._crowds.sizes()[places] * far
-        order = np.lexsort((-weights * distances, -crowds))
-        order = order[~seedless[order]]
-        crowded = least_outliers((weights * far)[order], crowds[order], projection.undetermined)
-        admits = self._screen.after(seeds.rows, seeds.copies, places[order])
-        for turn, i in enumerate(order.tolist()):
-            if crowded[turn] > passed.outliers:
-                return False
-            row, weight = places.item(i), weights.item(i)
-            seeds.depths[row] = depth
-            for extension in extensions[i]:
-                if admits(extension, turn):
-                    copies = [*seeds.copies, max(1, weight - passed.outliers)]
-                    longer = _Seeds(extension, [*seeds.rows, row], copies, seeds.depths.copy())
-                    self._visit(longer, passed.copy())
-            run.spend(3 + (len(passed.exact) + len(passed.others)) // 8)
-            passed.add(distances.item(i), weight, run.budget, refined.cost, exact=not depth)
-            if not passed.settle(run.budget, refined.cost):
-                return False
-        return True
+    def _invest(self) -> None:
+        """Two steps that help a long search. Each waits until the search has done about as much work."""
+        run, rows = self._run, self._rows
+        if not self._measured and run.steps * KNOBS.gap_words >= len(rows.weights) * rows.planes.size:
+            # A row and the one nearest to its center pay their distance together, and the row pays no less.
+            rows.halves[:] = np.maximum(nearest_others(rows.planes.view(np.uint64), run) + 1, 2) // 2
+            self._measured = True
+        if not self._guessed and run.steps >= min(KNOBS.patience, run.max_steps / 4):
+            self._guessed = True
+            self._offer(*first_choice(self._initial, rows.halves, self._outliers, self._root))
 
-    def _evaluate(self, projection: Projection, choice: Array, errors: Array | None = None) -> None:
-        """Greedy assignment to these centers. `errors` are theirs on all positions, if known."""
+    def _offer(self, projection: Projection, choice: Array) -> None:
+        """Greedy assignment to these centers, with the cost counted anew."""
         initial = self._initial
-        self._run.spend(15 + len(initial.rows) // 10)
-        compared = projection.compare(initial.rows, choice, _ALL) if errors is None else errors
-        distances = projection.distances(compared)
+        self._run.spend(30 + len(initial.rows) // 10)
+        distances, clusters = projection.assign(initial.rows, choice)
         kept = kept_copies(distances, initial.weights, self._outliers)
 
         def build() -> Solution:
-            return projection.lift(
-                choice, projection.nearest(compared)[initial.index], initial.outliers(kept)
-            )
+            return projection.lift(choice, clusters[initial.index], initial.outliers(kept))
 
         if (cost := int(kept @ distances)) < FAR:
             self._run.offer(cost, build)
-
-
-def _refine(costs: Array) -> Refined:
-    """Refinement, from what the seeds pay for each tuple at each position.
-
-    The paper takes any tuple where the seeds break a relation. The cheapest makes the cost a lower bound.
-    """
-    least = costs.min(axis=1)
-    cost = int(least.sum())
-    # Two projected tuples differ on a seeded cluster, so at most one of them is free.
-    firm = (costs == least[:, None]).sum(axis=1) == 1 if cost else least == 0
-    return Refined(costs.argmin(axis=1), cost, firm)

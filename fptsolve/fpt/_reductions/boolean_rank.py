@@ -21,7 +21,9 @@ from fptsolve.fpt._run import Array, Round, Run
 def prepare(problem: BooleanRank, run: Run) -> Round:
     initial = merge_equal_rows(problem.data, run)
     _try_plain_bases(problem, initial, run)
-    return SeedSearch(initial, problem.outliers, Listed(_Unions(problem.rank, run), run), run)
+    return SeedSearch(
+        initial, 2, problem.outliers, Listed(_Unions(problem.rank, problem.data.shape[1], run), run)
+    )
 
 
 def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -> None:
@@ -43,12 +45,12 @@ def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -
 
 
 class _Unions(Relations):
-    def __init__(self, rank: int, run: Run) -> None:
+    def __init__(self, rank: int, positions: int, run: Run) -> None:
         run.spend(10, 8 * 4 ** min(rank, 32))
         self._rank = rank
         masks = np.arange(2**rank)
-        self.tuples = (masks[:, None] & masks != 0).view(np.int8)[None]
-        self.index = np.zeros(1, np.intp)
+        self.tuples = (masks[:, None] & masks != 0).view(np.int8)
+        self.owners, self.index = np.zeros_like(masks), np.zeros(positions, np.int64)
 
     def next_clusters(self, seeded: list[int]) -> Iterable[int]:
         """Basis vectors that lie in the same seeded clusters can swap places: only their number matters."""

@@ -4,45 +4,43 @@ Here a *row* is a feature and a *position* is a point. There is a cluster for ea
 values of the k centers in one feature, and a tuple for each center i, with the symbol s[i] for that cluster.
 
 The Σ^k clusters are never listed. Projected onto the seeds, the tuples are the *groups* of centers that no
-seed tells apart, and the determined clusters are the strings that are constant on each group. A seed that is
-not determined splits some groups, so there are fewer than k seeds. Only those splits are guessed: the order
-of the centers is a symmetry, and the seed's symbols on the other groups are determined like any row's.
+seed tells apart. Each has a *pattern*, its symbols in the seeds' clusters, and the determined clusters are
+the strings that are constant on each group. A seed splits some group, so there are fewer than k seeds. The
+order of the centers is a symmetry, so only the set of patterns must be guessed, and only when a tuple ends.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
+from itertools import chain, combinations, islice, pairwise, product
 
 import numpy as np
 
 from fptsolve._problems import FeatureSelection
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.projection import Members, Projection, Refined
+from fptsolve.fpt._compiled.layout import Table
+from fptsolve.fpt._constrained.projection import Projection, shared_ranges
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type, row_bytes
+from fptsolve.fpt._initial_clusters import indices, merge_equal_rows, narrow_type
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import Array, Round, Run
 
-_UNSPLIT = -1
-"""A seed's symbol on a group that it does not split."""
-
-_Split = tuple[tuple[int, ...], ...]
-"""For each group, the symbols of its parts."""
+_Pattern = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class _Features:
     """Attributes:
     symbols: those of each feature. The algorithm sees their places in the list.
-    sizes: how many each distinct row has.
-    alphabet: the most that any has.
+    rows: the distinct features.
+    sizes: how many symbols each of them has.
     """
 
     symbols: list[Array]
-    sizes: Array
-    alphabet: int
+    rows: Array
+    sizes: list[int]
     k: int
-    run: Run
 
 
 def prepare(problem: FeatureSelection, run: Run) -> Round:
@@ -56,9 +54,10 @@ def prepare(problem: FeatureSelection, run: Run) -> Round:
         symbols.append(np.unique(feature))
         rows[j] = symbols[j].searchsorted(feature)
     initial = merge_equal_rows(rows, run)
-    features = _Features(symbols, initial.rows.max(axis=1) + 1, max(map(len, symbols)), problem.k, run)
-    root = _Groups(features, np.zeros((1, 0), rows.dtype), np.zeros((1, 1), np.intp))
-    return SeedSearch(initial, problem.outliers, root, run)
+    features = _Features(
+        symbols, initial.rows, (initial.rows.max(axis=1) + 1).tolist(), min(problem.k, count)
+    )
+    return SeedSearch(initial, max(features.sizes), problem.outliers, _Groups(features, 0, run))
 
 
 def _try_distinct_points(problem: FeatureSelection, run: Run) -> None:
@@ -68,102 +67,118 @@ def _try_distinct_points(problem: FeatureSelection, run: Run) -> None:
 
 
 class _Groups(Projection):
-    """Attributes:
-    _seeded: groups × seeds, the symbol of the seed's cluster, or `_UNSPLIT`.
-    _leaders: depths × groups, the first group that had not parted from this one after so many seeds.
-    """
+    """The projection onto so many seeds. A choice has a group for each point, and a cluster is a string."""
 
-    def __init__(self, features: _Features, seeded: Array, leaders: Array) -> None:
+    def __init__(self, features: _Features, depth: int, run: Run) -> None:
+        self.run = run
+        self.groups = features.k
         self._features = features
-        self._seeded = seeded
-        self._leaders = leaders
-        # While there is a center to spare, a point that costs something could become it.
-        self.complete = len(seeded) == features.k
-        self.undetermined = 0 if self.complete else len(features.symbols)
+        self._depth = depth
+        self._alphabet = max(features.sizes)
+        self._ranges = shared_ranges(features.k, features.rows.shape[1])
+        self.complete = depth > 0 or features.k == 1
+        self.undetermined = len(features.rows) if depth + 1 < features.k else 0
 
-    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
-        return [self._extensions(row, refined, slack) for row in rows]
+    @cached_property
+    def extensions(self) -> Sequence[Projection]:
+        return [_Groups(self._features, self._depth + 1, self.run)]
 
-    def _extensions(self, row: Array, refined: Refined, slack: int) -> Iterator[Projection]:
-        run, groups = self._features.run, len(self._seeded)
-        alphabet = int(row.max()) + 1
-        if alphabet > self._features.k + run.budget:  # The centers have only k of its symbols.
+    @property
+    def changeable(self) -> int:
+        return min(int(self._alphabet ** min(self.groups, 64)), len(self._features.rows))
+
+    @property
+    def table(self) -> Table:
+        # A feature with more symbols than this costs more than the budget, so it does not matter.
+        alphabet = min(self._alphabet, self.groups + self.run.budget)
+        self.run.spend(5, self.groups * alphabet)
+        symbols = np.arange(alphabet, dtype=np.int32)[None].repeat(self.groups, axis=0)
+        return Table(symbols, symbols, self._ranges, self._ranges[0])
+
+    def editable(self, tuples: Array, ending: Array) -> Iterator[tuple[Table, Array]]:
+        table = self.table
+        guesses = (
+            (turn, patterns)
+            for turn, seeds in zip(ending.tolist(), tuples[ending].tolist(), strict=True)
+            for patterns in self._pattern_sets([row for row, _ in seeds], [radius for _, radius in seeds])
+        )
+        while batch := list(islice(guesses, KNOBS.pattern_sets)):
+            turns, sets = zip(*batch, strict=True)
+            yield self._with_patterns(table, sets), np.array(turns)
+
+    def _pattern_sets(self, seeds: list[int], radii: list[int]) -> Iterator[list[_Pattern]]:
+        """The patterns that the groups can have, if the seeds differ from their clusters by these radii."""
+        sizes, errors, exact = self._patterns(seeds), sum(radii), radii.count(0)
+        if not errors:
+            yield list(sizes)
             return
-        run.spend(15, 4 * len(row) + 20 * groups * alphabet)
-        codes = (refined.choice * alphabet + row)[refined.firm]
-        counts = np.bincount(codes, minlength=groups * alphabet).reshape(groups, alphabet).tolist()
-        loose = set(row[~refined.firm].tolist())
-        for split in _splits(counts, loose, self._features.k - groups, slack, slack, run):
-            if any(len(parts) > 1 for parts in split):
-                yield self._split(split)
+        # A group of one or two points may as well take a point as its center. So does any group where only
+        # one seed is inexact. A pattern that no point has thus takes three errors.
+        most_new = errors // 3 if len(seeds) - exact > 1 else 0
+        new: list[_Pattern] = []
+        if most_new:
+            ends = [range(self._features.sizes[seed]) for seed in seeds[exact:]]
+            for start, end in product({pattern[:exact] for pattern in sizes}, product(*ends)):
+                self.run.spend(1)
+                new += [start + end] * (start + end not in sizes)
+        # While there is a center to spare, a point that costs something could become it: there are k groups.
+        for added in range(max(0, self.groups - len(sizes)), min(most_new, self.groups) + 1):
+            for gone in self._light(sizes.most_common()[::-1], len(sizes) + added - self.groups, errors):
+                kept = [pattern for pattern in sizes if pattern not in gone]
+                for others in combinations(sorted(new), added):
+                    self.run.spend(5 + len(seeds) * self.groups)
+                    patterns = [*kept, *others]
+                    counts = [len({pattern[:end] for pattern in patterns}) for end in range(len(seeds) + 1)]
+                    if all(before < after for before, after in pairwise(counts)):  # Each seed splits a group.
+                        yield patterns
 
-    def _split(self, split: _Split) -> "_Groups":
-        self._features.run.spend(20, 20 * self._leaders.size)
-        parents = np.array([group for group, parts in enumerate(split) for _ in parts])
-        symbols = np.array([[symbol] for parts in split for symbol in parts], self._seeded.dtype)
-        leaders = parents.searchsorted(self._leaders[:, parents])
-        return _Groups(
-            self._features,
-            np.concatenate([self._seeded[parents], symbols], axis=1),
-            np.concatenate([leaders, np.arange(len(parents))[None]]),
+    def _light(self, sizes: list[tuple[_Pattern, int]], count: int, errors: int) -> Iterator[list[_Pattern]]:
+        """The sets of `count` patterns whose points can all be errors. The sizes ascend."""
+        if not count:
+            yield []
+            return
+        for first in range(len(sizes) - count + 1):
+            self.run.spend(2 + len(sizes) // 20)
+            if sum(size for _, size in sizes[first : first + count]) > errors:
+                return
+            pattern, size = sizes[first]
+            for others in self._light(sizes[first + 1 :], count - 1, errors - size):
+                yield [pattern, *others]
+
+    def _patterns(self, seeds: list[int]) -> Counter[_Pattern]:
+        """How many points have each pattern in these rows."""
+        points = self._features.rows.shape[1]
+        self.run.spend(15 + points * (2 + len(seeds)) // 30)
+        return Counter(zip(*self._features.rows[seeds].tolist(), strict=True) if seeds else [()])
+
+    def _with_patterns(self, table: Table, sets: Sequence[list[_Pattern]]) -> Table:
+        """A set of fewer than k repeats its last pattern."""
+        padded = chain.from_iterable(sorted(one) + [max(one)] * (self.groups - len(one)) for one in sets)
+        return table._replace(patterns=np.array(list(padded), np.int32))
+
+    def guess(self, seeds: list[int]) -> Table:
+        return self._with_patterns(
+            self.table, [[one for one, _ in self._patterns(seeds).most_common(self.groups)]]
         )
 
-    def seed_errors(self, seeds: Array) -> Array:
-        self._features.run.spend(0, seeds.size * len(self._seeded))
-        errors: Array = (self._seeded != seeds.T[:, None]) & (self._seeded != _UNSPLIT)
-        return errors
+    def assign(self, rows: Array, choice: Array) -> tuple[Array, Array]:
+        groups = int(choice.max()) + 1
+        size = groups * self._alphabet
+        distances, strings = np.empty(len(rows), np.int64), np.empty((len(rows), groups), np.intp)
+        self.run.check_size(size)
+        for chunk in self.run.chunks(len(rows), 3 * (len(choice) + size)):
+            count = len(rows[chunk])
+            codes = rows[chunk] + choice * self._alphabet + np.arange(0, count * size, size)[:, None]
+            counts = np.bincount(codes.ravel(), minlength=count * size).reshape(count, groups, -1)
+            distances[chunk], strings[chunk] = (
+                len(choice) - counts.max(axis=2).sum(axis=1),
+                counts.argmax(axis=2),
+            )
+        return distances, strings
 
-    def compare(self, rows: Array, choice: Array, positions: Array | slice) -> Array:
-        """Rows × groups × symbols: the row's errors on the group, if its centers have that symbol."""
-        run, groups, alphabet = self._features.run, len(self._seeded), self._features.alphabet
-        size = groups * alphabet
-        run.spend(10, 4 * len(rows) * size)
-        counts: Array = np.empty((len(rows), size), np.intp)
-        offsets = choice[positions] * alphabet
-        for chunk in run.chunks(len(rows), 3 * len(choice)):
-            cells = np.arange(0, counts[chunk].size, size)[:, None]
-            codes = rows[chunk, positions] + offsets + cells
-            counts[chunk] = np.bincount(codes.ravel(), minlength=counts[chunk].size).reshape(-1, size)
-        counts = counts.reshape(len(rows), groups, alphabet)
-        errors: Array = counts[0].sum(axis=1)[:, None] - counts
-        return errors
-
-    def distances(self, errors: Array) -> Array:
-        return np.asarray(errors.min(axis=2).sum(axis=1))
-
-    def nearest(self, errors: Array) -> Array:
-        return np.asarray(errors.argmin(axis=2))
-
-    def members(self, errors: Array, seeds: list[int], depths: Array, radii: Array) -> Members:
-        """Build only the strings within reach, one group at a time."""
-        run, symbols = self._features.run, np.arange(self._features.alphabet)
-        least = errors.min(axis=2)
-        slack = radii - least.sum(axis=1)
-        errors = errors - least[:, :, None]
-        # For each row and group: the symbol that it must have, and the group whose symbol it must share.
-        fixed = np.full(least.shape, _UNSPLIT)
-        fixed[seeds] = self._seeded.T
-        leaders = self._leaders[depths]
-        leaders[seeds] = self._leaders[1:]
-        allowed = (
-            symbols < self._features.sizes[:, None]
-        )  # A center's symbol may as well occur in the feature.
-
-        members = (slack >= 0).nonzero()[0]
-        slack, strings = slack[members], np.zeros((len(members), len(self._seeded)), self._seeded.dtype)
-        for group in range(len(self._seeded)):
-            run.spend(25, 20 * (len(members) * len(symbols) + strings.size))
-            leader = leaders[members, group]
-            forced = np.where(
-                leader < group, strings[np.arange(len(members)), leader], fixed[members, group]
-            )[:, None]
-            left = slack[:, None] - errors[members, group]
-            parent, symbol = (
-                (left >= 0) & allowed[members] & ((forced == symbols) | (forced == _UNSPLIT))
-            ).nonzero()
-            members, slack, strings = members[parent], left[parent, symbol], strings[parent]
-            strings[:, group] = symbol
-        return Members(members, strings.T[None], row_bytes(strings))
+    def symbols(self, clusters: Array) -> Array:
+        strings: Array = clusters.T.take(range(self.groups), axis=0, mode="clip")
+        return strings
 
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         features = [
@@ -172,29 +187,3 @@ class _Groups(Projection):
         ]
         centers = tuple(zip(*features, strict=True))
         return Solution(outliers=indices(dropped), labels=choice.tolist(), centers=centers)
-
-
-def _splits(
-    counts: list[list[int]], loose: set[int], spare: int, slack: int, moves: int, run: Run
-) -> Iterator[_Split]:
-    """The ways to split groups with these counts of a seed's symbols, using at most `spare` more centers.
-
-    A firm position with none of its group's symbols costs 1 of the slack. A center's symbol may as well
-    occur among its points, so a symbol that neither its group nor a `loose` position has needs a firm
-    position to move there, and at most `moves` can.
-    """
-    if not counts:
-        yield ()
-        return
-    count, total = counts[0], sum(counts[0])
-    ranked = sorted(count, reverse=True)
-    for size in range(1, min(spare + 1, len(count)) + 1):
-        if total - sum(ranked[:size]) > slack:
-            continue
-        for parts in combinations(range(len(count)), size) if size > 1 else [(_UNSPLIT,)]:
-            run.spend(3)
-            errors = total - (sum(count[symbol] for symbol in parts) if size > 1 else ranked[0])
-            absent = sum(not count[symbol] and symbol not in loose for symbol in parts) if size > 1 else 0
-            if errors <= slack and absent <= moves:
-                for rest in _splits(counts[1:], loose, spare + 1 - size, slack - errors, moves - absent, run):
-                    yield parts, *rest

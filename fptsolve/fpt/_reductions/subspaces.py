@@ -6,7 +6,7 @@ is not determined can be taken as the next basis vector of its subspace. Project
 is all of GF(p)^d, and the determined clusters are the combinations of the seeds of one subspace.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,9 +14,10 @@ import numpy as np
 
 from fptsolve._problems import LowRank, ProjectiveClustering
 from fptsolve._results import Solution
-from fptsolve.fpt._constrained.projection import Projection, Refined, Tabulated
+from fptsolve.fpt._compiled.layout import Table
+from fptsolve.fpt._constrained.projection import Projection, make_table, shared_ranges
 from fptsolve.fpt._constrained.seeds import SeedSearch
-from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows, narrow_type
+from fptsolve.fpt._initial_clusters import InitialClusters, indices, merge_equal_rows
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._reductions.factors import factorization
 from fptsolve.fpt._run import Array, Round, Run
@@ -28,6 +29,7 @@ class _Shape:
     k: int
     rank: int
     projective: bool
+    positions: int
 
     def solution(self, bases: list[Array], labels: Array, coefficients: Array, dropped: Array) -> Solution:
         if not self.projective:
@@ -44,11 +46,13 @@ class _Shape:
 
 def prepare(problem: LowRank | ProjectiveClustering, run: Run) -> Round:
     projective = isinstance(problem, ProjectiveClustering)
-    shape = _Shape(problem.alphabet, getattr(problem, "k", 1), problem.rank, projective)
+    shape = _Shape(
+        problem.alphabet, getattr(problem, "k", 1), problem.rank, projective, problem.data.shape[1]
+    )
     initial = merge_equal_rows(problem.data, run)
     if shape.field ** min(shape.k * shape.rank, KNOBS.few_tuples) > KNOBS.few_tuples:
         _try_elimination(shape, initial, problem.outliers, run)
-    return SeedSearch(initial, problem.outliers, _Spans(shape, (), run), run)
+    return SeedSearch(initial, shape.field, problem.outliers, _Spans(shape, (), run))
 
 
 def _try_elimination(shape: _Shape, initial: InitialClusters, outliers: int, run: Run) -> None:
@@ -80,7 +84,7 @@ def _try_elimination(shape: _Shape, initial: InitialClusters, outliers: int, run
         run.offer(0, lambda: shape.solution(bases, labels[index], coefficients[index], np.isin(index, left)))
 
 
-class _Spans(Tabulated):
+class _Spans(Projection):
     """The projection onto seeds that are basis vectors, the i-th of them of subspace `owners[i]`."""
 
     def __init__(self, shape: _Shape, owners: tuple[int, ...], run: Run) -> None:
@@ -92,31 +96,29 @@ class _Spans(Tabulated):
             [i for i in range(seeds) if owners[i] == owner] for owner in range(max(owners, default=0) + 1)
         ]
         run.spend(50, 10 * field**seeds * (seeds + sum(field ** len(basis) for basis in self._bases)))
-        # Tuples and clusters are numbers in base p, with a digit for each seed.
-        powers = field ** np.arange(seeds)
-        self._digits = np.arange(field**seeds)[:, None] // powers % field
-        clusters, self._labels, depths = [0], [0], [0]
-        for owner, basis in enumerate(self._bases):
-            span = [0]
-            for seed in basis:
-                new = [old + factor * field**seed for factor in range(1, field) for old in span]
-                span += new
-                clusters += new
-                self._labels += [owner] * len(new)
-                depths += [seed + 1] * len(new)
+        # Values and clusters are numbers in base p, with a digit for each seed, the first seed's leading.
+        powers = [field**digit for digit in reversed(range(seeds))]
+        self._digits = np.arange(field**seeds)[:, None] // np.array(powers, np.int64) % field
+        spans = [[0] for _ in self._bases]
+        clusters, self._labels, self._firsts = [0], [0], [0, 1]
+        for owner, power in zip(owners, powers, strict=True):
+            new = [old + factor * power for factor in range(1, field) for old in spans[owner]]
+            spans[owner] += new
+            clusters += new
+            self._labels += [owner] * len(new)
+            self._firsts.append(len(clusters))
         self._clusters = self._digits[clusters]
-        self.table = (self._digits @ self._clusters.T % field).astype(narrow_type(field))[None]
-        self.depths = np.array(depths)
-        self.seeded = [clusters.index(field**seed) for seed in range(seeds)]
         # While a basis has room, a row that costs something could join it.
         self.complete = seeds == shape.k * shape.rank
         self.undetermined = shape.k * (field ** min(shape.rank, 64) - 1) + 1 - len(clusters)
 
-    def extensions(self, rows: Array, refined: Refined, slack: int) -> Sequence[Iterable[Projection]]:
-        return [self._extensions] * len(rows)
+    @cached_property
+    def table(self) -> Table:
+        ranges = shared_ranges(len(self._digits), self._shape.positions)
+        return make_table(self._digits @ self._clusters.T % self._shape.field, ranges, self._firsts)
 
     @cached_property
-    def _extensions(self) -> list[Projection]:
+    def extensions(self) -> Sequence[Projection]:
         # Subspaces without a seed are interchangeable: only the first is tried.
         owners = range(min(max(self._owners, default=-1) + 2, self._shape.k))
         roomy = [owner for owner in owners if self._owners.count(owner) < self._shape.rank]

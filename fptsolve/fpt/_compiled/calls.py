@@ -1,0 +1,145 @@
+"""Calling the kernels: their scratch arrays, and batches of tuples as jobs for the threads.
+
+How a batch is cut into jobs does not depend on the threads, and a job sees only the budget that it started
+with. So the answer and the steps do not depend on them either.
+"""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
+
+from fptsolve.fpt._compiled.layout import Array, Levels, Rows, Sheet, Table
+from fptsolve.fpt._knobs import KNOBS
+from fptsolve.fpt._run import WORK_PER_STEP, Run
+
+
+@cache
+def kernels() -> SimpleNamespace:
+    """The kernels, loaded or compiled by a call on no tuples."""
+    from fptsolve.fpt._compiled.cover import admits
+    from fptsolve.fpt._compiled.edits import edit
+    from fptsolve.fpt._compiled.screen import screen
+
+    one, symbols, tuples = np.ones(1, np.int64), np.zeros((1, 1), np.int32), np.zeros((0, 0, 2), np.int64)
+    rows = Rows(symbols, one[None, None], one, symbols[0], 1, 0)
+    table = Table(symbols, symbols, np.zeros((2, 1), np.int64), one)
+    sheet = _sheet(rows, table, 0, 1, 0)
+    screen(rows, table, tuples, 0, _levels(rows, 0, 0, 0), one, one, symbols)
+    admits(sheet.edges, one[:0], 0, one)
+    edit(rows, table, tuples, symbols, 0, 0, 0, 0, 0, sheet, one)
+    return SimpleNamespace(screen=screen, edit=edit, admits=admits)
+
+
+def admits(edges: Array, positions: list[int], run: Run) -> bool:
+    """The cover test for one cluster. `edges` is positions × edges."""
+    if len(positions) <= run.max_cover:
+        return True
+    run.spend(5 + edges.shape[1] * len(positions) // 100)
+    test = run.untimed(kernels).admits
+    return bool(test(edges, np.array(positions), run.max_cover, np.empty(len(positions), np.int64)))
+
+
+def screen_work(rows: Rows, table: Table) -> int:
+    """About what a tuple takes to screen."""
+    clusters = table.symbols.shape[1] * rows.groups or int(table.firsts[-1] - table.firsts[-2])
+    return int(2 * (clusters + 2) * (rows.symbols.shape[1] + rows.planes.size + len(rows.weights)))
+
+
+def screen(rows: Rows, table: Table, tuples: Array, undetermined: int, run: Run) -> tuple[Array, Array]:
+    """The `stops` and `ends` of the kernel. A row of `ends` finishes with -1 if its tuple cannot end."""
+    kernel, stop = run.untimed(kernels).screen, run.pool.stop
+    stops, ends = np.zeros(len(tuples), np.int64), np.empty((len(tuples), len(rows.weights) + 1), np.int32)
+    ends[:, -1] = -1
+
+    def job(start: int, end: int) -> int:
+        levels = _levels(rows, tuples.shape[1], undetermined, run.budget)
+        kernel(rows, table, tuples[start:end], run.budget, levels, stop, stops[start:end], ends[start:end])
+        return int(levels.work[0])
+
+    work = len(tuples) * screen_work(rows, table)
+    jobs = [partial(job, *span) for span in _spans(0, len(tuples), 1 + work // KNOBS.job_work)]
+    run.spend(40 + len(tuples) // 20 + sum(run.pool.run(jobs, work)) // WORK_PER_STEP)
+    return stops, ends
+
+
+def edit(
+    rows: Rows, table: Table, tuples: Array, ends: Array, clusters: int, run: Run
+) -> Iterator[tuple[int, Array]]:
+    """Solutions within the budget, as costs and choices, the cheapest among them. The caller lowers it.
+
+    No one can tell how long a tuple will take. So each job has a quota, and what it leaves is tried again
+    with a larger one.
+    """
+    kernel, depth, cover = run.untimed(kernels).edit, tuples.shape[1], run.max_cover * clusters
+    live = int((ends[:, :-1] <= ends[:, -1:]).sum(axis=1).max())
+    run.check_size(rows.symbols.shape[1] * max(live, _most_values(table)))
+    run.check_size(3 * table.symbols.shape[1] * max(1, rows.groups) * live)
+
+    def job(start: int, end: int, quota: int) -> tuple[int, int, Array, int]:
+        budget, sheet = run.budget, _sheet(rows, table, depth, live, run.budget)
+        start, budget = kernel(
+            rows, table, tuples, ends, start, end, budget, cover, quota, sheet, run.pool.stop
+        )
+        return start, budget + 1, sheet.best, int(sheet.work[0])
+
+    spans, quota = [(0, len(tuples))], KNOBS.job_work
+    while spans:
+        share = int(min(quota, run.work_left / len(spans)))
+        results = run.pool.run([partial(job, *span, share) for span in spans], share * len(spans))
+        for _, cost, choice, _ in results:
+            if cost <= run.budget:
+                yield cost, choice
+        run.spend(ends.size // 500 + sum(60 + work // WORK_PER_STEP for *_, work in results))
+        left = [(start, end) for (start, *_), (_, end) in zip(results, spans, strict=True) if start < end]
+        spans = [span for start, end in left for span in _spans(start, end, KNOBS.batch_jobs // len(left))]
+        quota *= 3
+
+
+def _spans(start: int, end: int, most: int) -> list[tuple[int, int]]:
+    count = max(1, min(most, end - start))
+    return list(pairwise(start + (end - start) * part // count for part in range(count + 1)))
+
+
+def _most_values(table: Table) -> int:
+    return int((table.ranges[1] - table.ranges[0]).max())
+
+
+def _levels(rows: Rows, depth: int, undetermined: int, budget: int) -> Levels:
+    (count, positions), (bits, words, _) = rows.symbols.shape, rows.planes.shape
+    parts = 1 + min(rows.groups + budget, positions) if rows.groups else 1
+    levels = Levels(
+        near=np.empty((depth + 1, count), np.int32),
+        ranges=np.empty((depth + 1, 2, positions), np.int64),
+        parts=np.empty((depth + 1, parts, words), np.int64),
+        sizes=np.empty((depth + 1, parts), np.int64),
+        center=np.empty((bits, words), np.int64),
+        words=np.empty(count, np.int64),
+        lines=np.empty((3, count), np.int32),
+        tally=np.empty(min(budget, positions) + 2, np.int64),
+        largest=np.empty(min(undetermined, count), np.int64),
+        work=np.zeros(1, np.int64),
+    )
+    if rows.groups:  # Before the first seed, all points have one pattern.
+        levels.sizes[0, 0], levels.parts[0, 0] = positions, -1
+        levels.parts[0, 0, -1] = ~(-1 << positions % 64) or -1
+    return levels
+
+
+def _sheet(rows: Rows, table: Table, depth: int, live: int, budget: int) -> Sheet:
+    positions = rows.symbols.shape[1]
+    return Sheet(
+        columns=np.empty((positions, live), np.int32),
+        weights=np.empty(live, np.int64),
+        errors=np.empty((3, table.symbols.shape[1] * max(1, rows.groups), live), np.int32),
+        edges=np.empty((positions, live), np.int8),
+        allowed=np.empty((positions, _most_values(table)), np.int8),
+        places=np.empty((9, positions + 1), np.int64),
+        lines=np.empty((4, live), np.int32),
+        left=np.empty(depth, np.int64),
+        best=np.empty(positions, np.int64),
+        tally=np.empty(min(budget, positions) + 2, np.int64),
+        work=np.zeros(1, np.int64),
+    )

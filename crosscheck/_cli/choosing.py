@@ -67,6 +67,15 @@ def is_table(path: Path) -> bool:
         return not problem_flags._is_json(file.read(4096), path.suffix.lower())
 
 
+def tables_among(paths: Sequence[Path], arguments: argparse.Namespace) -> list[Path]:
+    from fptsolve import InputError
+
+    tables = list(filter(is_table, paths))
+    if not tables and problem_flags._reading_options(arguments) and all(map(Path.exists, paths)):
+        raise InputError("the flags that read a table are given, but no table is")
+    return tables
+
+
 def read_source(
     path: Path, arguments: argparse.Namespace, problems: Sequence[str], ranges: "Ranges", note: Note
 ) -> "Source":
@@ -95,22 +104,26 @@ def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: 
     """The `problems`, `ranges` and `sources` of a new campaign."""
     from crosscheck._cases import case_from, require_posable
     from crosscheck._harness.campaign.plan import known_problems
+    from crosscheck._harness.findings import saved
     from crosscheck._tables.reading import naming
-    from fptsolve import Problem
+    from fptsolve import InputError, Problem
 
     ranges, problems = ranges_given(arguments), arguments.problems and known_problems(arguments.problems)
     users = [solver for solver in solvers if solver.runs_users_code]
-    tables = [path for path in arguments.sources if is_table(path)]
-    if not problems and (tables or not arguments.sources):
+    paths = list(saved.files(arguments.sources))
+    if arguments.sources and not paths:
+        raise InputError(f"--from: there is no JSON file in {arguments.sources[0]}")
+    tables = tables_among(paths, arguments)
+    if not problems and (tables or not paths):
         problems = _implied_problem(users, ranges, note) or (TABLE_PROBLEMS if tables else None)
     ranges.require_possible(problems)
-    sources = tuple(read_source(path, arguments, problems or (), ranges, note) for path in arguments.sources)
+    sources = tuple(read_source(path, arguments, problems or (), ranges, note) for path in paths)
     if not arguments.problems and sources:
         problems = [*(problems or ()), *(source.name for source in sources if isinstance(source, Problem))]
     problems = ranges.require_possible(problems)
     ranges = _within_reach(users, problems, ranges, note)
     posed: set[str] = set()
-    for path, source in zip(arguments.sources, sources, strict=True):
+    for path, source in zip(paths, sources, strict=True):
         with naming(path):
             posed.update(require_posable(source, problems, ranges))
         if (first := case_from([source], 0, 0, problems, ranges)) and first.family != "whole":

@@ -34,12 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._harness.backends.local import LocalBackend
-    from crosscheck._harness.campaign.replay import replay
+    from crosscheck._harness.campaign.replay import read_all, replay
     from crosscheck._reports.campaign import text
 
     with LocalBackend(jobs=1) as backend:
-        ranges = choosing.ranges_given(arguments)
-        items = [item for path in arguments.paths for item in _read(path, arguments, ranges)]
+        ranges, tables = choosing.ranges_given(arguments), choosing.tables_among(arguments.paths, arguments)
+        items = [
+            item
+            for path in arguments.paths
+            for item in (_posed(path, arguments, ranges) if path in tables else read_all([path], note))
+        ]
         plan = new_plan(arguments, 0).replace(ranges=ranges, lifts_steps=arguments.time_limit is not None)
         summary = replay(
             items,
@@ -66,18 +70,14 @@ def run(arguments: argparse.Namespace) -> int:
     return EXITS[summary["verdict"]]
 
 
-def _read(path: Path, arguments: argparse.Namespace, ranges: "Ranges") -> "Iterator[Saved]":
-    """A table is one item for each problem that it is posed as."""
+def _posed(path: Path, arguments: argparse.Namespace, ranges: "Ranges") -> "Iterator[Saved]":
+    """A table as each of the chosen problems."""
     from crosscheck._cases import case_from, require_posable
     from crosscheck._harness.campaign.plan import known_problems
-    from crosscheck._harness.campaign.replay import read_all
     from crosscheck._harness.findings.saved import Saved
     from crosscheck._tables.reading import naming
     from fptsolve import InputError
 
-    if not choosing.is_table(path):
-        yield from read_all([path], note)
-        return
     problems = ranges.require_possible(known_problems(arguments.problems or choosing.TABLE_PROBLEMS))
     table = choosing.read_source(path, arguments, problems, ranges, note)
     for name in problems:

@@ -43,7 +43,7 @@ class Command:
         """The words to run. The files that they name last as long as the block."""
         rows, columns = problem.data.shape
         values = {
-            # What a problem lacks has its neutral value: one cluster, no basis vector, a symbol's range.
+            # For a problem that has no such parameter.
             **{"k": 1, "rank": 0, "field": problem.alphabet, "unknown": UNKNOWN},
             **vars(problem),
             **{"problem": problem.name, "rows": rows, "columns": columns, "seed": seed},

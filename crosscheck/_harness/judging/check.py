@@ -205,7 +205,7 @@ class CaseCheck:
         subject = self._subject
         for number, (evidence, problem) in enumerate(asked, len(self.record[solver])):
             is_chosen = problem.name in (subject.problem.name, *subject.problems)
-            if solver.is_ours or (is_chosen and not subject.terms.untold(solver, problem)):
+            if solver.is_ours or (is_chosen and not subject.terms.untold(solver, problem, subject.problem)):
                 yield Query(solver, evidence, Question(problem, self._options(solver, number)))
 
     def _options(self, solver: SolverSpec, number: int) -> Options:

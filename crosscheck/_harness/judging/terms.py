@@ -28,8 +28,11 @@ class Terms:
         """Whether a parameter has one value throughout, which a program may have built in."""
         return len({*(getattr(self.ranges, key) or ())}) == 1
 
-    def untold(self, solver: SolverSpec, problem: Problem) -> list[str]:
-        """What matters in `problem` and has no placeholder in the solver's command. Then it is not asked."""
+    def untold(self, solver: SolverSpec, problem: Problem, original: Problem | None = None) -> list[str]:
+        """What matters in `problem` and has no placeholder in the solver's command. Then it is not asked.
+
+        Whatever a program assumes for the `original` of a relative, it assumes for the relative too.
+        """
         if solver.template is None:
             return []
         assumed = self.ranges.least("outliers") if self.fixes("outliers") else 0
@@ -40,6 +43,10 @@ class Terms:
             "field": getattr(problem, "field", assumed_field) != assumed_field,
             "unknown": problem.has_unknowns,
             "budget": problem.budget is not None,
+            "problem": problem.name != (original or problem).name,
+            **{
+                key: getattr(problem, key, 0) != getattr(original or problem, key, 0) for key in ("k", "rank")
+            },
         }
         return [name for name, does in matters.items() if does and not solver.is_told(name)]
 

@@ -46,7 +46,9 @@ def _add_test(suite: Element, summary: text.Document, problem: str, solver: str)
         message = printable("; ".join(map(text.headline, findings)))
         failure = SubElement(test, "failure", type=findings[0]["kind"], message=message)
         failure.text = "\n\n".join(text.join(text.finding_lines(finding)) for finding in findings)
-    elif counts.get("answered") == counts.get("unchecked"):
+    elif not counts.get("answered"):
         SubElement(test, "skipped", message="answered no case")
+    elif counts["answered"] == counts["unchecked"]:
+        SubElement(test, "skipped", message="none of its answers could be checked")
     elif solver in summary["too_few_answers"]:
         SubElement(test, "skipped", message=printable(text.too_few_answers(summary, solver)))

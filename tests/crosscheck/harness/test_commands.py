@@ -92,6 +92,12 @@ def test_a_program_is_not_asked_what_it_cannot_be_told(command, problem, ranges,
     assert Terms(Ranges.parse(**ranges)).untold(SolverSpec("mine", command), problem) == untold
 
 
+def test_a_relative_changes_nothing_that_a_program_has_built_in():
+    original, relative = Clustering([[0]], k=2), Clustering([[0]], k=3)
+    assert Terms().untold(SolverSpec("mine", "a {matrix}"), relative, original) == ["k"]
+    assert Terms().untold(SolverSpec("mine", "a {matrix} {k}"), relative, original) == []
+
+
 def planned(command, *words):
     parser = argparse.ArgumentParser()
     choosing.add_arguments(parser, sizes=True)

@@ -96,6 +96,8 @@ def test_a_given_time_limit_lifts_the_step_limits(lifts_steps):
         (["--from", "absent.csv"], "cannot read"),
         (["--from", "pets.csv", "--rows", 9], "pets.csv: it has 5 rows"),
         (["--from", "pets.csv", "--problems", "boolean-rank"], "pets.csv"),
+        (["--from", "."], "no JSON file"),
+        (["--ignore", "id"], "no table"),
         (["--require-answers", "2"], "from 0 to 1"),
         (["--maxsat-format", "legacy"], "needs --maxsat-command"),
     ],

@@ -3,6 +3,7 @@
 import json
 import shlex
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -39,6 +40,7 @@ MINE = (*SMALL, "--solvers", "brute,mine:solve")
 
 
 def be(suspect):
+    sys.modules.pop("mine", None)
     Path("mine.py").write_text(f"from suspects import {suspect} as solve  # {'.' * len(suspect)}\n")
 
 
@@ -52,7 +54,7 @@ def test_our_solvers_agree(cli):
     assert all(word in text.render(summary) for word in (*summary["problems"], "families", "no findings"))
 
 
-def test_the_life_of_a_finding(cli):
+def test_the_life_of_a_finding(cli, inline):
     be("strict_budget")
     code, summary, _ = cli(*MINE, "--junit", "junit.xml", "--report", "report.html")
     (finding,) = summary["findings"]

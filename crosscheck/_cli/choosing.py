@@ -81,7 +81,7 @@ def read_source(
 ) -> "Source":
     """An instance, a finding's instance, or a table's symbols: its numbers if one of `problems` adds them."""
     from crosscheck._harness.findings import saved
-    from crosscheck._tables.reading import naming
+    from crosscheck._tables.files import naming
     from fptsolve._validate import MAX_FIELD
 
     if not is_table(path):
@@ -105,7 +105,7 @@ def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: 
     from crosscheck._cases import case_from, require_posable
     from crosscheck._harness.campaign.plan import known_problems
     from crosscheck._harness.findings import saved
-    from crosscheck._tables.reading import naming
+    from crosscheck._tables.files import naming
     from fptsolve import InputError, Problem
 
     ranges, problems = ranges_given(arguments), arguments.problems and known_problems(arguments.problems)

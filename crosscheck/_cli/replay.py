@@ -75,7 +75,7 @@ def _posed(path: Path, arguments: argparse.Namespace, ranges: "Ranges") -> "Iter
     from crosscheck._cases import case_from, require_posable
     from crosscheck._harness.campaign.plan import known_problems
     from crosscheck._harness.findings.saved import Saved
-    from crosscheck._tables.reading import naming
+    from crosscheck._tables.files import naming
     from fptsolve import InputError
 
     problems = ranges.require_possible(known_problems(arguments.problems or choosing.TABLE_PROBLEMS))

@@ -13,7 +13,7 @@ from crosscheck._solvers.frontier.curve import Frontier
 from fptsolve import Result, Status
 
 _WIDTH, _HEIGHT = 994, 420
-_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 966, 26, 368
+_LEFT, _RIGHT, _TOP, _BOTTOM = 76, 940, 26, 368
 _MAX_MARKS, _MAX_LABELS, _MAX_ROWS, _MAX_NAMES = 120, 20, 200, 20
 _TONES = {Status.OPTIMAL: "good", Status.INFEASIBLE: "muted"}
 

@@ -127,7 +127,7 @@ def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -
     parts = list(_column_names(names, xs, dropped.tolist(), top - 7))
     ends = np.cumsum([len(block.rows) for block in blocks])
     for block, own in zip(blocks, np.split(paints, ends[:-1]), strict=True):
-        values = _center_values(block, columns, room=int(cell / 6.1))
+        values = _center_values(block, columns, room=int(cell / 6.8))
         if any(values):
             parts += [tag("text", "value", v, x=x, y=top + 11) for v, x in zip(values, xs, strict=True) if v]
             top += 17

@@ -97,8 +97,10 @@ def _centers(answer: Answer) -> Markup:
         cost, single = int(answer.column_costs[j]), int(answer.single_costs[j])
         bars = tag("span", "costs", (tag("i", "", style=f"width:{n / largest:.1%}") for n in (single, cost)))
         cells = (_value(answer, cluster, j, values) for cluster in clusters)
+        whole = words.shortened(answer.legend.columns[j], 600)
+        name = whole if whole == names[j] else tag("span", "", names[j], title=whole)
         rows.append(
-            [names[j], *cells, [tag("span", "unbroken", cost, tag("span", "muted", f" of {single:,}")), bars]]
+            [name, *cells, [tag("span", "unbroken", cost, tag("span", "muted", f" of {single:,}")), bars]]
         )
     caption = "First the columns that tell the clusters apart, whose cost falls most from k = 1."
     if centers:

@@ -118,7 +118,7 @@ def _cells(answer: Answer, clusters: range, columns: list[int]) -> _Cells:
 
 def _table(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
     """A line for each column, as short names and values allow."""
-    rooms = [max((cell_len(row[i][0]) for row in cells.values()), default=0) for i in range(len(clusters))]
+    rooms = [max([2, *(cell_len(row[i][0]) for row in cells.values())]) for i in range(len(clusters))]
     single = answer.single_costs[answer.telling_columns].sum()
     rows = [
         ["", *(f"cluster {c + 1}" for c in clusters), "cost", "at k = 1"],

@@ -125,6 +125,9 @@ def frontier_claim(frontier: Frontier) -> str:
         if frontier.proven:
             return f"Every point is {proven}."
         exact = sum(result.status == Status.OPTIMAL for result in results)
+        if results and exact == len(results):
+            last = amount(frontier, max(frontier.points))
+            return f"The curve is not complete{reason}: it ends at {last}, and its points are {proven}."
         return (
             f"The curve is not complete{reason}: {exact:,} of {counted(len(results), 'point')} are {proven}."
         )

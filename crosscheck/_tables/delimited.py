@@ -64,7 +64,7 @@ def read(content: bytes, suffix: str, separator: str | None, encoding: str | Non
 def _start(content: bytes) -> bytes:
     """The first lines, at least three unless they are endless."""
     found = re.compile(rb"(?:[^\r\n]*[\r\n]+){0,3}").match(content, _SAMPLE_BYTES)
-    return content[: min(found.end() if found and found[0] else len(content), 50 * _SAMPLE_BYTES)]
+    return content[: min(found.end() if found and found[0] else len(content), 10 * _SAMPLE_BYTES)]
 
 
 def _refuse_if_large(content: bytes, start: bytes, separator: str) -> None:

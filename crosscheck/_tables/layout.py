@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from crosscheck._tables import cells, header_rows
 from crosscheck._tables.header import counts_like_names, counts_up, has_header
 from crosscheck._tables.sheet import MAX_CELLS, Grid, Sheet, check_size
+from crosscheck._tables.workbook import fill_sideways
 from fptsolve import InputError
 from fptsolve._validate import show
 
@@ -65,7 +66,8 @@ class _Layout:
         if depth:
             self._check_below_header(rows, matrix, depth)
             rows, matrix = self._below_header(rows, matrix, depth)
-        self._fill_merged(rows, matrix, left)
+        if fill_sideways(matrix, self.sheet.lines[rows], left, self.sheet.origin.merges):
+            self.notes.append("a merged cell counts in each of its rows and columns")
         self._note_footer(rows, matrix)
         return header_rows.named(self.grid(rows, matrix), above)
 
@@ -109,20 +111,6 @@ class _Layout:
             return titles, None
         gaps = np.flatnonzero(np.diff(self.sheet.lines[rows[: titles + 1]]) > 1)
         return int(gaps.max(initial=-1)) + 1, depth
-
-    def _fill_merged(self, rows: Rows, matrix: NDArray[np.int32], offset: int) -> None:
-        """Sideways; the workbook's reader has filled the first column of each block."""
-        lines = self.sheet.lines[rows]
-        merges = [
-            m for m in self.sheet.origin.merges if m[1] >= lines[0] and 0 <= m[2] - offset < matrix.shape[1]
-        ]
-        for top, bottom, left, right in merges:
-            block = matrix[
-                slice(*np.searchsorted(lines, [top, bottom + 1])), left - offset : right - offset + 1
-            ]
-            block[:] = block[:, :1]
-        if merges:
-            self.notes.append("a merged cell counts in each of its rows and columns")
 
     def _place(self, row: int) -> str:
         return f"{self.sheet.origin.unit} {self.sheet.lines[row]}"

@@ -9,6 +9,9 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from crosscheck._tables import cells
 from crosscheck._tables.sheet import MAX_BYTES, Origin, Sheet, SheetBuilder, check_size
 from crosscheck._tables.typed import reading_as
@@ -131,8 +134,8 @@ def _filled_downwards(
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows with a value. The file holds a merged block in its first cell only.
 
-    `layout` fills the blocks sideways, once it knows which rows are a title or a header. A row without a cell
-    of its own only makes the row above it taller, unless it lies in a block of several columns of data.
+    A row without a cell of its own only makes the row above it taller, unless it lies in a block of several
+    columns of data.
     """
     waiting = list(reversed(merges))
     running: list[tuple[_Merge, str]] = []
@@ -148,3 +151,14 @@ def _filled_downwards(
                 row += [""] * (left + 1 - len(row))
                 row[left] = text
             yield line, row
+
+
+def fill_sideways(
+    matrix: NDArray[np.int32], lines: NDArray[np.int64], offset: int, merges: Sequence[_Merge]
+) -> bool:
+    """Fill the blocks in the data, which starts at column `offset`, and say whether there are any."""
+    inside = [merge for merge in merges if merge[1] >= lines[0] and 0 <= merge[2] - offset < matrix.shape[1]]
+    for top, bottom, left, right in inside:
+        block = matrix[slice(*np.searchsorted(lines, [top, bottom + 1])), left - offset : right - offset + 1]
+        block[:] = block[:, :1]
+    return bool(inside)

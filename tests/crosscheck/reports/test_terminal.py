@@ -71,3 +71,13 @@ def test_a_terminal_says_when_a_proof_is_far_off(monkeypatch, time_limit):
             if thread.name.endswith("(watch)"):
                 thread.join(30)
     assert ("far off: the gap is 40%" in screen.getvalue()) == (time_limit is None)
+
+
+def test_a_table_without_any_answer():
+    problem = fptsolve.Clustering([[None], [None]], k=1)
+    result = crosscheck.solve(problem, "brute")
+    names = legend.of_instance("case.json", problem)
+    answer = Answer(problem, result.solution, names)
+    assert (answer.details()["clusters"], answer.added_columns()["cluster"]) == ([], [None, None])
+    assert "2 rows with no answer" in "".join(terminal.solve_lines(problem, result, answer))
+    assert "No answer" in solve.render(problem, result, names, answer)

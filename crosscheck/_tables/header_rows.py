@@ -21,7 +21,10 @@ _CODE = re.compile(r"(Q|QID|V)[0-9]+([_.#]\w+)*")
 
 
 def count(rows: Sequence[Row], is_sparse: bool) -> int:
-    """2 or 3 if so many of these tidy rows are surely a header; else 0. A sparse first row may be a title."""
+    """2 or 3 if so many of these tidy rows are surely a header; else 0. A sparse first row may be a title.
+
+    The signs come strongest first. Most rest on the second row's *own* cells, which no row below repeats.
+    """
     for depth in (3, 2):
         if len(rows) >= depth and _is_import_ids(rows[depth - 1]):
             return depth if sum(map(bool, rows[0])) >= sum(map(bool, rows[depth - 1])) else 0

@@ -130,7 +130,7 @@ def test_feature_selection_warns_of_columns_kept_for_being_cheap(run):
     assert "nearly constant" not in run(f"{flags} 0")[2]
 
 
-@pytest.mark.parametrize("solver", ["search", "cpsat", "maxsat", "fpt", "brute"])
+@pytest.mark.parametrize("solver", ["auto", "search", "dual", "cpsat", "maxsat", "fpt", "brute"])
 def test_weights_are_copies_for_every_solver(solve, solver):
     cost, details = solve(f"counts.csv --problem clustering --k 1 --weights Freq --solver {solver}")
     (cluster,) = details["clusters"]

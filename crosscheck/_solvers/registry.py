@@ -41,7 +41,7 @@ def prepare(name: str) -> None:
     """Load or compile the kernels of a solver now, which it would otherwise do when it first needs them."""
     for package in ("fpt", "search", "dual"):
         if name == "auto" or name.startswith(package):
-            getattr(importlib.import_module(f"fptsolve.{package}"), "prepare", int)()
+            importlib.import_module(f"fptsolve.{package}").prepare()
 
 
 def require_own_exact() -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fptsolve
+from crosscheck._cases import Ranges
 from crosscheck._harness.isolation.messages import Failure
 from crosscheck._harness.judging.evidence import Evidence
 from fptsolve import Clustering, Result, Solution
@@ -130,7 +131,8 @@ def test_a_sweep_runs_every_case_once(campaign):
 
 
 def test_a_solver_that_keeps_hanging_sits_cases_out(campaign):
-    summary = campaign("hangs", cases=18, time_limit=0.05, isolated=True)
+    tiny = Ranges.parse(rows=2, columns=2, k=1, outliers=0, alphabet=2)  # Each step of shrinking is a wait.
+    summary = campaign("hangs", cases=18, time_limit=0.05, ranges=tiny, isolated=True)
     (finding,) = summary["findings"]
     assert (finding["kind"], finding["instance"]["data"]) == ("hang", [[0]])
     assert "in hangs" in finding["message"]

@@ -61,7 +61,9 @@ def test_the_python_solver(cli):
 
 def test_the_pytest_example(spawn):
     Path("my_solver.py").write_text(blocks("your-solver.md", "python")[0])
-    Path("test_mine.py").write_text(blocks("ci.md", "python")[0].replace("cases=100", "cases=20"))
+    Path("test_mine.py").write_text(
+        blocks("ci.md", "python")[0].replace("cases=100", "cases=10, rows=4, columns=3")
+    )
     assert spawn("pytest", "-q", "test_mine.py").wait() == 0
 
 

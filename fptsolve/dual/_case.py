@@ -10,16 +10,19 @@ import numpy as np
 from fptsolve._kernels.threads import Stopped
 from fptsolve.dual import _tree
 from fptsolve.dual._kernels import local
-from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
+from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Symbols
 from fptsolve.dual._knobs import KNOBS
-from fptsolve.dual._listing import Lister, Listing, Prices
-from fptsolve.dual._pricing import Pool, first_prices
+from fptsolve.dual._listing import Lister, Listing
+from fptsolve.dual._pool import Pool, first_prices
+from fptsolve.dual._prices import Prices
+from fptsolve.dual._ring import ring_prices
 from fptsolve.dual._run import Ladder, Run
 
 _MOST_COLUMNS = 16_000
 """Distances and prices must fit 14 bits."""
 _MOST_ENTRIES = 2**28
 """The ring's sums must fit 31 bits at a scale of 1."""
+_TOO_MANY = "size limit: too many candidate centers"
 
 
 class Case:
@@ -53,11 +56,9 @@ class Case:
         if table.k == 1 and not table.outliers:
             self._one_center()
         elif lister.few:
-            real, guide = first_prices(table, self._distances), np.ones(len(table.sizes))
-            if listing := lister.list(
-                lister.prices(0 * real), guide, -(2**61), run.work_left, lister.capacity
-            ):
-                self._close(listing, real, self.goal / 4, self.goal)
+            real = first_prices(table, self._distances)
+            listing = lister.list(Prices(table, 0 * real, 1), -(2**61), run.work_left, lister.capacity)
+            self._close(listing, real, self.goal)
         else:
             pool = Pool(run, table, self._centers, self._distances)
             prices, greatest = yield from self._greatest_gain(lister, pool)
@@ -76,66 +77,77 @@ class Case:
     def _greatest_gain(self, lister: Lister, pool: Pool) -> Generator[None, None, tuple[Prices, int]]:
         """Good prices and the greatest gain under them. While that is too dear, try lower floors in turn."""
         run, k = self._run, self._table.k
-        started, most, refits = run.work, KNOBS.first_finds, KNOBS.refits
-        pool.fit(k, self.goal)
-        limit = max(KNOBS.first_listing, KNOBS.first_listing > 10**6 and run.work - started)
-        lift, stride, proven, last = 0.0, 0.2, math.inf, 0  # The floor is e^lift times the pool's best gain.
+        limit, most, refits = KNOBS.first_listing, KNOBS.first_finds, KNOBS.refits
+        limit *= 1 + len(self._table.rows) // 300
+        pool.fit(self.goal)
+        lister.ring.begin(pool.usual_misses())
+        # The floor gives up the share `lost` of the pool's bound; `proven` is the least that has worked.
+        lost, proven, stride, last = 0.0, 1.0, 1.0, 0
         while True:
-            prices = lister.prices(pool.prices)
+            prices = ring_prices(self._table, pool.prices)
             top = int(prices.gains(pool.distances).max())
             if prices.bound(top) < self.goal:
                 self._search_on(pool)
             enough = -(-prices.need(self.goal) // k)  # With no center at this floor, the goal is proven.
-            floor = max(min(int(top * math.exp(lift)), prices.total, 2**60), top) + 1
-            listing = lister.list(prices, pool.guide(), max(floor, enough), limit, most)
+            floor = max(top + 1 + max(int(lost * (prices.total // k - top)), 0), enough)
+            if lost or last:
+                lister.ring.train(prices, floor, pool.seeds(8), limit * KNOBS.training_percent // 100)
+            listing = lister.list(prices, floor, limit, most)
             if listing is None:
-                limit, stride = 2 * limit, stride / 2 if proven < math.inf else stride
-                lift = max(proven - stride, 0) if proven < math.inf else min(lift + 0.5, 5)
-            elif not listing.whole:
-                if most >= lister.capacity and not refits:
-                    raise Stopped("size limit: too many candidate centers")
-                most, refits = 4 * most, max(refits - 1, 0)
-            else:
-                greatest = int(listing.gains.max(initial=max(floor, enough) - 1))
+                limit, stride = 2 * limit, stride / 2 if lost else stride
+                lost = proven * math.exp(-stride) if proven < 1 or lost else 0.25
+                continue
+            if listing.whole:
+                greatest = int(listing.gains.max(initial=floor - 1))
                 self._prove(prices.bound(greatest), listing.ring, prices)
                 yield
-                if lift:
-                    growth = math.log(max(listing.work / max(last, 1), 1.01), 2.5)
-                    stride *= 1 / min(max(growth, 0.67), 2) if last else 1
-                    proven, last, limit = lift, listing.work, max(limit, 8 * listing.work)
-                    lift = lift - stride if lift > 1.3 * stride else 0
-                elif refits and k * (greatest - top) > 0.1 * prices.scale * (self.goal - self.bound):
-                    refits, limit = refits - 1, max(limit, 4 * listing.work)
-                else:
+                growth = math.log(max(listing.work / max(last, 1), 1.01), 3)
+                stride, limit = (
+                    stride / min(max(growth, 0.5), 2) if last else 0.4,
+                    max(limit, 8 * listing.work),
+                )
+                last = listing.work + 1
+                if greatest < floor and floor > top + 1:
+                    proven, lost = lost, lost * math.exp(-stride)
+                    lost *= lost > 0.25 * (1 - prices.bound(top) / self.goal) + 0.001
+                    continue
+                if not refits or k * (greatest - top) <= 0.1 * prices.scale * (self.goal - self.bound):
                     return prices, greatest
-            if listing and len(listing.gains):
-                pool.add(listing.centers, listing.distances, listing.gains)
-            wary = min(k * math.exp(lift * KNOBS.caution_percent / 100), (k + len(prices.values)) / 2)
-            pool.fit(wary, self.goal, 0.03 * lift * k * top / prices.scale)
+            elif most >= lister.capacity and not refits:
+                raise Stopped(_TOO_MANY)
+            most, refits = most if listing.whole else 4 * most, max(refits - 1, 0)
+            pool.add(listing.centers, listing.distances, listing.gains)
+            pool.fit(self.goal)
 
     def _rounds(self, lister: Lister, pool: Pool, prices: Prices, greatest: int) -> Iterator[None]:
-        """Close the gap, for higher and higher targets."""
-        run, k, guide = self._run, self._table.k, pool.guide()
-        ladder = Ladder(run, (self.goal - self.bound) // 16)
+        """Close the gap, for higher and higher targets. One listing serves several."""
+        run, k = self._run, self._table.k
+        ladder, listing, served, ahead = (
+            Ladder(run, (self.goal - self.bound) // 16),
+            None,
+            0,
+            KNOBS.targets_ahead,
+        )
         while True:
             self._search_on(pool)
             if self.bound < self.goal:
                 target = ladder.target(self.bound, self.goal)
-                # The other centers of a solution below the target gain at most `greatest` each.
-                floor = max(prices.need(target) - (k - 1) * greatest, -(2**61))
-                listing = lister.list(prices, guide, floor, run.work_left, lister.capacity)
-                if listing and not listing.whole and target > self.bound + 1:
-                    ladder.stride = max(ladder.stride / 4, 1) if ladder.stride > 1 else 0.6
-                elif listing:
-                    gap = (k * greatest - prices.need(target)) / prices.scale
-                    self._close(listing, prices.values / prices.scale, gap, target)
-                    ladder.reached()
+                while served < target:
+                    served = min(self.bound + max(ahead, 1) * (target - self.bound), self.goal)
+                    # The other centers of a solution below that cost gain at most `greatest` each.
+                    floor = max(prices.need(served) - (k - 1) * greatest, -(2**61))
+                    listing = lister.list(prices, floor, run.work_left, lister.capacity)
+                    if not (listing and listing.whole) and served > self.bound + 1:
+                        target, served, ahead = (self.bound + min(target, served - 1) + 1) // 2, 0, 1
+                ladder.begin()
+                self._close(listing, prices.values / prices.scale, target)
+                ladder.reached()
             yield
 
-    def _close(self, listing: Listing, prices: Any, gap: float, target: int) -> None:
-        if not listing.whole:
-            raise Stopped("size limit: too many candidate centers")
-        bound, steps = _tree.search(self._run, self._table, listing, prices, gap, target, self._take)
+    def _close(self, listing: Listing | None, prices: Doubles, target: int) -> None:
+        if not (listing and listing.whole):
+            raise Stopped(_TOO_MANY)
+        bound, steps = _tree.search(self._run, self._table, listing, prices, target, self._take)
         self._prove(bound, listing.ring, steps)
 
     def _prove(self, bound: int, ring: dict[str, Any] | None, steps: list[Any] | Prices) -> None:

@@ -23,9 +23,8 @@ class Knobs:
 
     few_centers: Annotated[int, 0, 0, 0, 8] = 300
     """So few centers are all candidates, without prices."""
-    subset_rows: Annotated[int, 0, 0, 2] = 7
-    """Candidates are the modes of sets of rows if there are at most this many rows for each center."""
-    most_subset_rows: Annotated[int, 0, 4] = 100
+    subset_rows: Annotated[int, 0, 0, 0, 4] = 64
+    """With at most so many rows, candidates may be the modes of sets of rows."""
 
     pool_size: Annotated[int, 2, 8] = 1024
     """The most centers that the first prices are fitted to."""
@@ -37,12 +36,17 @@ class Knobs:
     refits: Annotated[int, 0, 1] = 4
     """How often prices are fitted again to centers that only a listing found."""
 
-    first_listing: Annotated[int, 1, 2000] = 40_000_000
+    first_listing: Annotated[int, 1, 2000] = 10_000_000
     """The work allowed for the greatest gain, before higher floors are tried."""
     first_finds: Annotated[int, 1, 2] = 256
     """A listing that finds more centers than this, at first, stops for better prices."""
-    caution_percent: Annotated[int, 0, 300] = 150
-    """For a floor 1% above the greatest gain, prices are fitted to a k that is this many % of 1% greater."""
+    lessons: Annotated[int, 0, 1] = 30
+    """The most steps of training the ring before one listing."""
+    training_percent: Annotated[int, 10**6, 10**9] = 12
+    """The work that they may take, beside the listing's limit."""
+    sample_width: Annotated[int, 2, 3] = 24
+    spread_columns: Annotated[int, 0, 3] = 128
+    """More columns than this are shuffled, not sorted."""
     ring_scale: Annotated[int, 1, 4] = 1024
     ring_weight: Annotated[int, 1, 2] = 2**15 - 1
     """The ring rounds weights up to at most this many units."""
@@ -61,6 +65,8 @@ class Knobs:
 
     first_stride: Annotated[int, 0, 1] = 2
     """The least that a target first lies above the bound, and 0 to aim at the best cost at once."""
+    targets_ahead: Annotated[int, 1] = 4
+    """One listing is to serve about this many targets."""
     small_round: Annotated[int, 0, 100_000] = 30_000_000
     """After a round of less work than this, the stride doubles."""
 

@@ -109,8 +109,11 @@ class Ladder:
         self._run, self._started, self._last = run, run.work, 0
         self.stride = max(stride, KNOBS.first_stride) if KNOBS.first_stride else math.inf
 
-    def target(self, bound: int, goal: int) -> int:
+    def begin(self) -> None:
         self._started = self._run.work
+
+    def target(self, bound: int, goal: int) -> int:
+        self.begin()
         self.stride = min(self.stride, goal - bound)
         return goal if bound + 1.4 * self.stride >= goal else bound + round(self.stride)
 

@@ -1,5 +1,6 @@
 """The tree over the candidates: rule 4 of docs/proof-dual.md."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 from fptsolve.dual._kernels import ascent
 from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Singles, Symbols
 from fptsolve.dual._knobs import KNOBS
-from fptsolve.dual._listing import Listing, Prices
-from fptsolve.dual._pricing import ascend
+from fptsolve.dual._listing import Listing
+from fptsolve.dual._pool import ascend
+from fptsolve.dual._prices import Prices
 from fptsolve.dual._run import Run
 from fptsolve.dual._table import Table
 
@@ -52,6 +54,10 @@ class Dive:
     def search(self, node: Node, limit: int) -> list[Node]:
         """The nodes that are still open after about `limit` work."""
         nodes = [node]
+        if node.gap == math.inf and not self._settle(node):  # The listing may be for a higher target.
+            self._price(node, np.zeros(len(node.live), np.float32))
+        elif node.gap == math.inf:
+            return []
         while nodes and self.work < limit and not self._stop[0]:
             nodes += self._visit(nodes.pop())
         return nodes
@@ -155,12 +161,10 @@ class Dive:
             node.steps.append({"scale": scale, "prices": prices, "bonuses": bonuses.copy()})
 
 
-def search(
-    run: Run, table: Table, listing: Listing, prices: Doubles, gap: float, target: int, offer: Any
-) -> Any:
+def search(run: Run, table: Table, listing: Listing, prices: Doubles, target: int, offer: Any) -> Any:
     """Offer the best solution of candidates below `target`. Returns the proven bound and its steps."""
     count = len(listing.centers)
-    root = Node(np.arange(count), np.zeros((0, count), bool), (), prices.copy(), listing.gains * 1.0, gap)
+    root = Node(np.arange(count), np.zeros((0, count), bool), (), prices.copy(), np.zeros(count), math.inf)
     nodes = [root]
     while nodes:
         batch, nodes = nodes[-KNOBS.tree_jobs :], nodes[: -KNOBS.tree_jobs]

@@ -4,20 +4,10 @@ Both return how many centers they wrote to `found`, and stop once it is full. Th
 `spent`, and they give up once all its entries add up to more than `limit`.
 """
 
-import numpy as np
-
-from fptsolve._kernels.jit import inline, kernel
+from fptsolve._kernels.jit import kernel
 from fptsolve._kernels.vectors import raised
 from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
-
-DEAD = -(2**14)
-"""No price is as great as this is low, so a row with this surplus never gains again."""
-
-
-@inline
-def _match(surplus: int, scale: int) -> int:
-    """What a row gains if its symbol is chosen."""
-    return max(min(np.int16(surplus + scale), scale), np.int16(0))  # type: ignore[return-value]
+from fptsolve.dual._kernels.lanes import descend, matches
 
 
 @kernel
@@ -27,8 +17,8 @@ def ring(
     weights: Shorts,
     sizes: Longs,
     scale: int,
+    edges: Longs,
     start: int,
-    floors: Longs,
     limit: int,
     spent: Longs,
     surpluses: Shorts,
@@ -36,54 +26,39 @@ def ring(
     found: Symbols,
     stop: Longs,
 ) -> int:
-    """Walk the ring from one start: rule 3 of docs/proof-dual.md. `floors` has the shares up to each depth.
+    """Walk the ring from one start: rule 3 of docs/proof-dual.md.
 
+    edges      2 m + 1    the running sum of the shares, twice round the ring
     misses     m × n      a row's part in a column, less `scale` if its entry there is known
     surpluses  m + 1 × n  line d + 1: a row's parts less its mismatches, if it misses at depth d. Line 0 is 0
     stack      m × 4      at each depth: the symbol; the gain if no row matches; what matches add for the
                           symbols not yet tried; and what they add for symbol 0
     """
     m, n = columns.shape
-    unit, zero, count, depth, work, entering = np.int16(scale), np.int16(0), 0, 0, 0, True
+    count, depth, work, entering = 0, 0, 0, True
     while depth >= 0 and count < len(found):
         j = start + depth - (m if start + depth >= m else 0)
         column, surplus = columns[j], surpluses[depth + 1]
         if entering:
-            above, previous, miss = surpluses[depth], columns[j - 1], misses[j]
-            chosen = np.int16(min(stack[depth - 1, 0], 2**15 - 1) if depth else -2)
-            base = left = first = np.int32(0)
-            for i in range(n):
-                value = np.int16(above[i] + miss[i] + (unit if previous[i] == chosen else zero))
-                value = max(value, np.int16(DEAD))
-                surplus[i] = value
-                match, weight = _match(value, unit), np.int32(weights[i])
-                base = np.int32(base + weight * np.int32(max(value, zero)))
-                left = np.int32(left + weight * np.int32(match if column[i] >= 0 else zero))
-                first = np.int32(first + weight * np.int32(match if column[i] == 0 else zero))
+            lines = surplus, surpluses[depth], misses[j], columns[j - 1], column, weights
+            base, left, first = descend(lines, min(stack[depth - 1, 0], 2**15 - 1) if depth else -2, scale)
             stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = -1, base, left, first
-            entering = False
-            work += 40 + n // 4
-            if work > 20_000:
-                spent[start] += work
-                work = total = 0
-                for other in range(m):
-                    total += spent[other]
-                if total > limit or raised(stop):
-                    break
-        symbol, lacking = stack[depth, 0] + 1, floors[depth] - stack[depth, 1]
+            entering, work = False, work + 30 + n // 8
+        if work > 20_000:
+            spent[start] += work
+            work = total = 0
+            for other in range(m):
+                total += spent[other]
+            if total > limit or raised(stop):
+                break
+        symbol, lacking = stack[depth, 0] + 1, edges[start + depth + 1] - edges[start] - stack[depth, 1]
         if symbol == sizes[j] or stack[depth, 2] < lacking:  # Not even all the other symbols together do.
             depth -= 1
             continue
         added = stack[depth, 2] if symbol else stack[depth, 3]
         if 0 < symbol < sizes[j] - 1:
-            chosen, some = np.int16(min(symbol, 2**15 - 1)), np.int32(0)
-            for i in range(n):
-                match = _match(surplus[i], unit)
-                some = np.int32(
-                    some + np.int32(weights[i]) * np.int32(match if column[i] == chosen else zero)
-                )
-            added = some
-            work += 20 + n // 8
+            added = matches((surplus, column, weights), min(symbol, 2**15 - 1), scale)
+            work += 15 + n // 24
         stack[depth, 0] = symbol
         stack[depth, 2] -= added
         if added >= lacking:

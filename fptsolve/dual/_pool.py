@@ -61,12 +61,9 @@ class Pool:
         self.distances = np.concatenate((self.distances[old], distances[fresh]))
         self.mass = np.concatenate((self.mass[old], np.zeros(len(fresh), np.float32)))
 
-    def fit(self, k: float, goal: int, slack: float = 0) -> None:
-        """Fit the prices for k centers, until the bound seems to pass the goal with ease or nears its best.
-
-        It may fall short of that by about `slack`.
-        """
-        run, table = self._run, self._table
+    def fit(self, goal: int) -> None:
+        """Fit the prices until the bound seems to pass the goal with ease, or nears its best."""
+        run, table, k = self._run, self._table, self._table.k
         best, kept, heat = -math.inf, self.prices, self._heat * 4
         prices = self.prices.copy()
         for _ in range(KNOBS.pool_rounds):
@@ -91,7 +88,7 @@ class Pool:
             if bound - goal > 0.15 * k * greatest:
                 break
             if greatest - top < 2 * heat:
-                if k * heat < max(0.04 * abs(goal - 1 - best), 0.1, 1e-4 * goal, slack):
+                if k * heat < max(0.04 * abs(goal - 1 - best), 0.1, 1e-4 * goal):
                     break
                 heat *= 0.7
             else:
@@ -103,7 +100,7 @@ class Pool:
         edges = self.mass.cumsum(dtype=np.float64)
         return self.centers[edges[:-1].searchsorted(self._run.random.random(count) * edges[-1])]
 
-    def guide(self) -> Doubles:
+    def usual_misses(self) -> Doubles:
         """How often each column is mismatched by the rows that gain from good centers."""
         table, counts = self._table, np.zeros(len(self._table.sizes))
         for c in range(min(len(self.centers), 2 * table.k + 8)):

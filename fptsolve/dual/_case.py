@@ -32,17 +32,19 @@ class Case:
         if len(columns) > _MOST_COLUMNS or len(columns) * len(run.table.rows) > _MOST_ENTRIES:
             raise Stopped("size limit: too many columns or entries")
         self._run, self._columns = run, columns
-        self._table, self._merged = table, _ = run.table.restricted(columns)
+        table, self._merged = run.table, np.arange(len(run.table.rows))
+        if len(columns) < len(table.sizes):
+            table, self._merged = table.restricted(columns)
+        self._table = table
         run.spend(100_000 + 15 * run.table.rows.size)
         self.bound, self._searched = 0, run.work
         self.proof: dict[str, Any] | None = None
-        self._centers = np.ascontiguousarray(run.best.centers[: table.k, columns])
         if table.k == len(table.rows):  # Each row is a center.
             self.cost = 0
             self._offer(np.maximum(table.rows, 0), np.arange(table.k))
             return
-        self._distances = run.measure(table, self._centers)
-        self.cost = table.total(self._distances.min(0))
+        centers, self.cost = np.ascontiguousarray(run.best.centers[: table.k, columns]), 2**62
+        self._take(centers, run.measure(table, centers))
         self._improve(table.rows, KNOBS.first_kicks, run.work_left // 4, 1)
 
     @property
@@ -66,12 +68,11 @@ class Case:
         yield
 
     def _one_center(self) -> None:
-        """The mode is best. For a proof, each entry's part is a mismatch, so that gains count matches."""
+        """The mode is best, and every run starts with it. Each entry's part is a mismatch, so that gains count matches."""
         table = self._table
-        n, m = table.rows.shape
+        m = len(table.sizes)
         shares = m * (table.weights @ (table.rows == 0)) + 1
         ring = {"order": np.arange(m), "scale": m, "parts": m * (table.rows >= 0), "shares": shares}
-        self._offer(np.zeros((1, m), np.int32), np.zeros(n, np.int64))
         self._prove(int(table.column_optima().sum()), ring, ["end"])
 
     def _greatest_gain(self, lister: Lister, pool: Pool) -> Generator[None, None, tuple[Prices, int]]:
@@ -101,12 +102,12 @@ class Case:
                 greatest = int(listing.gains.max(initial=floor - 1))
                 self._prove(prices.bound(greatest), listing.ring, prices)
                 yield
-                growth = math.log(max(listing.work / max(last, 1), 1.01), 3)
+                growth = math.log(max(lister.work / max(last, 1), 1.01), 3)
                 stride, limit = (
                     stride / min(max(growth, 0.5), 2) if last else 0.4,
-                    max(limit, 8 * listing.work),
+                    max(limit, 8 * lister.work),
                 )
-                last = listing.work + 1
+                last = lister.work + 1
                 if greatest < floor and floor > top + 1:
                     proven, lost = lost, lost * math.exp(-stride)
                     lost *= lost > 0.25 * (1 - prices.bound(top) / self.goal) + 0.001
@@ -122,26 +123,22 @@ class Case:
     def _rounds(self, lister: Lister, pool: Pool, prices: Prices, greatest: int) -> Iterator[None]:
         """Close the gap, for higher and higher targets. One listing serves several."""
         run, k = self._run, self._table.k
-        ladder, listing, served, ahead = (
-            Ladder(run, (self.goal - self.bound) // 16),
-            None,
-            0,
-            KNOBS.targets_ahead,
-        )
+        ladder, listing, served, cautious = Ladder(run, (self.goal - self.bound) // 16), None, 0, False
         while True:
             self._search_on(pool)
-            if self.bound < self.goal:
-                target = ladder.target(self.bound, self.goal)
+            if (bound := max(self.bound, run.bound)) < self.goal:
+                target, walked = ladder.target(bound, self.goal), 0
                 while served < target:
-                    served = min(self.bound + max(ahead, 1) * (target - self.bound), self.goal)
+                    dear = not cautious and lister.work >= max(ladder.work, KNOBS.small_round)
+                    served = min(bound + (KNOBS.targets_ahead if dear else 1) * (target - bound), self.goal)
                     # The other centers of a solution below that cost gain at most `greatest` each.
                     floor = max(prices.need(served) - (k - 1) * greatest, -(2**61))
                     listing = lister.list(prices, floor, run.work_left, lister.capacity)
-                    if not (listing and listing.whole) and served > self.bound + 1:
-                        target, served, ahead = (self.bound + min(target, served - 1) + 1) // 2, 0, 1
-                ladder.begin()
+                    walked += lister.work
+                    if not (listing and listing.whole) and served > bound + 1:
+                        target, served, cautious = (bound + min(target, served - 1) + 1) // 2, 0, True
                 self._close(listing, prices.values / prices.scale, target)
-                ladder.reached()
+                ladder.reached(walked)
             yield
 
     def _close(self, listing: Listing | None, prices: Doubles, target: int) -> None:
@@ -184,7 +181,9 @@ class Case:
             return cost, work, centers[2 * k :], distances[2 * k :]
 
         calls = [partial(job, (run.work * jobs + seed) % 2**40 << 20) for seed in range(jobs)]
-        results = run.each(calls, min(limit, (kicks + 2) * n * (40 * m + 20 * k + k * k)) + k * n * m // 4)
+        results = run.threads.run(
+            calls, min(limit, (kicks + 2) * n * (40 * m + 20 * k + k * k)) + k * n * m // 4
+        )
         for cost, _, centers, distances in results:
             if cost <= self.cost:
                 self._take(centers, distances)

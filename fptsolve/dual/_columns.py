@@ -24,7 +24,13 @@ class Branch:
     """What the open ones add at least."""
     proof: dict[str, Any] | None = None
     children: list["Branch"] = field(default_factory=list)
+    tried: bool = False
+    """Whether the kept columns have been bounded alone."""
     stages: tuple[Case, Iterator[None]] | None = None
+
+    @property
+    def least(self) -> int:
+        return self.bound + self.extra
 
 
 class Columns:
@@ -38,26 +44,32 @@ class Columns:
 
     def search(self) -> None:
         run = self._run
-        run.raise_bound(self.root.extra)
-        if run.bound < run.goal and run.drops:
-            self._swap()
-            self.root.open.sort(key=lambda j: -run.best.column_costs[j])
-        ladder, waiting = Ladder(run, run.goal // 4), [self.root]
-        while run.bound < run.goal:
-            target = ladder.target(run.bound, run.goal) if run.drops else run.goal
-            stack, waiting = waiting[::-1], []
-            while stack and run.bound < run.goal:
-                branch = stack.pop()
-                if branch.bound + branch.extra < min(target, run.goal):
-                    stack += self._advance(branch, min(target, run.goal))
-                elif branch.bound + branch.extra < run.goal:
-                    waiting.append(branch)
-                else:
-                    branch.stages = None
-                if len(stack) + len(waiting) == 1 or not stack:
-                    # A branch that was closed costs at least the goal.
-                    run.raise_bound(min([run.goal] + [b.bound + b.extra for b in stack + waiting]))
-            ladder.reached()
+        ladder, stack, waiting = Ladder(run, run.goal // 4), [self.root], list[Branch]()
+        try:
+            run.raise_bound(self.root.least)
+            if run.bound < run.goal and run.drops:
+                self._swap()
+                self.root.open.sort(key=lambda j: -run.best.column_costs[j])
+            while run.bound < run.goal:
+                target = ladder.target(run.bound, run.goal) if run.drops else run.goal
+                while stack and run.bound < run.goal:
+                    if stack[-1].least < min(target, run.goal):
+                        stack[-1:] = self._advance(stack[-1], min(target, run.goal))
+                    elif stack[-1].least < run.goal:
+                        waiting.append(stack[-1])  # First, so that Ctrl-C cannot lose it.
+                        stack.pop()
+                    else:
+                        stack.pop().stages = None
+                    if len(stack) <= 1:
+                        self._report(stack + waiting)
+                stack, waiting = stack + waiting[::-1], []
+                ladder.reached()
+        finally:
+            self._report(stack + waiting)
+
+    def _report(self, branches: list[Branch]) -> None:
+        """All other branches were closed, at a goal that has only fallen since."""
+        self._run.raise_bound(min([self._run.goal, *(branch.least for branch in branches)]))
 
     def _branch(self, kept: list[int], open_: list[int], drops: int, bound: int) -> Branch:
         if not drops:
@@ -76,22 +88,18 @@ class Columns:
                 branch.stages = case, case.stages()
             self._step(branch, *branch.stages)
             return [branch]
-        wanted = 1.04 * (target - branch.extra)
-        if not branch.proof and run.best.column_costs[branch.kept].sum() > wanted:
+        wanted = (target - branch.extra) * KNOBS.hope_percent / 100
+        if not branch.tried and run.best.column_costs[branch.kept].sum() > wanted:
             case = Case(run, np.array(sorted(branch.kept)))
             if case.cost > wanted:
                 self._step(branch, case, case.stages())
-                if branch.bound + branch.extra >= target:
-                    branch.proof = branch.proof or {"": 0}
-                    return [branch]
+                branch.tried = True
+                return [branch]
         column, *rest = branch.open
-        branch.children = [self._branch(branch.kept, rest, branch.drops - 1, branch.bound)]
-        if len(rest) >= branch.drops or run.proving:
-            branch.children.append(self._branch([*branch.kept, column], rest, branch.drops, branch.bound))
-        children = branch.children[::-1]
-        if not run.proving:
-            branch.children = []
-        return children
+        dropped = self._branch(branch.kept, rest, branch.drops - 1, branch.bound)
+        kept = self._branch([*branch.kept, column], rest, branch.drops, branch.bound)
+        dropped.tried, branch.children = branch.tried, [dropped, kept] * run.proving
+        return [kept, dropped]
 
     def _step(self, branch: Branch, case: Case, stages: Iterator[None]) -> None:
         if case.bound < case.goal:

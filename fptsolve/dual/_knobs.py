@@ -15,11 +15,13 @@ class Knobs:
     """Off, only the leaves of the tree give solutions."""
     first_kicks: Annotated[int, 0, 1] = 4
     """Rounds of the first local search of a case."""
-    local_percent: Annotated[int, 0, 100] = 12
+    local_percent: Annotated[int, 0, 100] = 15
     """The share of later work that goes to local search."""
     local_jobs: Annotated[int, 1, 3] = 2
     column_swaps: Annotated[int, 0, 1] = 2
     """Tries for each column, in the first search for columns to drop."""
+    hope_percent: Annotated[int, 0, 1000] = 104
+    """Some columns are bounded alone, for all ways to drop others, if they cost this share of the target."""
 
     few_centers: Annotated[int, 0, 0, 0, 8] = 300
     """So few centers are all candidates, without prices."""
@@ -30,9 +32,13 @@ class Knobs:
     """The most centers that the first prices are fitted to."""
     pool_rounds: Annotated[int, 1, 3] = 150
     pool_sweeps: Annotated[int, 1, 2] = 6
+    cooling_percent: Annotated[int, 10, 90] = 60
+    """The temperature falls to this share once a round changes little."""
+    precision: Annotated[int, 1, 1000] = 40
+    """It stops falling once smoothing costs less than the gap divided by this."""
     climbs: Annotated[int, 0, 1] = 8
     """Climbs in a round from good centers, and as many from rows, beyond one for each center."""
-    momentum_percent: Annotated[int, 0, 90] = 70
+    momentum_percent: Annotated[int, 0, 90] = 65
     refits: Annotated[int, 0, 1] = 4
     """How often prices are fitted again to centers that only a listing found."""
 
@@ -56,10 +62,12 @@ class Knobs:
     tree_scale: Annotated[int, 1, 16] = 2**14
     working_set: Annotated[int, 2, 4] = 128
     """The most candidates that a node fits its prices to, beyond two for each center."""
-    node_passes: Annotated[int, 1, 2] = 6
+    node_passes: Annotated[int, 1, 2] = 4
     node_sweeps: Annotated[int, 16, 16, 2, 2, 0] = 16
-    wide_balls: Annotated[int, 0, 1] = 40
-    """Once so many balls are held, the tree branches on single candidates."""
+    node_heat_percent: Annotated[int, 10, 1000] = 100
+    """A node's first temperature, beside its gap for each center."""
+    closing_percent: Annotated[int, 0, 100] = 25
+    """A pass that closes this share of a node's gap earns another."""
     tree_jobs: Annotated[int, 1, 2] = 8
     job_work: Annotated[int, 1, 200_000] = 30_000_000
 

@@ -24,7 +24,6 @@ class Listing:
     distances: Shorts
     gains: Longs
     whole: bool
-    work: int
     ring: dict[str, Any] | None
     """What a proof says of it."""
 
@@ -35,7 +34,8 @@ class Lister:
     def __init__(self, run: Run, table: Table) -> None:
         self._run, self._table = run, table
         n, m = table.rows.shape
-        self.ring = Ring(run, table)
+        self.ring, self.work = Ring(run, table), 0
+        """`work` is that of the last listing."""
         self._pieces = _pieces(table) if n <= KNOBS.subset_rows and not run.proving else []
         bits, self._ways = float(np.log2(table.sizes).sum()), ["columns"]
         if 0 < len(self._pieces) <= KNOBS.subset_rows:
@@ -62,7 +62,8 @@ class Lister:
         lists, work, ring = (self._subsets if way == "rows" else self.ring.walk)(
             prices, floor, limit, most + 1
         )
-        run.spend(min(work, limit))  # How far threads get beyond the limit is not repeatable.
+        self.work = min(work, limit)  # How far threads get beyond the limit is not repeatable.
+        run.spend(self.work)
         if work > limit:
             return None
         centers = np.concatenate(lists)
@@ -74,7 +75,7 @@ class Lister:
         gains = prices.gains(distances)
         if (low := gains < floor).any():  # The ring rounds in the centers' favour.
             centers, distances, gains = centers[~low], distances[~low], gains[~low]
-        return Listing(centers, distances, gains, whole, work, ring)
+        return Listing(centers, distances, gains, whole, ring)
 
     def _subsets(self, prices: Prices, floor: int, limit: int, room: int) -> "Found":
         """Some best solution has the modes of its clusters as centers, and each cluster is a set of pieces.

@@ -14,22 +14,26 @@ from fptsolve.dual._table import Table, distinct
 
 def ascend(
     table: Table,
-    lines: Shorts,
+    distances: Shorts,
+    chosen: Longs,
     prices: Doubles,
-    k: float,
-    heat: tuple[float, float],
-    sweeps: int,
+    ceilings: Shorts,
+    k: int,
+    cooling: tuple[float, float, int],
     enough: float,
     stop: Longs,
 ) -> tuple[Singles, Singles, float, int]:
-    """Improve the prices in place. Returns the centers' gains and masses, roughly the bound, and the work."""
-    n, size = len(table.rows), lines.shape[1]
-    weights = np.concatenate((table.real_weights, np.full(len(lines) - n, table.copies / k)))
+    """Improve the prices in place, by sweeps from one temperature to another.
+
+    Returns the chosen centers' gains and masses, roughly the bound, and the work.
+    """
+    n, size = len(prices), len(chosen)
     gains, mass = np.zeros((2, size), np.float32)
-    settings = float(k), float(table.outliers), *heat, sweeps, KNOBS.momentum_percent / 100, float(enough)
-    bound, made = ascent.ascend(lines, weights, prices, n, *settings, gains, mass, prices.copy(), stop)
+    data = distances, chosen, table.real_weights, prices, ceilings, k, float(table.outliers)
+    scratch = np.empty((n, size), np.int16), gains, mass, np.empty(n), stop
+    bound, sweeps = ascent.ascend(*data, *cooling, KNOBS.momentum_percent / 100, enough, *scratch)
     mass *= k / max(mass.sum(), 1)
-    return gains, mass, bound, (made + 1) * (len(lines) * (50 + size // 2) + 15 * size)
+    return gains, mass, bound, (sweeps + 3) * (n * (50 + size // 2) + 15 * size)
 
 
 def first_prices(table: Table, distances: Shorts) -> Doubles:
@@ -42,6 +46,8 @@ def first_prices(table: Table, distances: Shorts) -> Doubles:
 
 
 class Pool:
+    """`centers`, `distances` and `mass` have a line for each center. `prices` are the best so far."""
+
     def __init__(self, run: Run, table: Table, centers: Symbols, distances: Shorts) -> None:
         self._run, self._table = run, table
         self.centers, self.distances = centers, distances
@@ -64,15 +70,17 @@ class Pool:
     def fit(self, goal: int) -> None:
         """Fit the prices until the bound seems to pass the goal with ease, or nears its best."""
         run, table, k = self._run, self._table, self._table.k
-        best, kept, heat = -math.inf, self.prices, self._heat * 4
-        prices = self.prices.copy()
+        best, bound, kept, heat = -math.inf, -math.inf, self.prices, self._heat * 4
+        prices, ceilings = self.prices.copy(), np.full(len(table.rows), len(table.sizes), np.int16)
         for _ in range(KNOBS.pool_rounds):
-            heat = min(heat, 0.03 * max(goal, 1) / k)
-            lines = np.ascontiguousarray(self.distances.T)
-            cooling, sweeps, stop = (heat, heat), KNOBS.pool_sweeps, run.threads.stop
-            job = partial(ascend, table, lines, prices, k, cooling, sweeps, math.inf, stop)
-            gains, self.mass, _, work = run.call(job, sweeps * lines.size)
-            run.spend(work + 2 * lines.size)
+            heat = min(heat, 0.04 * max(goal, 1) / k)
+            cooling, data = (
+                (heat, heat, KNOBS.pool_sweeps),
+                (table, self.distances, np.arange(len(self.centers))),
+            )
+            job = partial(ascend, *data, prices, ceilings, k, cooling, math.inf, run.threads.stop)
+            gains, self.mass, _, work = run.call(job, KNOBS.pool_sweeps * self.distances.size)
+            run.spend(work)
             top = float(gains.max())
             order = np.argsort(-gains, kind="stable")[: self._room]
             order = order[gains[order] >= top - 12 * heat - 0.1 * top]
@@ -83,37 +91,40 @@ class Pool:
             )
             greatest = max(self._climb(prices), top)
             total = float((table.weights - table.left_out(prices)) @ prices)
-            if (bound := total - k * greatest) > best:
+            missed = greatest - top
+            if missed > 6 * heat:  # What seemed best may have missed this center too.
+                best, heat = -math.inf, max(missed / 12, heat)
+            bound, before = total - k * greatest, bound
+            if bound > best:
                 best, kept = bound, prices.copy()
             if bound - goal > 0.15 * k * greatest:
                 break
-            if greatest - top < 2 * heat:
-                if k * heat < max(0.04 * abs(goal - 1 - best), 0.1, 1e-4 * goal):
+            if missed < 2 * heat and bound - before < k * heat / 2:
+                if k * heat < max(abs(goal - 1 - best) / KNOBS.precision, 0.1, 1e-4 * goal):
                     break
-                heat *= 0.7
+                heat *= KNOBS.cooling_percent / 100
             else:
                 heat *= 0.95
         self.prices, self._heat = kept, heat
 
     def seeds(self, count: int) -> Symbols:
         """Centers of the pool, drawn by their mass."""
-        edges = self.mass.cumsum(dtype=np.float64)
-        return self.centers[edges[:-1].searchsorted(self._run.random.random(count) * edges[-1])]
+        return self.centers[self._run.draw(self.mass, count)]
 
     def usual_misses(self) -> Doubles:
-        """How often each column is mismatched by the rows that gain from good centers."""
-        table, counts = self._table, np.zeros(len(self._table.sizes))
-        for c in range(min(len(self.centers), 2 * table.k + 8)):
-            near = self.distances[c] < self.prices
-            rows = table.rows[near]
-            counts += self.mass[c] * (table.real_weights[near] @ ((rows != self.centers[c]) & (rows >= 0)))
+        """How often each column is mismatched by the rows that gain from good centers, in a sample."""
+        run, table = self._run, self._table
+        centers, some = run.draw(self.mass, 16), run.draw(table.weights, 256)
+        rows, near = table.rows[some], self.distances[centers[:, None], some] < self.prices[some]
+        center, row = near.nonzero()
+        counts: Doubles = ((rows[row] != self.centers[centers[center]]) & (rows[row] >= 0)).sum(0)
         return counts + 0.05 * counts.mean() + 1e-9
 
     def _climb(self, prices: Doubles) -> float:
         """Add centers found by climbing. Returns their greatest gain."""
         run, table = self._run, self._table
         count = KNOBS.climbs and min(KNOBS.climbs + table.k, self._room)
-        rows = table.rows[run.random.integers(len(table.rows), size=count)]
+        rows = table.rows[run.draw(table.real_weights * prices, count)]
         centers = np.concatenate((self.seeds(count), np.maximum(rows, 0)))
         distances, gains = np.empty((len(centers), len(prices)), np.int16), np.zeros(len(centers))
         climb = partial(local.climbs, table.rows, table.columns, table.real_weights, table.starts, prices)
@@ -123,6 +134,6 @@ class Pool:
             partial(climb, centers[half], distances[half], gains[half], tally, stop)
             for half, tally in zip(halves, tallies, strict=True)
         ]
-        run.spend(sum(run.each(jobs, 4 * len(centers) * table.rows.size)) + 100_000)
+        run.spend(sum(run.threads.run(jobs, 4 * len(centers) * table.rows.size)) + 100_000)
         self.add(centers, distances, gains)
         return float(gains.max(initial=0))

@@ -1,11 +1,15 @@
 """Writing down a proof, in the format of docs/proof-dual.md."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fptsolve._problems import Clustering, FeatureSelection, Problem
 from fptsolve._results import Solution
+
+if TYPE_CHECKING:
+    from fptsolve.dual._solver import Outcome
 
 
 def prove(
@@ -16,7 +20,7 @@ def prove(
     *,
     threads: int | None = None,
     max_steps: int | None = None,
-    progress: Any = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> dict[str, Any] | None:
     """A proof that no solution costs less than its "bound": `bound`, or else the most that limits allow.
 
@@ -30,7 +34,8 @@ def prove(
     if outcome.reason == "interrupted":
         raise KeyboardInterrupt
     bound = max(min(bound, outcome.run.bound), 0)
-    cases, branches = [], [outcome.root] if bound else []
+    cases: list[dict[str, Any]] = []
+    branches = [outcome.root] if bound else []
     while branches:
         branch = branches.pop()
         if branch.proof and branch.bound >= bound:
@@ -41,7 +46,7 @@ def prove(
     return {"bound": bound, "cases": cases}
 
 
-def _case(proof: dict[str, Any], outcome: Any) -> dict[str, Any]:
+def _case(proof: dict[str, Any], outcome: "Outcome") -> dict[str, Any]:
     order = proof["order"]
     columns, steps, waiting = proof["columns"][order], [], [proof["steps"]]
     while waiting:

@@ -61,7 +61,7 @@ class Ring:
 
         starts = range(m if floor > 0 else 1)  # With no shares, each start finds every center.
         expected = min(limit, space * m * (len(table.rows) + 200)) + 20_000 * m
-        lists = run.each([partial(job, start) for start in starts], expected)
+        lists = run.threads.run([partial(job, start) for start in starts], expected)
         run.spend(30 * table.rows.size + 20_000 * len(starts))
         return (
             lists,
@@ -119,7 +119,7 @@ class Ring:
                 totals,
             )
 
-        results = run.each([partial(job, 0, m // 2), partial(job, m // 2, m)], work)
+        results = run.threads.run([partial(job, 0, m // 2), partial(job, m // 2, m)], work)
         run.spend(sum(result[0] for result in results) + 60 * n * m + 200_000)
         flows, totals = (results[0][part] + results[1][part] for part in (1, 2))
         ending, starting = totals[:m] + 1, np.roll(totals[m:-1], -1) + 1
@@ -127,9 +127,11 @@ class Ring:
         slope = flows[:m] - np.roll(flows[m:], -1, 0) - (ending - starting)[:, None] * usual
         slope *= 2 / (ending + starting + ending.mean())[:, None]
         self._lessons += 1
+        run.threads.check()
         self._drift = 0.6 * self._drift - 0.8 * rate * prices.scale * np.nan_to_num(slope)
         moved = np.maximum(parts + self._drift - np.roll(self._drift, 1, 0), 0) + 1e-9
         self._parts = moved / moved.sum(0)
+        run.threads.check()
         margin = unit * totals[-1] / ending.sum()
         shift = 0.35 * rate * margin * np.clip(np.log(ending / starting), -2, 2)
         follow = (self._parts * prices.values - parts) @ (table.real_weights * usual)
@@ -140,6 +142,7 @@ class Ring:
         parts = np.rint(self._parts.cumsum(0) * prices.values).astype(np.int64)
         shares = (np.fmin(np.fmax(self._shares.cumsum(), 0), 1) * max(floor, 0)).astype(np.int64)
         parts[-1], shares[-1] = prices.values, max(floor, 0)
+        self._run.threads.check()
         return np.diff(parts, axis=0, prepend=0), np.diff(shares, prepend=0)
 
     def _arrays(self, prices: Prices, parts: Longs, shares: Longs) -> tuple[Any, int]:
@@ -152,6 +155,7 @@ class Ring:
         while int((weights := -(-table.weights // unit)) @ (prices.values + scale)) >= 2**31:
             unit *= 2
         symbols, lines = table.columns[self._order], _lines(2 * m + 1, n)
+        self._run.threads.check()
         known = (symbols >= 0) & (symbols < KNOBS.ring_symbols)
         lines[:m, :n], lines[m:-1, :n], lines[-1, :n] = (
             np.where(known, symbols, -1),

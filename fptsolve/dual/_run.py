@@ -1,10 +1,11 @@
 """What all the cases of one solve share: the limits, the best solution and the proven bound."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.dual._kernels import counting
@@ -16,6 +17,8 @@ T = TypeVar("T")
 
 CALL_WORK = 40_000
 """The Python around one call of a kernel."""
+
+_SEED = np.random.SeedSequence(0)
 
 
 class Run:
@@ -60,14 +63,15 @@ class Run:
         self.spend(0)
         return results[0]
 
-    def each(self, jobs: Sequence[Callable[[], T]], work: int) -> list[T]:
-        return self.threads.run(jobs, work)
-
     def measure(self, table: Table, centers: Symbols) -> Shorts:
         distances, work = np.empty((len(centers), len(table.rows)), np.int16), len(centers) * table.rows.size
         self.call(lambda: counting.measure(table.columns, centers, distances, self.threads.stop), work // 4)
         self.spend(work // 4)
         return distances
+
+    def draw(self, chances: NDArray[Any], count: int) -> Longs:
+        edges = chances.cumsum(dtype=np.float64)
+        return edges[:-1].searchsorted(self.random.random(count) * edges[-1])
 
     def offer(self, labels: Longs, centers: Symbols | None = None) -> None:
         """Keep this clustering if it is the best so far."""
@@ -106,22 +110,16 @@ class Ladder:
     """Targets between the bound and the goal, each about three times as much work to prove as the last."""
 
     def __init__(self, run: Run, stride: int) -> None:
-        self._run, self._started, self._last = run, run.work, 0
-        self.stride = max(stride, KNOBS.first_stride) if KNOBS.first_stride else math.inf
-
-    def begin(self) -> None:
-        self._started = self._run.work
+        self._run, self._started, self.work = run, 0, 0
+        self._stride = max(stride, KNOBS.first_stride) if KNOBS.first_stride else math.inf
 
     def target(self, bound: int, goal: int) -> int:
-        self.begin()
-        self.stride = min(self.stride, goal - bound)
-        return goal if bound + 1.4 * self.stride >= goal else bound + round(self.stride)
+        self._started, self._stride = self._run.work, min(self._stride, goal - bound)
+        return goal if 1.4 * self._stride >= goal - bound else bound + round(self._stride)
 
-    def reached(self) -> None:
-        work = self._run.work - self._started
-        growth = math.log(max(work / max(self._last, 1), 1.01), 3.5)
-        factor = 2 if work < KNOBS.small_round else 1 / min(max(growth, 0.6), 2) if self._last else 1
-        self.stride, self._last = max(self.stride * factor, 1), work
-
-
-_SEED = np.random.SeedSequence(0)
+    def reached(self, fixed: int = 0) -> None:
+        """The target is proven. Of the work, `fixed` depended little on it."""
+        work = self._run.work - self._started - fixed
+        growth = math.log(max(work / max(self.work, 1), 1.01), 3.5)
+        factor = 2 if work < KNOBS.small_round else 1 / min(max(growth, 0.6), 2) if self.work else 1
+        self._stride, self.work = max(self._stride * factor, 1), work

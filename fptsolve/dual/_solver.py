@@ -100,7 +100,8 @@ def explore(
     deadline, reason = started + (math.inf if time_limit is None else time_limit), None
     with ThreadPool(threads, deadline, steps * _STEP_WORK) as pool:
         run = Run(table, drops, pool, steps * _STEP_WORK, ceiling, known_bound, progress, proving)
-        outcome = Outcome(run, (columns := Columns(run)).root, None, started, merged, copies, symbols)
+        columns = Columns(run)
+        outcome = Outcome(run, columns.root, None, started, merged, copies, symbols)
         try:
             if start is not None:
                 _start(problem, start, outcome)

@@ -39,11 +39,11 @@ class Table:
         return int(self.weights.sum())
 
     def restricted(self, columns: Longs) -> tuple["Table", Longs]:
-        """The table of these columns, and the row that each row becomes there."""
-        rows = self.rows[:, columns]
+        """The table of these columns, which are sorted, and the row that each row becomes there."""
+        rows = self.rows if len(columns) == len(self.sizes) else self.rows.take(columns, 1)
         firsts, merged = distinct(rows)
         weights = np.bincount(merged, self.weights).astype(np.int64)  # Exact below 2^53.
-        rows = np.ascontiguousarray(rows[firsts])
+        rows = rows if len(firsts) == len(rows) else rows.take(firsts, 0)
         return Table(rows, weights, self.sizes[columns], min(self.k, len(rows)), self.outliers), merged
 
     def left_out(self, values: NDArray[Any]) -> Longs:
@@ -70,17 +70,15 @@ class Table:
 
     def column_optima(self) -> Longs:
         """What each column costs alone, with no outliers: all but its k commonest symbols."""
-        costs = np.zeros(len(self.sizes), np.int64)
-        for j in np.flatnonzero(self.sizes > self.k):
-            costs[j] = self.weights[self.columns[j] >= self.k].sum()
+        costs: Longs = np.einsum("i,ij->j", self.weights, self.rows >= self.k)
         return costs
 
 
-def distinct(lines: NDArray[Any]) -> tuple[Longs, Longs]:
+def distinct(lines: Symbols) -> tuple[Longs, Longs]:
     """Where each different line first appears, and for each line which of those it is."""
-    flat = np.ascontiguousarray(lines, np.int64).reshape(1, -1)
-    numbers, sizes, firsts = _number(flat, len(lines))
-    return firsts[: sizes[0]], numbers[0]
+    numbers, firsts = np.empty((2, len(lines)), np.int64)
+    slots = np.zeros(2 << len(lines).bit_length(), np.int32)
+    return firsts[: counting.number(np.ascontiguousarray(lines), numbers, slots, firsts)], numbers
 
 
 def encode(data: Longs, weights: Longs) -> tuple[Symbols, Longs, Longs]:
@@ -88,28 +86,22 @@ def encode(data: Longs, weights: Longs) -> tuple[Symbols, Longs, Longs]:
 
     A column with no known entry has the one symbol 0.
     """
-    n, m = data.shape
-    lines = np.array(data.T, order="C")
-    numbers, sizes, _ = _number(lines, n)
-    offsets = sizes.cumsum() - sizes
-    numbers += offsets[:, None]
-    symbols, counts = np.empty(sizes.sum(), np.int64), np.zeros(sizes.sum(), np.int64)
-    symbols[numbers] = lines
-    for first in range(0, m, width := 1 + 2**20 // n):
-        block = numbers[first : first + width]
-        sums = np.bincount(block.ravel() - offsets[first], np.tile(weights, len(block)))
-        counts[offsets[first] : offsets[first] + len(sums)] = sums
-    column = np.repeat(np.arange(m), sizes)
-    order = np.lexsort((np.where(symbols < 0, 1, -counts), column))  # The unknown entry comes last.
-    ranks = np.empty(len(order), np.int32)
-    ranks[order] = np.arange(len(order)) - offsets[column]
-    ranks[symbols < 0] = -1
-    real = (symbols[order] >= 0) | (sizes[column] == 1)
-    return ranks[numbers].T, np.bincount(column[real]), np.maximum(symbols[order][real], 0)
-
-
-def _number(lines: Longs, items: int) -> tuple[Longs, Longs, Longs]:
-    numbers, sizes = np.empty((len(lines), items), np.int64), np.empty(len(lines), np.int64)
-    slots, firsts = np.empty(2 << items.bit_length(), np.int64), np.empty(items, np.int64)
-    counting.number(lines, numbers, sizes, slots, firsts)
-    return numbers, sizes, firsts
+    rows, spans = data.astype(np.int32, order="C"), np.maximum(data.max(0) + 1, 1)
+    large = {}  # The symbols of the columns where they are too great to index a tally.
+    for j in np.flatnonzero(spans > len(data) + 64):
+        firsts, numbers = distinct(data[:, j].copy().view(np.int32).reshape(-1, 2))
+        rows[:, j], spans[j], large[j] = np.where(data[:, j] < 0, -1, numbers), len(firsts), data[firsts, j]
+    starts = (spans + 1).cumsum() - spans
+    tally, columns = np.zeros(starts[-1] + spans[-1], np.int64), np.repeat(np.arange(len(spans)), spans + 1)
+    counting.count_symbols(rows, weights, starts, tally)
+    symbols = np.arange(len(tally)) - starts[columns]
+    for j, own in large.items():
+        symbols[starts[j] : starts[j] + spans[j]] = np.maximum(own, 0)
+    tally[starts - 1] = 0
+    tally[starts[np.add.reduceat(tally, starts) == 0]] = 1
+    slots = np.flatnonzero(tally)
+    slots = slots[np.lexsort((-tally[slots], columns[slots]))]
+    sizes, names = np.bincount(columns[slots]), np.full(len(tally), -1)
+    names[slots] = np.arange(len(slots)) - (sizes.cumsum() - sizes)[columns[slots]]
+    counting.rename_symbols(rows, starts, names)
+    return rows, sizes, symbols[slots]

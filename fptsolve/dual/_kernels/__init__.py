@@ -17,14 +17,15 @@ _TYPES = {"h": types.int16, "i": types.int32, "l": types.int64, "f": types.float
 
 # Each argument is a type and its number of dimensions.
 _SIGNATURES = {
-    counting.number: "l2 l2 l1 l1 l1",
+    counting.number: "i2 l1 i1 l1",
+    counting.count_symbols: "i2 l1 l1 l1",
+    counting.rename_symbols: "i2 l1 l1",
     counting.measure: "i2 i2 h2 l1",
     counting.gains: "h2 l1 l1 l1 l0 l1",
     counting.modes: "i2 l1 l1 l1 l1 l1 i2 l1",
     local.climbs: "i2 i2 d1 l1 d1 i2 h2 d1 d1 l1",
     local.improve: "i2 i2 d1 l1 d0 i2 i2 h2 l0 l0 l0 l1 d1 d1 d1 h1 l1",
-    ascent.ascend: "h2 d1 d1 l0 d0 d0 d0 d0 l0 d0 d0 f1 f1 d1 l1",
-    ascent.choose_ball: "h2 l1 f1 d1 d1 l0",
+    ascent.ascend: "h2 l1 d1 d1 h1 l0 d0 d0 d0 l0 d0 d0 h2 f1 f1 d1 l1",
     listing.ring: "h2 h2 h1 l1 l0 l1 l0 l0 l1 h2 l2 i2 l1",
     sampling.sample: "h2 h2 h1 l1 l0 l1 l0 l0 l1 h2 d2 d2 f2 d1 l1",
     listing.subsets: "i2 l1 l1 l1 l0 l0 l0 l1 l2 i2 i2 l1",

@@ -1,4 +1,4 @@
-"""Finding prices, and choosing a ball to branch on. Nothing here is trusted: any prices and ball are valid.
+"""Finding prices. Nothing here is trusted: any prices give a valid bound.
 
 The greatest gain is smoothed at a temperature t: each center has a *mass* in proportion to exp(gain / t), and
 the masses add up to k. The smoothed bound is concave, and its slope in a row's price is the row's weight
@@ -33,9 +33,7 @@ def _add(_: Any, left: Any, right: Any) -> Any:
 
 
 @step
-def _move(
-    line: Shorts, mass: Singles, price: float, cap: float, k: float, heat: float
-) -> tuple[float, float]:
+def _move(line: Shorts, mass: Singles, price: float, cap: float, k: int, heat: float) -> tuple[float, float]:
     """A row's best price up to the next whole number, and the mass that it then lacks."""
     high, low = np.int16(math.floor(price)), np.int16(math.ceil(price) - 1)
     none = within = nearer = total = np.float32(0)
@@ -65,41 +63,45 @@ def _move(
 @kernel
 def ascend(
     distances: Shorts,
+    chosen: Longs,
     weights: Doubles,
     prices: Doubles,
-    n: int,
-    k: float,
+    ceilings: Shorts,
+    k: int,
     outliers: float,
     hot: float,
     cold: float,
     sweeps: int,
     momentum: float,
     enough: float,
+    lines: Shorts,
     gains: Singles,
     mass: Singles,
     before: Doubles,
     stop: Longs,
 ) -> tuple[float, int]:
-    """Sweep while cooling, until the bound is `enough`. Returns that bound, roughly, and the sweeps made.
+    """Fit prices up to `ceilings` to the chosen centers, while cooling, until the bound is `enough`.
 
-    `distances` has a line for each of the n rows here, then one for each held ball, and a column a center.
-    Outliers act as a cap on the rows' prices: it falls or rises until the rows at it lack `outliers` of mass.
+    Returns that bound, roughly, and the sweeps made. `lines` gets the distances, with a line for each row.
+    Outliers act as a cap on the prices: it falls or rises until the rows at it lack `outliers` of mass.
     """
-    cap, stride, heat, bound, sweep = 0.0, 0.0, hot, 0.0, 0
-    for i in range(len(prices)):
-        before[i] = prices[i]
-        cap = max(cap, prices[i] if i < n else 0.0)
+    n, cap, stride, heat, bound, sweep = len(prices), 0.0, 0.0, hot, 0.0, 0
+    for i in range(n):
+        before[i] = prices[i] = min(prices[i], ceilings[i])
+        cap = max(cap, prices[i])
+        for c in range(len(chosen)):
+            lines[i, c] = distances[np.uint64(chosen[c]), i]
     while not raised(stop):
         bound = -outliers * cap
         for c in range(len(gains)):
             gains[c] = 0
-        for i in range(len(prices)):
-            line, price, weight = distances[i], np.float32(prices[i]), np.float32(weights[i])
+        for i in range(n):
+            line, price, weight = lines[i], np.float32(prices[i]), np.float32(weights[i])
             bound += weights[i] * prices[i]
             for c in range(len(gains)):
                 gains[c] += weight * max(price - np.float32(line[c]), np.float32(0))
         # The k greatest gains, by insertion.
-        top = min(int(k), len(gains))
+        top = min(k, len(gains))
         for c in range(len(gains)):
             place = min(c, top)
             while place and mass[place - 1] < gains[c]:
@@ -116,10 +118,10 @@ def ascend(
         if sweep == sweeps or bound > enough:
             break
         lacking, weight_sum = 0.0, 0.0
-        for i in range(len(prices)):
-            most = cap if i < n and outliers else 16000.0
-            price, lack = _move(distances[i], mass, prices[i], most, k, heat / weights[i])
-            if price >= most:
+        for i in range(n):
+            most = min(cap if outliers else math.inf, ceilings[i])
+            price, lack = _move(lines[i], mass, prices[i], most, k, heat / weights[i])
+            if cap <= price < ceilings[i]:
                 lacking += weights[i] * lack
             weight_sum += weights[i]
             # Go on in the direction of the last move, but past no whole number: the slope changes there.
@@ -129,45 +131,11 @@ def ascend(
             rising, usual = lacking > outliers, heat * n / weight_sum
             size = usual / 4 if sweep == 0 else abs(stride) * (1.3 if rising == (stride > 0) else 0.5)
             stride = min(max(size, usual / 100), usual, 0.25) * (1 if rising else -1)
-            new = min(max(cap + stride, 0.0), 16000.0)
+            new = max(cap + stride, 0.0)
             for i in range(n):
                 if prices[i] >= min(cap, new):
-                    before[i] = prices[i] = new
+                    before[i] = prices[i] = min(new, ceilings[i])
             cap = new
         sweep += 1
         heat = hot * (cold / hot) ** (sweep / sweeps)
     return bound, sweep
-
-
-@kernel
-def choose_ball(
-    distances: Shorts, support: Longs, mass: Singles, weights: Doubles, counts: Doubles, mode: int
-) -> tuple[int, int]:
-    """The row and radius of a ball with about half a center's mass and little at its rim; row -1 if none."""
-    row, radius, best = -1, 0, 0.0
-    for i in range(len(distances)):
-        for distance in range(len(counts)):
-            counts[distance] = 0.0
-        for c in support:
-            counts[distances[i, c]] += mass[c]
-        inside = 0.0
-        for distance in range(len(counts) - 1):
-            inside += counts[distance]
-            if inside > 0.95:
-                break
-            score = inside * (1 - inside)
-            if mode & 1:
-                score *= 1 + distance
-            if mode & 2:
-                score *= max(1 - inside - counts[distance + 1], 0.0) + 0.2
-            if mode & 4:
-                score *= inside - counts[distance] + 0.2
-            if mode & 8:
-                score *= inside
-            if mode & 16:
-                score *= weights[i]
-            if mode & 32:
-                score *= 1 - inside
-            if inside > 0.05 and score > best:
-                row, radius, best = i, distance, score
-    return row, radius

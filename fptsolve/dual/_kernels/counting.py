@@ -9,35 +9,45 @@ from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
 
 
 @kernel
-def number(lines: Longs, numbers: Longs, sizes: Longs, slots: Longs, firsts: Longs) -> None:
-    """Each line is a run of items of equal length. Number its different items as they first appear.
+def number(lines: Symbols, numbers: Longs, slots: Symbols, firsts: Longs) -> int:
+    """Number the different lines as they first appear, and return how many they are.
 
-    `sizes` gets how many each line has, and `firsts` where those of the last line first appear.
-    `slots` is a hash table, longer than a line has items and a power of two.
+    `firsts` gets where they first appear. `slots` is a hash table of zeros, a power of two and longer.
     """
-    items = numbers.shape[1]
-    length, mask = lines.shape[1] // items, len(slots) - 1
-    for line in range(len(lines)):
-        values, size = lines[line], 0
-        for slot in range(len(slots)):
-            slots[slot] = -1
-        for item in range(items):
-            slot = 0
-            for j in range(length):
-                slot = mix(slot + values[item * length + j] + 2)
-            while True:
-                slot &= mask
-                if slots[slot] < 0:
-                    slots[slot], firsts[size] = size, item
-                    size += 1
-                other, j = firsts[slots[slot]], 0
-                while j < length and values[item * length + j] == values[other * length + j]:
-                    j += 1
-                if j == length:
-                    break
-                slot += 1
-            numbers[line, item] = slots[slot]
-        sizes[line] = size
+    count = 0
+    for i in range(len(lines)):
+        line, slot = lines[i], 0
+        for j in range(len(line)):
+            slot = slot * 1_000_003 + line[j]
+        slot = mix(slot)
+        while True:
+            slot &= len(slots) - 1
+            if not slots[slot]:
+                slots[slot], firsts[count] = count + 1, i
+                count += 1
+                break
+            other, j = lines[firsts[slots[slot] - 1]], 0
+            while j < len(line) and line[j] == other[j]:
+                j += 1
+            if j == len(line):
+                break
+            slot += 1
+        numbers[i] = slots[slot] - 1
+    return count
+
+
+@kernel
+def count_symbols(rows: Symbols, weights: Longs, starts: Longs, tally: Longs) -> None:
+    for i in range(len(rows)):
+        for j in range(len(starts)):
+            tally[starts[j] + rows[i, j]] += weights[i]
+
+
+@kernel
+def rename_symbols(rows: Symbols, starts: Longs, names: Longs) -> None:
+    for i in range(len(rows)):
+        for j in range(len(starts)):
+            rows[i, j] = names[starts[j] + rows[i, j]]
 
 
 @step

@@ -68,7 +68,7 @@ class Case:
         yield
 
     def _one_center(self) -> None:
-        """The mode is best, and every run starts with it. Each entry's part is a mismatch, so that gains count matches."""
+        """The mode is best. With a mismatch as each entry's part, a center gains its matches."""
         table = self._table
         m = len(table.sizes)
         shares = m * (table.weights @ (table.rows == 0)) + 1
@@ -77,7 +77,7 @@ class Case:
 
     def _greatest_gain(self, lister: Lister, pool: Pool) -> Generator[None, None, tuple[Prices, int]]:
         """Good prices and the greatest gain under them. While that is too dear, try lower floors in turn."""
-        run, k = self._run, self._table.k
+        k = self._table.k
         limit, most, refits = KNOBS.first_listing, KNOBS.first_finds, KNOBS.refits
         limit *= 1 + len(self._table.rows) // 300
         pool.fit(self.goal)
@@ -114,6 +114,7 @@ class Case:
                     continue
                 if not refits or k * (greatest - top) <= 0.1 * prices.scale * (self.goal - self.bound):
                     return prices, greatest
+                lost = 0
             elif most >= lister.capacity and not refits:
                 raise Stopped(_TOO_MANY)
             most, refits = most if listing.whole else 4 * most, max(refits - 1, 0)

@@ -1,12 +1,15 @@
 """The tree over the columns to drop: rule 1 of docs/proof-dual.md. In clustering it is one leaf."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fptsolve.dual._case import Case
+from fptsolve.dual._kernels.partitions import partitions
 from fptsolve.dual._knobs import KNOBS
 from fptsolve.dual._run import Ladder, Run
 
@@ -44,12 +47,13 @@ class Columns:
 
     def search(self) -> None:
         run = self._run
-        ladder, stack, waiting = Ladder(run, run.goal // 4), [self.root], list[Branch]()
+        stack, waiting = [self.root], list[Branch]()
         try:
             run.raise_bound(self.root.least)
-            if run.bound < run.goal and run.drops:
+            if run.bound < run.goal and run.drops and not self._partition():
                 self._swap()
                 self.root.open.sort(key=lambda j: -run.best.column_costs[j])
+            ladder = Ladder(run, run.goal // 5)
             while run.bound < run.goal:
                 target = ladder.target(run.bound, run.goal) if run.drops else run.goal
                 while stack and run.bound < run.goal:
@@ -107,13 +111,32 @@ class Columns:
         if case.bound > branch.bound:
             branch.bound, branch.proof = case.bound, case.proof
 
+    def _partition(self) -> bool:
+        """Try all partitions of the rows, if they are few beside the sets of columns. Says if it did."""
+        run, table, (n, m) = self._run, self._run.table, self._run.table.rows.shape
+        if run.proving or n > KNOBS.partition_rows:
+            return False
+        counts = [1] + [0] * table.k  # Of the partitions into each number of clusters.
+        for _ in range(n):
+            counts = [0] + [size * counts[size] + counts[size - 1] for size in range(1, table.k + 1)]
+        if sum(counts) > KNOBS.partitions_per_set * math.comb(len(self._useful), run.drops):
+            return False
+        limit, stack = run.work_left, np.zeros((3, n + 1), np.int64)
+        scratch = np.zeros((n + 1, m), np.int64), stack, np.zeros(run.drops + 1, np.int64), run.threads.stop
+        job = partial(partitions, table.rows, table.weights, table.k, run.drops, run.goal, limit, *scratch)
+        results = run.threads.run([job], min(sum(counts) * m * n * 4, limit))
+        run.offer(stack[2, :n])
+        run.spend(sum(work for _, work in results))
+        run.raise_bound(results[0][0])
+        return True
+
     def _swap(self) -> None:
         """Local search over the dropped columns."""
         run, useful = self._run, np.array(self._useful)
         Case(run, useful)
         tries = KNOBS.heuristics * KNOBS.column_swaps * len(useful) if len(useful) > 8 else 1
         for turn in range(tries):
-            if run.bound >= run.goal or run.work > run.work_left:
+            if run.bound >= run.goal or 6 * run.work > run.work_left:
                 break
             dropped = run.best.dropped.copy()
             if turn:

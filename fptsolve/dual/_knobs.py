@@ -22,9 +22,12 @@ class Knobs:
     """Tries for each column, in the first search for columns to drop."""
     hope_percent: Annotated[int, 0, 1000] = 104
     """Some columns are bounded alone, for all ways to drop others, if they cost this share of the target."""
+    partition_rows: Annotated[int, 0, 0, 0, 4] = 24
+    partitions_per_set: Annotated[int, 0, 1] = 2000
+    """With at most so many rows, and partitions for each set of columns, the partitions are tried instead."""
 
-    few_centers: Annotated[int, 0, 0, 0, 8] = 300
-    """So few centers are all candidates, without prices."""
+    few_distances: Annotated[int, 0, 0, 0, 50] = 25_000
+    """With so few distances from all centers to all rows, all are candidates and no pool is needed."""
     subset_rows: Annotated[int, 0, 0, 0, 4] = 64
     """With at most so many rows, candidates may be the modes of sets of rows."""
 

@@ -41,11 +41,11 @@ class Lister:
         if 0 < len(self._pieces) <= KNOBS.subset_rows:
             self._ways.insert(len(self._pieces) > bits, "rows")
             bits = min(bits, len(self._pieces))
-        self.few = bits <= math.log2(KNOBS.few_centers + 1)
+        self.few = bits <= math.log2(KNOBS.few_distances / n + 1)
         self.capacity = max(KNOBS.cells // max(n, m * min(m, 32)), 1)
 
     def list(self, prices: Prices, floor: int, limit: int, most: int) -> Listing | None:
-        """The centers that gain at least `floor`, or some if they are over `most`. None beyond `limit` work."""
+        """The centers that gain at least `floor`, or some if there are over `most`. None past `limit`."""
         found = None
         for way in self._ways:
             found = (

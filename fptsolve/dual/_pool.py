@@ -28,10 +28,10 @@ def ascend(
     Returns the chosen centers' gains and masses, roughly the bound, and the work.
     """
     n, size = len(prices), len(chosen)
-    gains, mass = np.zeros((2, size), np.float32)
+    gains, mass = np.zeros(size, np.float32), np.zeros(size, np.float32)
     data = distances, chosen, table.real_weights, prices, ceilings, k, float(table.outliers)
     scratch = np.empty((n, size), np.int16), gains, mass, np.empty(n), stop
-    bound, sweeps = ascent.ascend(*data, *cooling, KNOBS.momentum_percent / 100, enough, *scratch)
+    bound, sweeps = ascent.ascend(*(*data, *cooling, KNOBS.momentum_percent / 100, enough, *scratch))
     mass *= k / max(mass.sum(), 1)
     return gains, mass, bound, (sweeps + 3) * (n * (50 + size // 2) + 15 * size)
 
@@ -39,7 +39,8 @@ def ascend(
 def first_prices(table: Table, distances: Shorts) -> Doubles:
     """A little above each row's distance to its nearest center, and no higher than an outlier's."""
     nearest = distances.min(0)
-    prices = np.minimum(nearest + 1.0, nearest @ table.real_weights / table.copies * 0.75 + nearest / 2 + 0.5)
+    mean = nearest @ table.real_weights / table.copies
+    prices: Doubles = np.minimum(nearest + 1.0, 0.75 * mean + nearest / 2 + 0.5)
     if table.outliers:
         prices = np.minimum(prices, prices[table.left_out(prices) > 0].min())
     return prices
@@ -118,7 +119,7 @@ class Pool:
         rows, near = table.rows[some], self.distances[centers[:, None], some] < self.prices[some]
         center, row = near.nonzero()
         counts: Doubles = ((rows[row] != self.centers[centers[center]]) & (rows[row] >= 0)).sum(0)
-        return counts + 0.05 * counts.mean() + 1e-9
+        return counts + (0.05 * float(counts.mean()) + 1e-9)
 
     def _climb(self, prices: Doubles) -> float:
         """Add centers found by climbing. Returns their greatest gain."""

@@ -1,16 +1,19 @@
 """Prices in integers: rule 2 of docs/proof-dual.md."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fptsolve.dual._kernels import counting
-from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts
+from fptsolve.dual._kernels.arrays import Longs, Shorts
 from fptsolve.dual._table import Table
 
 
 class Prices:
     """Rounded, at a scale of at most `scale`. No price exceeds m mismatches, so no sum exceeds 2^60."""
 
-    def __init__(self, table: Table, real: Doubles, scale: int) -> None:
+    def __init__(self, table: Table, real: NDArray[Any], scale: int) -> None:
         m = len(table.sizes)
         self.table, self.scale = table, min(scale, 2**60 // (table.copies * m))
         self.values = np.rint(np.fmin(np.fmax(real, 0), m) * self.scale).astype(np.int64)

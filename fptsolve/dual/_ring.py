@@ -18,6 +18,8 @@ from fptsolve.dual._prices import Prices
 from fptsolve.dual._run import Run
 from fptsolve.dual._table import Table
 
+Arrays = tuple[Shorts, Shorts, Shorts, Longs, int, Longs]
+
 
 def ring_prices(table: Table, real: Doubles) -> Prices:
     """These prices at a scale that keeps a surplus in 16 bits and, with small weights, a sum in 32."""
@@ -44,7 +46,7 @@ class Ring:
     def walk(
         self, prices: Prices, floor: int, limit: int, room: int
     ) -> tuple[list[Symbols], int, dict[str, Any]]:
-        """At least the centers that reach the floor from each start, up to `room`; the work; and the proof."""
+        """From each start, up to `room` centers that may reach the floor; the work; and the proof."""
         table, run, m = self._table, self._run, len(self._order)
         parts, shares = self._integers(prices, floor)
         arrays, spent = self._arrays(prices, parts, shares)[0], np.zeros(m, np.int64)
@@ -80,7 +82,7 @@ class Ring:
             self._learn(prices, floor, lesson)
 
     def _spread(self, centers: Symbols) -> None:
-        """Put columns that are mismatched together far apart, so that each arc of the ring is like the whole."""
+        """Put columns that are mismatched together far apart, so that each arc is like the whole ring."""
         run, table, m = self._run, self._table, len(self._order)
         order = run.random.permutation(m)
         if m <= KNOBS.spread_columns:
@@ -121,7 +123,7 @@ class Ring:
 
         results = run.threads.run([partial(job, 0, m // 2), partial(job, m // 2, m)], work)
         run.spend(sum(result[0] for result in results) + 60 * n * m + 200_000)
-        flows, totals = (results[0][part] + results[1][part] for part in (1, 2))
+        flows, totals = results[0][1] + results[1][1], results[0][2] + results[1][2]
         ending, starting = totals[:m] + 1, np.roll(totals[m:-1], -1) + 1
         usual, rate = flows[:m].sum(0) / ending.sum(), max(1 / (1 + self._lessons / 10), 0.15)
         slope = flows[:m] - np.roll(flows[m:], -1, 0) - (ending - starting)[:, None] * usual
@@ -138,14 +140,14 @@ class Ring:
         self._shares = (shares + follow + shift - np.roll(shift, 1)) / floor
 
     def _integers(self, prices: Prices, floor: int) -> tuple[Longs, Longs]:
-        """Parts of at least 0 that add up to each price, and shares that add up to the floor, if it is above 0."""
+        """Parts of at least 0 that add up to each price, and shares that add up to the floor or to 0."""
         parts = np.rint(self._parts.cumsum(0) * prices.values).astype(np.int64)
         shares = (np.fmin(np.fmax(self._shares.cumsum(), 0), 1) * max(floor, 0)).astype(np.int64)
         parts[-1], shares[-1] = prices.values, max(floor, 0)
         self._run.threads.check()
         return np.diff(parts, axis=0, prepend=0), np.diff(shares, prepend=0)
 
-    def _arrays(self, prices: Prices, parts: Longs, shares: Longs) -> tuple[Any, int]:
+    def _arrays(self, prices: Prices, parts: Longs, shares: Longs) -> tuple["Arrays", int]:
         """The first arguments of the kernels, and the unit of their weights.
 
         Weights are rounded up and rare symbols taken as unknown. Both only raise gains, so nothing is missed.
@@ -174,7 +176,7 @@ def _apart(square: Doubles) -> Doubles:
 
 
 def _lines(count: int, n: int) -> Shorts:
-    """Lines of zeros for n rows, in whole vectors that start on a cache line. The extra rows weigh nothing."""
+    """Lines of zeros for n rows, in whole vectors that start on a cache line. Extra rows weigh nothing."""
     length = -(-n // LANES) * LANES
     block = np.zeros(count * length + LANES, np.int16)
     first = -block.__array_interface__["data"][0] // 2 % LANES

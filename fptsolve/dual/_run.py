@@ -71,7 +71,8 @@ class Run:
 
     def draw(self, chances: NDArray[Any], count: int) -> Longs:
         edges = chances.cumsum(dtype=np.float64)
-        return edges[:-1].searchsorted(self.random.random(count) * edges[-1])
+        drawn: Longs = edges[:-1].searchsorted(self.random.random(count) * edges[-1])
+        return drawn
 
     def offer(self, labels: Longs, centers: Symbols | None = None) -> None:
         """Keep this clustering if it is the best so far."""

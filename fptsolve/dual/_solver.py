@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -36,11 +37,12 @@ class Outcome:
     symbols: Longs
     """The problem's own symbols, column after column."""
 
-    def spell(self, numbers: Longs, columns: Longs) -> list[int | None]:
+    def spell(self, numbers: Longs, columns: Longs) -> Any:
         """The problem's symbols for these numbers in these columns, and None for -1."""
         symbols = self.symbols[(self.run.table.starts[columns] - columns - 1) + np.maximum(numbers, 0)]
-        spelled: list[int | None] = np.where(numbers < 0, None, symbols).tolist()  # type: ignore[call-overload]
-        return spelled
+        spelled = symbols.astype(object)
+        spelled[numbers < 0] = None
+        return spelled.tolist()
 
 
 def solve(

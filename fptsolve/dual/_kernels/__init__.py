@@ -11,7 +11,7 @@ from functools import cache
 
 from numba import types
 
-from fptsolve.dual._kernels import ascent, counting, listing, local, sampling
+from fptsolve.dual._kernels import ascent, counting, listing, local, partitions, sampling
 
 _TYPES = {"h": types.int16, "i": types.int32, "l": types.int64, "f": types.float32, "d": types.float64}
 
@@ -27,6 +27,7 @@ _SIGNATURES = {
     local.improve: "i2 i2 d1 l1 d0 i2 i2 h2 l0 l0 l0 l1 d1 d1 d1 h1 l1",
     ascent.ascend: "h2 l1 d1 d1 h1 l0 d0 d0 d0 l0 d0 d0 h2 f1 f1 d1 l1",
     listing.ring: "h2 h2 h1 l1 l0 l1 l0 l0 l1 h2 l2 i2 l1",
+    partitions.partitions: "i2 l1 l0 l0 l0 l0 l2 l2 l1 l1",
     sampling.sample: "h2 h2 h1 l1 l0 l1 l0 l0 l1 h2 d2 d2 f2 d1 l1",
     listing.subsets: "i2 l1 l1 l1 l0 l0 l0 l1 l2 i2 i2 l1",
 }

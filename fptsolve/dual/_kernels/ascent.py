@@ -49,15 +49,15 @@ def _move(line: Shorts, mass: Singles, price: float, cap: float, k: int, heat: f
     else:
         return price, 0.0
     if least < most:
-        change = math.log((total - inside + 1e-20) / ((k - 1) * inside + 1e-20))
+        change = math.log((max(float(total - inside), 0.0) + 1e-20) / ((k - 1) * inside + 1e-20))
         moved = min(max(price + heat * min(max(change, -_STRIDE), _STRIDE), least), most)
         factor = math.exp((moved - price) / heat)
         outer = np.float32(1 / (total + inside * (factor - 1)))
         inner = np.float32(factor * outer)
         for c in range(len(mass)):
             mass[c] = max(mass[c] * (inner if line[c] <= edge else outer), _LEAST)
-        return moved, 1 - k * inside * inner
-    return price, 1 - k * inside / total
+        return moved, 1.0 - k * np.float64(inside * inner)
+    return price, 1.0 - k * np.float64(inside / total)
 
 
 @kernel
@@ -96,10 +96,10 @@ def ascend(
         for c in range(len(gains)):
             gains[c] = 0
         for i in range(n):
-            line, price, weight = lines[i], np.float32(prices[i]), np.float32(weights[i])
+            line, level, weight = lines[i], np.float32(prices[i]), np.float32(weights[i])
             bound += weights[i] * prices[i]
             for c in range(len(gains)):
-                gains[c] += weight * max(price - np.float32(line[c]), np.float32(0))
+                gains[c] += weight * max(level - np.float32(line[c]), np.float32(0))
         # The k greatest gains, by insertion.
         top = min(k, len(gains))
         for c in range(len(gains)):
@@ -112,7 +112,7 @@ def ascend(
                 mass[place] = gains[c]
         greatest = mass[0]
         for c in range(top):
-            bound -= mass[c]
+            bound -= float(mass[c])
         for c in range(len(gains)):
             mass[c] = math.exp(max((gains[c] - greatest) / heat, -55.0))
         if sweep == sweeps or bound > enough:

@@ -66,7 +66,7 @@ def test_any_knobs_agree_with_brute_force_and_the_checker(first):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_tree_alone_closes_a_real_gap(kind):
     """All 27 rows of three symbols: half of each of many centers beats any whole ones."""
-    problem = kind(list(itertools.product(range(3), repeat=3)), k=4, outliers=kind is Clustering and 2 or 0)
+    problem = kind(list(itertools.product(range(3), repeat=3)), k=4, outliers=2 if kind is Clustering else 0)
     with knobs.turned(LARGE_PATHS):
         best = optimum(problem)
         proof = prove(problem, best, None)

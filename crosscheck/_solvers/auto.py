@@ -10,7 +10,7 @@ from functools import partial
 import fptsolve.fpt  # noqa: F401  # Loaded with this module, so outside any time limit.
 from crosscheck._solvers.registry import load
 from fptsolve import Problem, Result, Solution
-from fptsolve._turns import Turns, guided
+from fptsolve._turns import Loader, Turns, guided
 
 _SMALL_OPTIMUM = 24
 _MOST_FOR_FPT = 200
@@ -37,5 +37,9 @@ def solve(
             return lower_bound <= max(_SMALL_OPTIMUM, min(len(problem.data) // 4, _MOST_FOR_FPT))
         return name != "cpsat" or (lower_bound <= _SMALL_OPTIMUM and steps >= _MODELS_FROM)
 
-    solvers = {"fpt": partial(load, "fpt"), **guided(problem), "cpsat": partial(load, "cpsat")}
+    solvers: dict[str, Loader] = {
+        "fpt": partial(load, "fpt"),
+        **guided(problem),
+        "cpsat": partial(load, "cpsat"),
+    }
     return Turns(problem, time_limit, solvers, stands_a_chance, progress, start, known_bound).solve()

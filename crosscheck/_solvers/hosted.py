@@ -47,7 +47,10 @@ def call(
             return result
         from crosscheck._solvers.certifying import evidence
 
-        limits = {"time_limit": time_limit - result.seconds, "max_steps": options.get("max_steps")}
+        limits: dict[str, Any] = {
+            "time_limit": time_limit - result.seconds,
+            "max_steps": options.get("max_steps"),
+        }
         bound = evidence.certified_bound(
             problem, METHODS[name], result.lower_bound, result.solution, **limits
         )

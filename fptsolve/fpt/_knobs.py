@@ -35,6 +35,14 @@ class Knobs:
     """Whether the centers of a price are all kept if they are few enough already."""
     perfect_coloring: Annotated[bool, False, True, True] = True
     """Whether rows get a color each if there are enough."""
+    many_edits: Annotated[int, 0, 10**9, 10**9] = 2
+    """If a center may be so far from its seed, clustering goes to the constrained algorithm, provided that"""
+    few_centers: Annotated[int, 1] = 4
+    """k is at most this,"""
+    seed_rows: Annotated[int, 5] = 2_000
+    """there are at most so many distinct rows,"""
+    seed_tuples: Annotated[int, 8] = 1_024
+    """and the centers can fill a column in at most so many ways."""
 
     job_work: Annotated[int, 300, 20_000] = 2_000_000
     """A job of the screen is about so much work, and the first quota of a job of edits is."""
@@ -42,16 +50,16 @@ class Knobs:
     """A batch of tuples makes at most about so many jobs."""
     gap_words: Annotated[int, 0, 10**9] = 500
     """All pairs of rows are compared once the search has done a step for so many of their words."""
-    suiting_entries: Annotated[int, 0] = 30_000
-    """Up to so many seeds × positions × tuples, clusters are tested before they get a table."""
+    suiting_entries: Annotated[int, 0] = 2_000_000
+    """Clusters are tested before they get a table, if that takes at most so many entries."""
     pattern_sets: Annotated[int, 1, 3] = 2_000
     """In feature selection, so many sets of patterns are edited at a time."""
     patience: Annotated[int, 0] = 8_000
-    """After so many steps a better first solution is sought."""
-    first_seeds: Annotated[int, 1] = 6
-    """It tries so many rows for each seed."""
-    first_entries: Annotated[int, 100] = 20_000_000
-    """It stops when the entries of the rows, times the values of a relation, are more than this."""
+    """After so many steps, and more on large data, a better first solution is sought."""
+    first_trials: Annotated[int, 1] = 10
+    """It tries so many rows and clusters for each seed."""
+    first_entries: Annotated[int, 4_000] = 50_000_000
+    """It stops short of a step that takes more entries than this."""
     few_tuples: Annotated[int, 1] = 64
     """With more tuples than this, a solution of cost 0 is first sought without a relation."""
 

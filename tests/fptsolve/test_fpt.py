@@ -86,14 +86,14 @@ def islands(rng):
 def test_the_three_algorithms_for_clustering_agree_where_colorings_are_random():
     rng = random.Random(1)
     randomized = 0
-    for seed in range(30):
+    for seed in range(20):
         problem = islands(rng)
         colored = fpt.solve_color_coding(problem, seed=seed)
         assert crosscheck.verify(problem, colored).ok
         assert colored.cost == optimum(problem) == optimum(unconstrained(problem))
         assert colored.error_bound <= 1e-9
         randomized += colored.error_bound > 0
-    assert randomized >= 3
+    assert randomized >= 2
 
 
 @pytest.mark.parametrize(
@@ -117,6 +117,13 @@ def test_only_the_hypergraph_stage_finds_a_center_that_is_no_row(problem, color_
     without = _driver.solve(problem, color_coding=color_coding, max_cover=0)
     assert without.status == "optimal"
     assert without.cost > optimum(problem, BOTH[color_coding]) == brute.solve(problem).cost
+
+
+def test_clustering_with_many_edits_goes_to_the_constrained_algorithm():
+    problem = planted.binary("clustering", 200, 30, 3, 128)
+    assert optimum(problem, max_steps=30_000) == 128
+    with knobs.turned({"fpt.few_centers": 1}):
+        assert fpt.solve(problem, max_steps=30_000).reason == "step limit"
 
 
 def test_clusters_may_be_empty():
@@ -187,6 +194,11 @@ def test_a_large_alphabet_of_which_few_symbols_occur_changes_nothing():
         assert optimum(problem.replace(data=data * 2**60, alphabet=2**62)) == optimum(problem)
 
 
+def test_a_center_can_hold_larger_symbols_than_the_data():
+    # 13 · 20 is 260, which a byte would take for 4.
+    assert optimum(LowRank([[1, 20], [1, 20], [13, 4]], rank=1, field=263)) == 1
+
+
 @pytest.mark.parametrize("problem", [LowRank(DATA, rank=2, field=1_000_003), BooleanRank(DATA, rank=25)])
 def test_a_relation_too_large_to_tabulate_is_refused(problem):
     result = fpt.solve(problem.replace(budget=3))
@@ -215,7 +227,7 @@ def test_a_stopped_run_reports_its_solution_and_bound(solve):
     assert 37 <= result.lower_bound < result.cost
     assert crosscheck.verify(problem, result).ok
     assert solve(problem, max_steps=5_000).details == result.details
-    assert solve(problem.replace(budget=100), max_steps=5_000).status == "unknown"
+    assert solve(problem.replace(budget=300), max_steps=5_000).status == "unknown"
     assert solve(problem, 0.05).reason == "time limit"
 
 

@@ -96,6 +96,13 @@ def test_features_near_strings_lose_no_optimum():
         assert is_found_at_the_optimum(FeatureSelection(data, k=k, outliers=outliers), best, seed)
 
 
+@pytest.mark.parametrize("name", ["feature-selection", "constrained-clustering", "low-rank", "boolean-rank"])
+def test_a_stopped_run_has_a_good_solution(name):
+    result = fpt.solve(planted.binary(name, 200, 30, 2, 1_000), max_steps=60_000)
+    assert (result.status, result.reason) == ("feasible", "step limit")
+    assert result.cost < 1_100
+
+
 def test_a_group_can_have_a_pattern_that_none_of_its_points_has():
     points = [[1, 0], [2, 0], [0, 1], [0, 2]] + [[3, 3], [3, 4]] * 4  # The first four pay 1 each around 00.
     assert is_found_at_the_optimum(FeatureSelection(np.c_[points, :12], k=3, outliers=1), 4, 0)

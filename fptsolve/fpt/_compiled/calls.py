@@ -7,6 +7,7 @@ with. So the answer and the steps do not depend on them either.
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import pairwise
+from operator import itemgetter
 from types import SimpleNamespace
 
 import numpy as np
@@ -42,10 +43,11 @@ def admits(edges: Array, positions: list[int], run: Run) -> bool:
     return bool(test(edges, np.array(positions), run.max_cover, np.empty(len(positions), np.int64)))
 
 
-def screen_work(rows: Rows, table: Table) -> int:
-    """About what a tuple takes to screen."""
-    clusters = table.symbols.shape[1] * rows.groups or int(table.firsts[-1] - table.firsts[-2])
-    return int(2 * (clusters + 2) * (rows.symbols.shape[1] + rows.planes.size + len(rows.weights)))
+def screen_work(rows: Rows, table: Table, undetermined: int) -> int:
+    """About what a tuple takes to screen. Most of it can go to the bound on the undetermined clusters."""
+    (count, positions), words = rows.symbols.shape, rows.planes.size
+    clusters = table.symbols.shape[1] * rows.groups or table.firsts[-1] - table.firsts[-2]
+    return int(200 + 2 * (clusters + 2) * (positions + words + count) + (30 * count if undetermined else 0))
 
 
 def screen(rows: Rows, table: Table, tuples: Array, undetermined: int, run: Run) -> tuple[Array, Array]:
@@ -59,7 +61,7 @@ def screen(rows: Rows, table: Table, tuples: Array, undetermined: int, run: Run)
         kernel(rows, table, tuples[start:end], run.budget, levels, stop, stops[start:end], ends[start:end])
         return int(levels.work[0])
 
-    work = len(tuples) * screen_work(rows, table)
+    work = len(tuples) * screen_work(rows, table, undetermined)
     jobs = [partial(job, *span) for span in _spans(0, len(tuples), 1 + work // KNOBS.job_work)]
     run.spend(40 + len(tuples) // 20 + sum(run.pool.run(jobs, work)) // WORK_PER_STEP)
     return stops, ends
@@ -68,14 +70,14 @@ def screen(rows: Rows, table: Table, tuples: Array, undetermined: int, run: Run)
 def edit(
     rows: Rows, table: Table, tuples: Array, ends: Array, clusters: int, run: Run
 ) -> Iterator[tuple[int, Array]]:
-    """Solutions within the budget, as costs and choices, the cheapest among them. The caller lowers it.
+    """The cost and the choice of the best solution of each wave of jobs; a cost beyond the budget if none.
 
-    No one can tell how long a tuple will take. So each job has a quota, and what it leaves is tried again
-    with a larger one.
+    No one can tell how long a tuple will take. So each job has a quota, and what it leaves goes to the next
+    wave, with a larger quota. The caller lowers the budget between waves.
     """
     kernel, depth, cover = run.untimed(kernels).edit, tuples.shape[1], run.max_cover * clusters
     live = int((ends[:, :-1] <= ends[:, -1:]).sum(axis=1).max())
-    run.check_size(rows.symbols.shape[1] * max(live, _most_values(table)))
+    run.check_size(rows.symbols.shape[1] * max(live, most_values(table)))
     run.check_size(3 * table.symbols.shape[1] * max(1, rows.groups) * live)
 
     def job(start: int, end: int, quota: int) -> tuple[int, int, Array, int]:
@@ -89,9 +91,8 @@ def edit(
     while spans:
         share = int(min(quota, run.work_left / len(spans)))
         results = run.pool.run([partial(job, *span, share) for span in spans], share * len(spans))
-        for _, cost, choice, _ in results:
-            if cost <= run.budget:
-                yield cost, choice
+        if results:  # After a stop, no job may have started.
+            yield min(((cost, choice) for _, cost, choice, _ in results), key=itemgetter(0))
         run.spend(ends.size // 500 + sum(60 + work // WORK_PER_STEP for *_, work in results))
         left = [(start, end) for (start, *_), (_, end) in zip(results, spans, strict=True) if start < end]
         spans = [span for start, end in left for span in _spans(start, end, KNOBS.batch_jobs // len(left))]
@@ -103,7 +104,8 @@ def _spans(start: int, end: int, most: int) -> list[tuple[int, int]]:
     return list(pairwise(start + (end - start) * part // count for part in range(count + 1)))
 
 
-def _most_values(table: Table) -> int:
+def most_values(table: Table) -> int:
+    """In the relation of one position."""
     return int((table.ranges[1] - table.ranges[0]).max())
 
 
@@ -135,7 +137,7 @@ def _sheet(rows: Rows, table: Table, depth: int, live: int, budget: int) -> Shee
         weights=np.empty(live, np.int64),
         errors=np.empty((3, table.symbols.shape[1] * max(1, rows.groups), live), np.int32),
         edges=np.empty((positions, live), np.int8),
-        allowed=np.empty((positions, _most_values(table)), np.int8),
+        allowed=np.empty((positions, most_values(table)), np.int8),
         places=np.empty((9, positions + 1), np.int64),
         lines=np.empty((4, live), np.int32),
         left=np.empty(depth, np.int64),

@@ -4,9 +4,12 @@ Seeds are added greedily, and then the centers and the assignment improve each o
 """
 
 import math
+import random
+from itertools import islice, product
 
 import numpy as np
 
+from fptsolve.fpt._compiled.calls import most_values
 from fptsolve.fpt._compiled.layout import Table
 from fptsolve.fpt._constrained.projection import Projection, padded_values
 from fptsolve.fpt._greedy import kept_copies
@@ -16,9 +19,10 @@ from fptsolve.fpt._run import Array
 
 
 def first_choice(
-    initial: InitialClusters, halves: Array, outliers: int, root: Projection
+    initial: InitialClusters, halves: Array, outliers: int, root: Projection, attempt: int
 ) -> tuple[Projection, Array]:
-    rows, weights, run = initial.rows, initial.weights, root.run
+    """Attempt 0 tries the likeliest seeds, and later ones draw from ever more."""
+    rows, weights, run, shuffler = initial.rows, initial.weights, root.run, random.Random(attempt)
 
     def judge(projection: Projection, choice: Array) -> tuple[float, Array, Array, Array]:
         run.spend(100 + len(rows) // 10)
@@ -29,17 +33,24 @@ def first_choice(
     likely = np.lexsort((halves, -weights))  # Heavy rows, and those with a close neighbor, are seldom junk.
     projection, choice, seeds = root, root.table.ranges[0], list[int]()
     cost, distances, clusters, kept = judge(projection, choice)
-    while cost and projection.undetermined and _is_small(projection.table, rows):
-        candidates, cost = likely[distances[likely] > 0][: KNOBS.first_seeds].tolist(), math.inf
-        for extension, longer in [
-            (one, [*seeds, row]) for row in candidates for one in projection.extensions
-        ]:
+    while (
+        cost
+        and projection.undetermined
+        and most_values(projection.table) ** 2 <= KNOBS.first_entries // 1_000
+    ):
+        candidates = likely[distances[likely] > 0][: KNOBS.first_trials * (1 + attempt)].tolist()
+        extensions = [*islice(projection.extensions, KNOBS.first_trials * (1 + attempt))]
+        trials, cost = [*product(candidates, extensions)], math.inf
+        run.spend(len(trials) // 10)
+        if attempt:
+            trials = shuffler.sample(trials, min(len(trials), KNOBS.first_trials))
+        for extension, longer in [(one, [*seeds, row]) for row, one in trials[: KNOBS.first_trials]]:
             table = extension.guess(longer)
             refined = _cheapest(table, table.patterns, rows[longer], weights[longer], extension)
             if (judged := judge(extension, refined))[0] < cost:
                 projection, choice, seeds = extension, refined, longer
                 cost, distances, clusters, kept = judged
-    while cost and seeds and _is_small(projection.table, rows):
+    while cost and seeds and most_values(projection.table) * rows.size <= KNOBS.first_entries:
         members = kept.nonzero()[0]
         symbols = projection.symbols(clusters[members])
         better = _cheapest(projection.guess(seeds), symbols, rows[members], kept[members], projection)
@@ -47,10 +58,6 @@ def first_choice(
             break
         choice, (cost, distances, clusters, kept) = better, judged
     return projection, choice
-
-
-def _is_small(table: Table, rows: Array) -> bool:
-    return int((table.ranges[1] - table.ranges[0]).max()) * rows.size <= KNOBS.first_entries
 
 
 def _cheapest(table: Table, symbols: Array, rows: Array, copies: Array, projection: Projection) -> Array:

@@ -7,13 +7,14 @@ gives all the determined centers.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from fptsolve._results import Solution
 from fptsolve.fpt._compiled.layout import FAR, Table
 from fptsolve.fpt._greedy import distances_to
+from fptsolve.fpt._initial_clusters import narrow_type
 from fptsolve.fpt._run import Array, Run
 
 
@@ -36,7 +37,7 @@ class Projection(ABC):
 
     @property
     @abstractmethod
-    def extensions(self) -> Sequence["Projection"]:
+    def extensions(self) -> Iterable["Projection"]:
         """The projections with a seed for one undetermined cluster more, up to symmetry."""
 
     @abstractmethod
@@ -48,7 +49,7 @@ class Projection(ABC):
         """An edit changes the centers of at most so many clusters that have members."""
         return int(self.table.firsts[-1] - self.table.firsts[1])
 
-    def suiting(self, rows: Array, tuples: Array) -> Sequence["Projection"]:
+    def suiting(self, rows: Array, tuples: Array) -> Iterable["Projection"]:
         """The extensions, less perhaps some under which none of these tuples is possible."""
         return self.extensions
 
@@ -64,7 +65,8 @@ class Projection(ABC):
         """Each row's distance to the nearest determined center, and that cluster."""
         if not self.table.symbols.size:
             return np.full(len(rows), FAR), np.zeros(len(rows), np.intp)
-        distances = distances_to(self.table.symbols[choice].T.astype(rows.dtype, "C"), rows, self.run)
+        centers = self.table.symbols[choice].T
+        distances = distances_to(centers.astype(narrow_type(int(centers.max())), "C"), rows, self.run)
         return distances.min(axis=0), distances.argmin(axis=0)
 
     def symbols(self, clusters: Array) -> Array:

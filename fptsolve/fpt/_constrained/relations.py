@@ -1,7 +1,7 @@
 """Projections of relations that are written out in full, as those of `ConstrainedClustering` are."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
@@ -94,14 +94,14 @@ class Listed(Projection):
         return make_table(relations.tuples[self._tuples][:, self._clusters], ranges, self._firsts)
 
     @property
-    def extensions(self) -> Sequence[Projection]:
-        return [*map(self._extension, self._next)]
+    def extensions(self) -> Iterable[Projection]:
+        return map(self._extension, self._next)
 
-    def suiting(self, rows: Array, tuples: Array) -> Sequence[Projection]:
+    def suiting(self, rows: Array, tuples: Array) -> Iterable[Projection]:
         """In a small batch most clusters break too many positions with every tuple, and need no table."""
         relations = self._relations
         entries = len(tuples) * len(relations.index) * relations.longest
-        if entries > KNOBS.suiting_entries:
+        if entries * max(64, relations.tuples.shape[1]) > KNOBS.suiting_entries:
             return self.extensions
         self.run.spend(40, 2 * entries * (len(self._next) + tuples.shape[1]))
         symbols = relations.by_position[..., None]  # Clusters × tuples × positions × tuples of seeds.
@@ -109,7 +109,7 @@ class Listed(Projection):
         agree = (symbols[self._seeded] == seeds[:-1]).all(axis=0)
         broken = ~(agree & (symbols[self._next] == seeds[-1])).any(axis=1)
         possible = (broken.sum(axis=1) <= tuples[:, :, RADIUS].sum(axis=1)).any(axis=1)
-        return [*map(self._extension, compress(self._next, possible))]
+        return map(self._extension, compress(self._next, possible))
 
     @cached_property
     def _next(self) -> list[int]:

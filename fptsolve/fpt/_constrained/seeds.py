@@ -11,11 +11,13 @@ is guessed with its radius. That multiplies the paper's tuples by at most B^k, a
 the edits can go.
 """
 
+import math
+
 import numpy as np
 
 from fptsolve._results import Solution
 from fptsolve.fpt._compiled import calls
-from fptsolve.fpt._compiled.layout import FAR, RADIUS, ROW, Rows
+from fptsolve.fpt._compiled.layout import FAR, RADIUS, ROW, Rows, Table
 from fptsolve.fpt._constrained.first import first_choice
 from fptsolve.fpt._constrained.projection import Projection
 from fptsolve.fpt._greedy import kept_copies
@@ -39,14 +41,16 @@ class SeedSearch:
         distances = root.assign(initial.rows, unseeded)[0]
         # An undetermined center equals at most one distinct row. Every other inlier copy costs at least 1.
         free = weights[distances == 0].sum() + weights[distances > 0][: root.undetermined].sum()
-        run.lower_bound = max(0, inliers - int(free))
+        run.lower_bound = max(run.lower_bound, inliers - int(free))
         if KNOBS.first_solution or not inliers:
             self._offer(root, unseeded)
 
         planes = bit_planes(initial.rows, run, max(1, (alphabet - 1).bit_length())).view(np.int64)
         halves = np.full(len(weights), root.undetermined < len(weights), np.int32)
         self._rows = Rows(initial.rows.astype(np.int32, "C"), planes, weights, halves, inliers, root.groups)
-        self._measured, self._guessed = not halves[0], not KNOBS.first_solution
+        self._measured, self._guesses = not halves[0], 0
+        patience = min(KNOBS.patience + initial.rows.size // 10, run.max_steps / 4)
+        self._next_guess = patience if KNOBS.first_solution else math.inf
 
     def __call__(self) -> None:
         self._visit(self._root, np.zeros((1, 0, 2), np.int64))
@@ -59,13 +63,16 @@ class SeedSearch:
         # A solution of cost 0 need not be complete.
         if (projection.complete or not run.lower_bound) and len(ending := (ends[:, -1] >= 0).nonzero()[0]):
             for table, batch in projection.editable(tuples, ending):
-                for cost, choice in calls.edit(
-                    rows, table, tuples[batch], ends[batch], projection.changeable, run
-                ):
-                    self._offer(projection, choice)
-                    assert run.cost <= cost, "the recount of a solution exceeds its cost"
+                self._edit(projection, table, tuples[batch], ends[batch])
         if tuples.shape[1] < rows.inliers and len(going := (stops > 0).nonzero()[0]):
             self._extend(projection, tuples[going], stops[going])
+
+    def _edit(self, projection: Projection, table: Table, tuples: Array, ends: Array) -> None:
+        for cost, choice in calls.edit(self._rows, table, tuples, ends, projection.changeable, self._run):
+            if cost <= self._run.budget:
+                self._offer(projection, choice)
+                assert self._run.cost <= cost, "the recount of a solution exceeds its cost"
+            self._invest()
 
     def _extend(self, projection: Projection, tuples: Array, stops: Array) -> None:
         """Add to each tuple, in every way, a seed with a key after its last and before its stop."""
@@ -74,13 +81,13 @@ class SeedSearch:
         starts = tuples[:, -1, RADIUS] * count + tuples[:, -1, ROW] + 1 if depth else np.zeros(1, np.int64)
         while (waiting := np.maximum(stops - starts, 0)).any():
             work = min(KNOBS.batch_jobs * KNOBS.job_work, run.work_left)
-            size = 1 + int(work) // calls.screen_work(rows, projection.table)
+            size = 1 + int(work) // calls.screen_work(rows, projection.table, projection.undetermined - 1)
             ends = np.minimum(waiting.cumsum(), size)
             taken = ends.copy()
             taken[1:] -= ends[:-1]
             starts = starts + taken
             parents = np.arange(len(tuples)).repeat(taken)
-            run.spend(30 + len(tuples) // 50, 10 * len(parents) * (depth + 2))
+            run.spend(30 + (len(tuples) + len(parents) * (depth + 2)) // 50)
             longer = np.empty((len(parents), depth + 1, 2), np.int64)
             longer[:, :-1] = tuples[parents]
             keys = np.arange(len(parents)) + (starts - ends)[parents]
@@ -98,9 +105,11 @@ class SeedSearch:
             # A row and the one nearest to its center pay their distance together, and the row pays no less.
             rows.halves[:] = np.maximum(nearest_others(rows.planes.view(np.uint64), run) + 1, 2) // 2
             self._measured = True
-        if not self._guessed and run.steps >= min(KNOBS.patience, run.max_steps / 4):
-            self._guessed = True
-            self._offer(*first_choice(self._initial, rows.halves, self._outliers, self._root))
+        if run.steps >= self._next_guess:
+            before = run.steps
+            self._offer(*first_choice(self._initial, rows.halves, self._outliers, self._root, self._guesses))
+            self._guesses += 1
+            self._next_guess = run.steps + (run.steps - before) * (3 + self._guesses)
 
     def _offer(self, projection: Projection, choice: Array) -> None:
         """Greedy assignment to these centers, with the cost counted anew."""

@@ -9,7 +9,7 @@ import pytest
 
 import crosscheck
 from crosscheck._harness.findings import saved
-from crosscheck._measuring.mutants import MUTANTS, paper_clustering
+from crosscheck._measuring.mutants import CONTROLS, MUTANTS, paper_clustering
 from crosscheck._measuring.mutants.paper_clustering import Colourful, PaperNearestRow
 from fptsolve import Clustering, FeatureSelection
 
@@ -23,10 +23,9 @@ def replay(command):
     return command
 
 
-def test_each_literal_reading_has_a_command():
-    assert sorted(Path(words[1]).stem for words in EACH) == sorted(
-        n for n in MUTANTS if n.startswith("paper_")
-    )
+def test_each_stored_instance_and_each_literal_reading_has_a_command():
+    assert {Path(words[1]).name for words in EACH} == {path.name for path in (DOCS / "errata").iterdir()}
+    assert {words[-1].split(":")[1] for words in EACH} == {n for n in MUTANTS if n.startswith("paper_")}
 
 
 @pytest.mark.parametrize("words", EACH, ids=lambda words: Path(words[1]).stem)
@@ -42,8 +41,12 @@ def test_our_solvers_are_right_on_them_all(replay):
     assert (code, summary["solvers"]["fpt"]["answered"]) == (0, len(EACH))
 
 
-def test_full_clusters_fail_on_feature_selection_of_one_entry():
-    assert MUTANTS["paper_full_clusters"](FeatureSelection([[0]], k=1, budget=0)).status == "infeasible"
+def test_the_reduction_leaves_clusters_empty_where_feature_selection_has_none():
+    problem = FeatureSelection([[0, 0, 1, 1], [1, 1, 0, 0]], k=2)
+    assert [crosscheck.solve(problem.replace(k=k), "brute").cost for k in (1, 2)] == [4, 0]
+    for name in "paper_full_clusters", "paper_first_clusters":
+        assert MUTANTS[name](problem.replace(budget=0)).status == "infeasible"
+    assert CONTROLS["constrained"](problem.replace(budget=0)).cost == 0
 
 
 def test_the_nearest_row_of_a_colour_is_not_the_cheapest():

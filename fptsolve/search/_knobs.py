@@ -43,6 +43,23 @@ class Knobs:
     block_members: Annotated[int, 2, 4] = 16
     """The most coefficient vectors of such a block."""
     block_descents: Annotated[int, 0, 2] = 15
+    flip_rank: Annotated[int, 0, 59] = 59
+    """Up to this Boolean rank, whose factors fit a bit mask, flips take the place of blocks."""
+    flip_heat_percent: Annotated[int, 0, 100] = 20
+    chain_work: Annotated[int, 1] = 2000
+    """For one chain of blocks or flips, over the entries and the square of the rank."""
+
+    # Isolated sets.
+    isolated_from: Annotated[int, 0] = 200_000_000
+    """They are sought in rounds of at least this effort, unless the proof is near."""
+    isolated_entries: Annotated[int, 20, 2_000_000, 2_000_000] = 2_000_000
+    """They are not sought in a larger table."""
+    member_tries: Annotated[int, 1, 4] = 12
+    """The rows tried for a column's member."""
+    price_rise_percent: Annotated[int, 100, 1000] = 50
+    """For each use of an entry."""
+    out_of_reach: Annotated[int, 1] = 10_000
+    """The tree rests while any higher bound is forecast at more than this many times the effort."""
 
     # Choosing a side.
     larger_side_below: Annotated[int, 0, 15, 25] = 0

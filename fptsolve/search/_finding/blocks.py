@@ -1,7 +1,8 @@
 """Local search for many factors: a few at a time are searched again, with the others fixed.
 
 What is left to explain is a task of small rank, which is searched as it stands or transposed. So a factor
-can be seeded from a column as well as from a row, and the rank itself may be too large to list.
+can be seeded from a column as well as from a row, and the rank itself may be too large to list. Boolean
+factors have a quicker search in `covers`, as long as they fit a bit mask.
 """
 
 import dataclasses
@@ -11,6 +12,7 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Codes, Ints
+from fptsolve.search._finding.covers import improve_cover
 from fptsolve.search._finding.local import local_search
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, combine, score
@@ -21,8 +23,9 @@ def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPoo
     """What some searches find in about `effort` work. All rows go to the first subspace."""
     if not task.has_factors or task.field > KNOBS.most_members:
         return []
-    chains = int(np.clip(effort // (10_000 * task.rank * task.data.size), 2, 64))
-    jobs = [partial(_chain, task, fit, effort // chains, 64 * seed + chain, pool) for chain in range(chains)]
+    chains = int(np.clip(effort // (KNOBS.chain_work * task.rank**2 * task.data.size), 2, 64))
+    search = improve_cover if task.family is Family.BOOLEAN and task.rank <= KNOBS.flip_rank else _chain
+    jobs = [partial(search, task, fit, effort // chains, 64 * seed + chain, pool) for chain in range(chains)]
     return pool.run(jobs, effort + task.data.size * 100)
 
 

@@ -40,6 +40,25 @@ def _best_first_center(task: Task) -> Codes:
     return centers
 
 
+def densest_lines(task: Task) -> Fit:
+    """A factor for each of the rows, or of the columns, with the most entries that are not 0.
+
+    On sparse data that is hard to beat, and far from where a search from a few typical rows ends.
+    """
+    rows, width = task.data.shape
+    marks, factors = task.data > 0, np.arange(task.rank)
+    across = np.einsum("ij,j->i", marks, task.column_weights) * task.row_weights
+    down = np.einsum("i,ij->j", task.row_weights, marks) * task.column_weights
+    best_rows, best_columns = (np.argsort(-each, kind="stable")[: task.rank] for each in (across, down))
+    coefficients = np.zeros((rows, task.rank), np.int64)
+    vectors = np.zeros((task.k, task.rank, width), np.int32)
+    if across[best_rows].sum() > down[best_columns].sum():
+        coefficients[best_rows, factors], vectors[0] = 1, np.maximum(task.data[best_rows], 0)
+    else:
+        coefficients[:], vectors[0, factors, best_columns] = np.maximum(task.data[:, best_columns], 0), 1
+    return score(task, np.zeros(rows, np.int64), coefficients, vectors)
+
+
 def eliminate(task: Task, pool: ThreadPool) -> Fit | None:
     """Over a field, `rank` steps of Gaussian elimination. That costs nothing if the data has that rank."""
     if task.family is not Family.LINEAR:

@@ -45,9 +45,11 @@ class Knobs:
     block_descents: Annotated[int, 0, 2] = 15
     flip_rank: Annotated[int, 0, 59] = 59
     """Up to this Boolean rank, whose factors fit a bit mask, flips take the place of blocks."""
-    flip_heat_percent: Annotated[int, 0, 100] = 20
-    chain_work: Annotated[int, 1] = 2000
-    """For one chain of blocks or flips, over the entries and the square of the rank."""
+    flip_heat_percent: Annotated[int, 0, 100] = 24
+    """The highest first temperature of a chain of flips, over the square root of the cost."""
+    chain_work: Annotated[int, 1] = 16
+    """For one chain of blocks or flips, over the entries and the fourth power of the rank."""
+    most_chains: Annotated[int, 2, 3] = 256
 
     # Isolated sets.
     isolated_from: Annotated[int, 0] = 200_000_000

@@ -23,9 +23,9 @@ def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPoo
     """What some searches find in about `effort` work. All rows go to the first subspace."""
     if not task.has_factors or task.field > KNOBS.most_members:
         return []
-    chains = int(np.clip(effort // (KNOBS.chain_work * task.rank**2 * task.data.size), 2, 64))
+    chains = int(np.clip(effort // (KNOBS.chain_work * task.rank**4 * task.data.size), 2, KNOBS.most_chains))
     search = improve_cover if task.family is Family.BOOLEAN and task.rank <= KNOBS.flip_rank else _chain
-    jobs = [partial(search, task, fit, effort // chains, 64 * seed + chain, pool) for chain in range(chains)]
+    jobs = [partial(search, task, fit, effort // chains, 256 * seed + chain, pool) for chain in range(chains)]
     return pool.run(jobs, effort + task.data.size * 100)
 
 
@@ -33,7 +33,7 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fi
     generator = np.random.default_rng(seed)
     coefficients, vectors = fit.coefficients * (fit.labels == 0)[:, None], fit.vectors.copy()
     # One chain goes on from the fit as it is. The others first forget some of its factors.
-    forgotten = generator.permutation(task.rank)[: generator.integers(task.rank) + 1 if seed % 64 else 0]
+    forgotten = generator.permutation(task.rank)[: generator.integers(task.rank) + 1 if seed % 256 else 0]
     coefficients[:, forgotten], vectors[0, forgotten] = 0, 0
     most = max(1, int(np.log(KNOBS.block_members + 1) / np.log(task.field)))
     while effort > 0 and not pool.stop[0]:

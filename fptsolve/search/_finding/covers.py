@@ -31,7 +31,8 @@ def improve_cover(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool
     )
     state[COST], state[USED] = np.einsum("i,ij,j", fit.kept_rows, signs > 0, task.column_weights), bits.sum()
     best = np.concatenate([state[:TOTALS], *(each * (seed % 4 == 0) for each in factors[::way])])
-    heat, draws = KNOBS.flip_heat_percent / 100, np.array([seed % 2**23 << 40])
+    heat = KNOBS.flip_heat_percent / 100 * (1 + seed % 3) / 3
+    draws = np.array([seed % 2**23 << 40])
     shake(long, short, state, state.copy(), best, effort, heat, draws, pool.stop)
     used = np.flatnonzero(best[USED] >> np.arange(places) & 1)
     rows, columns = np.split(best[TOTALS:, None] >> used & 1, [lengths[0]])[::way]

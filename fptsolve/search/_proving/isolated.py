@@ -78,15 +78,15 @@ class IsolatedSets:
 
 
 def isolated_bounds(task: Task, record: Record, pool: ThreadPool) -> Callable[[int], None]:
-    """A function that raises the bound of `record` in a round of some effort, for as long as that pays."""
+    """A function that raises the bound of `record` in a round of some effort, until they fall behind."""
     sets = cache(partial(IsolatedSets, task))
     hopeful = task.has_factors and task.data.size <= KNOBS.isolated_entries
 
     def raise_bound(effort: int) -> None:
         nonlocal hopeful
         if hopeful and effort >= KNOBS.isolated_from and not record.settled:
-            before = record.lower_bound
-            record.prove(sets().grow(effort // 8, pool))
-            hopeful = 50 * record.lower_bound > 51 * before
+            bound = sets().grow(max(effort // 12, 4 * KNOBS.call_work), pool)
+            record.prove(bound)
+            hopeful = 3 * bound >= 2 * record.lower_bound
 
     return raise_bound

@@ -11,16 +11,19 @@ from crosscheck._measuring.mutants import (
     search_faults,
 )
 from crosscheck._measuring.mutants.deepening import Deepening
+from crosscheck._measuring.mutants.dual_faults import EagerPrices
 from crosscheck._measuring.mutants.fpt_faults import NoHypergraph
 from crosscheck._measuring.mutants.textbook import Textbook
 from fptsolve import Problem, Result
+
+_Algorithm = type[Textbook | Deepening | NoHypergraph | EagerPrices]
 
 
 @dataclass(frozen=True)
 class Mutant:
     """A solver. It keeps to a small, fixed amount of work in place of the time limit."""
 
-    algorithm: type[Textbook | Deepening | NoHypergraph]
+    algorithm: _Algorithm
 
     @property
     def fault(self) -> str:
@@ -30,7 +33,7 @@ class Mutant:
         return self.algorithm(problem).solve()
 
 
-def _by_name(*algorithms: type[Textbook | Deepening | NoHypergraph]) -> dict[str, Mutant]:
+def _by_name(*algorithms: _Algorithm) -> dict[str, Mutant]:
     return {
         re.sub(r"\B([A-Z])", r"_\1", algorithm.__name__).lower(): Mutant(algorithm)
         for algorithm in algorithms
@@ -42,6 +45,6 @@ _SOUND = (paper_constrained.Constrained, paper_clustering.Colourful, Textbook)
 CONTROLS = _by_name(*_SOUND)
 """The solvers without the faults."""
 
-MUTANTS = _by_name(NoHypergraph, *(faulty for sound in _SOUND for faulty in sound.__subclasses__()))
+MUTANTS = _by_name(NoHypergraph, EagerPrices, *(faulty for sound in _SOUND for faulty in sound.__subclasses__()))
 
 __all__ = ["CONTROLS", "MUTANTS", "data_faults", "model_faults", "search_faults"]

@@ -1,0 +1,6 @@
+"""How much of the real solvers a campaign runs, and how many faults in them it catches; see docs/mutants.md.
+
+Each measurement rewrites a *copy* of the solvers, and runs a default campaign on it in this process. A *site*
+is a statement, or one outcome of a condition, and marks a table when it is reached. A *fault* is a change to
+one expression. All faults are compiled in at once, each behind a switch, so kernels compile only once.
+"""

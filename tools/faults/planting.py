@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tools.faults import source
-from tools.faults.source import Function, Module, call, covers
+from tools.faults.source import Function, Module, call
 
 _COMPARISONS = {
     ast.Lt: ("<", "<="),
@@ -87,9 +87,12 @@ def _changes(statement: ast.stmt) -> Iterator[Change]:
             name = ast.unparse(node.func)
             if name in ("range", "np.arange") and len(node.args) < 3:
                 yield from _narrowed(*[None, *node.args][-2:])
-            elif name in ("min", "max", "np.minimum", "np.maximum") and len(node.args) == 2:
-                if not node.keywords:
-                    yield Change("dropped term", node, f"{name}(a, b)", "a")
+            elif (
+                name in ("min", "max", "np.minimum", "np.maximum")
+                and len(node.args) == 2
+                and not node.keywords
+            ):
+                yield Change("dropped term", node, f"{name}(a, b)", "a")
 
 
 def _narrowed(start: ast.expr | None, stop: ast.expr | None) -> Iterator[Change]:
@@ -108,9 +111,7 @@ def _statements(block: list[ast.stmt]) -> Iterator[ast.stmt]:
 def possible(modules: Sequence[Module], skipped: Sequence[str]) -> list[tuple[Fault, Change]]:
     return [
         (Fault(function.place(str(change)), change.kind, function, change.node.lineno), change)
-        for module in modules
-        for function in module.functions
-        if not any(covers(entry, f"{module.path}:{function.name}") for entry in skipped)
+        for function in source.functions(modules, skipped)
         for statement in _statements(function.node.body)
         for change in _changes(statement)
     ]
@@ -133,9 +134,8 @@ def plant(fault: Fault, change: Change) -> None:
             f"    return _probes.kernel_planted({number}, {change.right}, {change.wrong})",
         ]
     else:
-        module.preamble.append(
-            f"_fault_{number} = _probes.planted({number}, lambda a, b: {change.right}, lambda a, b: {change.wrong})"
-        )
+        both = f"lambda a, b: {change.right}, lambda a, b: {change.wrong}"
+        module.preamble.append(f"_fault_{number} = _probes.planted({number}, {both})")
     # A change of the operator needs the node as it is, so it comes before those that wrap the node.
     edits = module.edits.setdefault(change.node, [])
     place = 0 if change.constant is None else len(edits)
@@ -146,9 +146,8 @@ def patch(modules: Sequence[Module], name: str, where: Mapping[str, str]) -> Fau
     """Plant a fault that is written out: in the function `in`, the expression `right` becomes `wrong`."""
     found = [
         (function, node)
-        for module in modules
-        for function in module.functions
-        if f"{module.path}:{function.name}" == where["in"]
+        for function in source.functions(modules)
+        if function.title == where["in"]
         for node in ast.walk(function.node)
         if isinstance(node, ast.expr) and ast.unparse(node) == where["right"]
     ]

@@ -31,25 +31,20 @@ class Site:
 
 def probe(modules: Sequence[Module], skipped: Sequence[str]) -> list[Site]:
     """Have the modules mark their sites, except in the places to skip."""
-    functions = [function for module in modules for function in module.functions]
-    return [site for function in functions for site in _probe(function, function.node.body, (), skipped)]
+    return [site for each in source.functions(modules, skipped) for site in _probe(each, each.node.body, ())]
 
 
-def _probe(
-    function: Function, block: list[ast.stmt], after: tuple[int, ...], skipped: Sequence[str]
-) -> Iterator[Site]:
+def _probe(function: Function, block: list[ast.stmt], after: tuple[int, ...]) -> Iterator[Site]:
     module, is_kernel, may_have_left = function.module, function.is_kernel, True
     for statement in source.statements(block):
         name = function.place(source.heading(statement))
-        if any(covers(entry, name) for entry in skipped):
-            continue
         if may_have_left:
             number = next(module.numbers)
             yield Site(name, number, module.package, after, is_kernel, True)
             mark = f"_probes.kernel_reached({number})" if is_kernel else f"_probes.MARKS[{number}] = 1"
             module.edit(statement, lambda node, mark=mark: [*ast.parse(mark).body, node])
             after = (number,)
-        inner = [list(_probe(function, part, after, skipped)) for part in source.blocks(statement)]
+        inner = [list(_probe(function, part, after)) for part in source.blocks(statement)]
         firsts = tuple(sites[0].number for sites in inner if sites)
         tests = source.conditions(statement)
         masks = [node for node in source.expressions(statement) if isinstance(node, ast.Compare)]
@@ -78,12 +73,6 @@ def stale(sites: Sequence[Site], counts: np.ndarray, excepted: Sequence[str]) ->
     """The exceptions that name nothing, or only what is often reached."""
     rare = [site.name for site in sites if counts[site.number] < OFTEN]
     return [entry for entry in excepted if not any(covers(entry, name) for name in rare)]
-
-
-def unknown(entries: Sequence[str]) -> list[str]:
-    """The entries that name nothing in the source."""
-    names = [site.name for site in probe(source.read(), ())]
-    return [entry for entry in entries if not any(covers(entry, name) for name in names)]
 
 
 def main(seed: int, cases: int, packages: Sequence[str]) -> int:
@@ -120,9 +109,7 @@ def main(seed: int, cases: int, packages: Sequence[str]) -> int:
     print(f"{time.process_time():.0f} CPU seconds:", *(f"{k} {s:.0f}" for k, s in campaign.seconds.items()))
     excepted = [entry for entry in excepted if entry.split("/")[0] in packages]
     complaints = [f"not reached: {json.dumps(site.name)}" for site in missed(sites, counts, excepted)]
-    complaints += [
-        f"stale: {json.dumps(entry)}" for entry in unknown(source.left_out()) + stale(sites, counts, excepted)
-    ]
+    complaints += [f"stale: {json.dumps(entry)}" for entry in stale(sites, counts, excepted)]
     if complaints:
         print(*complaints, "Widen a knob or a generator, or edit tools/faults/exceptions.toml.", sep="\n")
     return bool(complaints)

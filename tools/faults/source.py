@@ -6,7 +6,7 @@ import shutil
 import sys
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,12 +31,12 @@ def left_out() -> list[str]:
 
 
 def covers(entry: str, name: str) -> bool:
-    """Whether `entry` is the name `FILE:FUNCTION: TEXT`, or a function, class, file or folder that holds it."""
+    """Whether `entry` is the name `FILE:FUNCTION: TEXT`, or the function, class or file that holds it."""
     return name.startswith(entry) and name[len(entry) :][:1] in ("", ":", ".", "/")
 
 
 def is_alarm(node: ast.AST) -> bool:
-    """A check of the input or of the solver itself, or the answer to Ctrl-C. No campaign should set it off."""
+    """A check of the input or of the solver itself, or the answer to Ctrl-C. No campaign sets it off."""
     if isinstance(node, ast.If):
         return not node.orelse and is_alarm(node.body[-1]) and isinstance(node.body[-1], ast.Raise)
     if isinstance(node, ast.ExceptHandler):
@@ -97,9 +97,13 @@ class Function:
     def is_kernel(self) -> bool:
         return any(ast.unparse(decorator) in _JITS for decorator in self.node.decorator_list)
 
+    @property
+    def title(self) -> str:
+        return f"{self.module.path}:{self.name}"
+
     def place(self, text: str) -> str:
         """A name that outlasts edits elsewhere. It is numbered if the function has had that text before."""
-        name = f"{self.module.path}:{self.name}: {text}"
+        name = f"{self.title}: {text}"
         self.module.names[name] += 1
         return name if self.module.names[name] == 1 else f"{name} #{self.module.names[name]}"
 
@@ -158,7 +162,7 @@ def statements(block: list[ast.stmt]) -> list[ast.stmt]:
 
 
 def read() -> list[Module]:
-    """Kernels come first in each package, so that edits to other files leave their numbers and cache alone."""
+    """Kernels come first in each package, so that edits elsewhere leave their numbers and cache alone."""
     modules = []
     for place, (package, folder) in enumerate(PACKAGES.items()):
         numbers = iter(range(place * _NUMBERS_A_PACKAGE, (place + 1) * _NUMBERS_A_PACKAGE))
@@ -167,6 +171,17 @@ def read() -> list[Module]:
             name = path.relative_to(ROOT).as_posix().removeprefix("fptsolve/")
             modules.append(Module(package, name, texts[path], numbers))
     return modules
+
+
+def functions(modules: Sequence[Module], skipped: Sequence[str] = ()) -> list[Function]:
+    every = [function for module in modules for function in module.functions]
+    return [function for function in every if not any(covers(entry, function.title) for entry in skipped)]
+
+
+def unknown(modules: Sequence[Module], entries: Sequence[str]) -> list[str]:
+    """The entries that hold no function."""
+    titles = [function.title for function in functions(modules)]
+    return [entry for entry in entries if not any(covers(entry, title) for title in titles)]
 
 
 def install(modules: list[Module], name: str) -> Path:

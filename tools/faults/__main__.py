@@ -8,7 +8,7 @@ from tools.faults.source import PACKAGES
 
 parser = argparse.ArgumentParser(prog="python -m tools.faults", description=__doc__)
 commands = parser.add_subparsers(required=True)
-for name, run, cases in (("reach", reach.main, 3000), ("power", power.main, 2000)):
+for name, run, cases in (("reach", reach.main, 3000), ("power", power.main, 1000)):
     command = commands.add_parser(name)
     command.set_defaults(run=run)
     command.add_argument("--seed", type=int, default=1, help="of the campaign")
@@ -17,9 +17,6 @@ for name, run, cases in (("reach", reach.main, 3000), ("power", power.main, 2000
 command.add_argument("--draw", type=int, default=1, help="the seed of the faults")
 command.add_argument("--count", type=int, default=60, help="the faults in each package")
 command.add_argument("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault")
-command.add_argument(
-    "--only", nargs="+", default=[], help="try only the faults with such a text in their name"
-)
 command = commands.add_parser("patches")
 command.set_defaults(run=power.patches)
 command.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])

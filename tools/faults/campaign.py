@@ -4,7 +4,7 @@ Import it only once the copy is installed.
 """
 
 import gc
-import hashlib
+import math
 import os
 import pickle
 import resource
@@ -14,7 +14,6 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ from crosscheck._harness.judging.batching import run_checks
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.pool import SolverPool, limits_for
 from crosscheck._solvers.specs import SolverSpec, solver_specs
-from tools.faults import probes, source
+from tools.faults import probes
 
 MARKS = np.frombuffer(probes.MARKS, np.uint8)
 
@@ -44,13 +43,25 @@ class Catch(NamedTuple):
     message: str
 
 
+class Answer(NamedTuple):
+    """Of a sound solver. `stirred` are the faults that would have changed a value on the way."""
+
+    result: Any
+    stirred: frozenset[int]
+    seconds: float
+
+
 @dataclass
 class Trial:
-    """A case and, for each question that it asked, the sound solver's answer and the faults that would stir."""
+    """A case, and the answer to each of its questions."""
 
     index: int
     subject: Subject
-    answers: dict[Any, tuple[Any, frozenset[int]]] = field(default_factory=dict)
+    answers: dict[Any, Answer] = field(default_factory=dict)
+
+    def seconds(self, fault: int) -> float:
+        """What the questions took that this fault stirs."""
+        return sum(answer.seconds for answer in self.answers.values() if fault in answer.stirred)
 
 
 class Campaign(SolverPool):
@@ -71,35 +82,17 @@ class Campaign(SolverPool):
         for solver in self.solvers:
             _load(solver)
 
-    def run(self, index: int) -> Trial:
-        """Put a case to the sound solvers, with no time limit."""
-        case = tasks._case(self.plan, index)
-        self._trial = Trial(index, tasks._subject(self, self.plan, index, case))
+    def run(self, index: int) -> Trial | None:
+        """Put a case to the sound solvers, with no time limit. None if that gives a finding already."""
+        self._trial = Trial(index, tasks._subject(self, self.plan, index, tasks._case(self.plan, index)))
         if found := self._check():
-            raise SystemExit(f"case {index} of seed {self.plan.seed} fails with no fault: {found.message}")
-        return self._trial
+            print(f"FINDING with no fault, in case {index} of seed {self.plan.seed}: {found.message}")
+        return None if found else self._trial
 
-    def recorded(self, indices: range, copy: Path) -> list[Trial]:
-        """These cases. They are kept in the copy, for as long as no source file changes."""
-        files = sorted([*copy.rglob("*.py"), *(source.ROOT / "crosscheck").rglob("*.py"), Path(__file__)])
-        edition = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-        path = copy / f"{self.plan.seed}-{indices.start}-{indices.stop}.{edition}.trials"
-        if not path.exists():
-            for stale in copy.glob(path.name.replace(edition, "*")):
-                stale.unlink()
-            path.write_bytes(pickle.dumps(([self.run(index) for index in indices], self.ill_typed)))
-        else:
-            for index in range(6):  # What the solvers import late must not be imported again in every fork.
-                self.run(index)
-        trials, ill_typed = pickle.loads(path.read_bytes())
-        self.ill_typed |= ill_typed
-        return trials
-
-    def hunt(self, fault: int, trials: Sequence[Trial], seconds: float) -> tuple[Catch | None, float]:
-        """Try cases again in a fork with the fault on, for so much CPU time. Returns the time spent too."""
-        trials = [each for each in trials if any(fault in marks for _, marks in each.answers.values())]
-        if not trials or seconds <= 0:
-            return None, 0.0
+    def hunt(self, fault: int, trials: Sequence[Trial], seconds: float = math.inf) -> Catch | None:
+        """Try the cases that a fault stirs again, in a fork with it on, for at most so much CPU time."""
+        if not (trials := [trial for trial in trials if trial.seconds(fault)]):
+            return None
         gc.freeze()
         reader, writer = os.pipe()
         if not (child := os.fork()):
@@ -111,12 +104,12 @@ class Campaign(SolverPool):
         with os.fdopen(reader, "rb") as news:
             while news.peek(1):
                 last = pickle.load(news)
-        _, status, usage = os.wait4(child, 0)
+        status = os.waitpid(child, 0)[1]
         if isinstance(last, int):
             kind = "hang" if os.WTERMSIG(status) == signal.SIGPROF else "crash"
             assert os.WIFSIGNALED(status), "the harness itself failed"
             last = Catch(last, kind, signal.strsignal(os.WTERMSIG(status)) or "")
-        return last, usage.ru_utime + usage.ru_stime
+        return last
 
     def _hunt(self, fault: int, trials: Sequence[Trial], seconds: float, writer: int) -> None:
         """Write the index of each case as it begins, and in the end the catch or None."""
@@ -146,8 +139,8 @@ class Campaign(SolverPool):
     def _answer(self, solver: SolverSpec, question: Question) -> Any:
         answers, key = self._trial.answers, (solver.name, question.problem, repr(question.options))
         if self._fault is not None:
-            if key in answers and self._fault not in answers[key][1]:
-                return answers[key][0]
+            if key in answers and self._fault not in answers[key].stirred:
+                return answers[key].result
             limits = limits_for(self.plan.time_limit, 0)
             signal.setitimer(signal.ITIMER_PROF, limits.seconds + limits.grace)
         elif self._records:
@@ -156,16 +149,17 @@ class Campaign(SolverPool):
         began, time_limit = time.process_time(), _NO_CLOCK if self._fault is None else self.plan.time_limit
         answer = host._call(_load(solver), question.problem, time_limit=time_limit, **question.options)
         signal.setitimer(signal.ITIMER_PROF, 0)
-        self.seconds[solver.name] += time.process_time() - began
+        seconds = time.process_time() - began
+        self.seconds[solver.name] += seconds
         if self._records and self._fault is None:
             marked = MARKS.view(bool).nonzero()[0]
-            answers[key] = answer, frozenset(marked.tolist())
+            answers[key] = Answer(answer, frozenset(marked.tolist()), seconds)
             self.ill_typed.update(marked[MARKS[marked] == probes.ILL_TYPED].tolist())
         return answer
 
 
 def _forget() -> None:
-    """Empty the solvers' caches, which would hide a fault."""
+    """Empty the solvers' caches, which would hide a fault. Those with no argument only load kernels."""
     for function in _caches(len(sys.modules)):
         function.cache_clear()
 
@@ -174,4 +168,4 @@ def _forget() -> None:
 def _caches(_modules: int) -> list[Any]:
     ours = [vars(module) for module in sys.modules.values() if "_probes" in getattr(module, "__dict__", ())]
     cached = [value for names in ours for value in names.values() if hasattr(value, "cache_clear")]
-    return [function for function in cached if function.__name__ not in ("prepare", "load")]
+    return [function for function in cached if function.__wrapped__.__code__.co_argcount]

@@ -1,6 +1,7 @@
 """What the rewritten solvers call. Python and kernels share one table, which kernels know as a C symbol.
 
-`MARKS[n]` says that site n was reached, or that fault n would have changed a value. `SWITCHES[n]` turns it on.
+`MARKS[n]` says that site n was reached, or that fault n would have changed a value.
+`SWITCHES[n]` turns fault n on.
 """
 
 import ctypes

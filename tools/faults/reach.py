@@ -88,7 +88,8 @@ def main(seed: int, cases: int, packages: Sequence[str]) -> int:
     counts, lengths = np.zeros(len(MARKS), int), {}
     MARKS[:] = 0
     for index in range(cases):
-        campaign.run(index)
+        if not campaign.run(index):
+            return 1
         counts += MARKS
         MARKS[counts < OFTEN] = 0
         lengths |= dict.fromkeys(solvers, index + 1)

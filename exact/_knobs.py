@@ -61,7 +61,6 @@ class CpsatKnobs:
     sat_column_cores: Annotated[bool, False, False, True] = False
     """and whether the column model is."""
     sat_core_minimization: Annotated[int, 0, 2] = 1
-    sat_cover_optimization: Annotated[bool, False] = True
     sat_workers: Annotated[int, 2, 4, *(0,) * 18] = 0
     """If not 0, the portfolio runs at once on so many workers. They are interleaved, which is repeatable."""
 
@@ -76,6 +75,8 @@ class FaultyCpsatKnobs:
     """5293: a false optimum."""
     sat_stock_presolve: Annotated[bool, False, True] = False
     """The whole presolve as CP-SAT ships it, whatever the other knobs say. 5274: false infeasibility."""
+    sat_cover_optimization: Annotated[bool, False] = True
+    """Off, on two workers and with no core minimization: a false optimum. docs/cpsat.md has the instance."""
     sat_workers: Annotated[int, 10, 12, *(0,) * 30] = 0
     """If not 0, CP-SAT's own portfolio on so many workers. 5295: false infeasibility without presolve."""
 

@@ -65,7 +65,7 @@ def shared_settings() -> str:
     search = (
         f"linearization_level:{CPSAT.sat_linearization_level} use_sat_inprocessing:{CPSAT.sat_inprocessing} "
         f"core_minimization_level:{CPSAT.sat_core_minimization} "
-        f"cover_optimization:{CPSAT.sat_cover_optimization}"
+        f"cover_optimization:{CPSAT_FAULTY.sat_cover_optimization}"
     )
     presolve = (
         f"symmetry_level:{CPSAT_FAULTY.sat_symmetry_level or CPSAT.sat_symmetry_level} "

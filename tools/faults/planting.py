@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -16,6 +17,8 @@ _COMPARISONS = {
     ast.Eq: ("==", ">="),
     ast.NotEq: ("!=", ">"),
 }
+_COUNTS_WORK = re.compile(r"[\w.]*\b(spend\(|afford\(|check_size\(|allow\(|work(\[0\])? [-+]=)")
+"""A statement that only counts work or memory, and so can at most end a solve without a claim."""
 _TERMS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^"}
 
 
@@ -59,6 +62,8 @@ class Fault:
 
 
 def _changes(statement: ast.stmt) -> Iterator[Change]:
+    if isinstance(statement, ast.Expr | ast.AugAssign) and _COUNTS_WORK.match(ast.unparse(statement)):
+        return
     tests = source.conditions(statement)
     if isinstance(statement, ast.If) and not statement.orelse:
         # An early exit is never taken, and any other block always.

@@ -45,6 +45,8 @@ _SOUND = (paper_constrained.Constrained, paper_clustering.Colourful, Textbook)
 CONTROLS = _by_name(*_SOUND)
 """The solvers without the faults."""
 
-MUTANTS = _by_name(NoHypergraph, EagerPrices, *(faulty for sound in _SOUND for faulty in sound.__subclasses__()))
+MUTANTS = _by_name(
+    NoHypergraph, EagerPrices, *(faulty for sound in _SOUND for faulty in sound.__subclasses__())
+)
 
 __all__ = ["CONTROLS", "MUTANTS", "data_faults", "model_faults", "search_faults"]

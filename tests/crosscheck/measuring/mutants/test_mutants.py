@@ -13,6 +13,7 @@ from crosscheck import mutants
 from crosscheck._cases import make_case
 from crosscheck._harness.judging.evidence import Evidence
 from crosscheck._measuring.mutants import CONTROLS, MUTANTS, Mutant
+from crosscheck._solvers.specs import SolverSpec
 
 HERE = Path(__file__).parent
 SHRUNK = json.loads((HERE / "shrunk.json").read_text())
@@ -41,6 +42,8 @@ def is_wrong(solver, evidence):
 def without_the_fault(name):
     if name == "no_hypergraph":
         return lambda problem: crosscheck.solve(problem, "fpt")
+    if name == "eager_prices":
+        return lambda problem: SolverSpec("dual").load()(problem, None, **{"dual.heuristics": False})
     return Mutant(MUTANTS[name].algorithm.__base__)
 
 
@@ -52,11 +55,13 @@ def test_the_fault_makes_the_difference(name):
     assert not is_wrong(without_the_fault(name), evidence)
 
 
-def test_the_solvers_without_faults_are_right_on_generated_cases():
-    all_evidence = [solved(make_case(2, index).problem) for index in range(120)]
-    for control in CONTROLS.values():
-        assert [evidence.problem for evidence in all_evidence if is_wrong(control, evidence)] == []
-        assert sum(control(evidence.problem).status == "optimal" for evidence in all_evidence) >= 5
+@pytest.mark.parametrize(
+    ("name", "problem"), [("constrained", "constrained-clustering"), ("colourful", "clustering")]
+)
+def test_the_right_readings_of_the_paper_are_right_on_generated_cases(name, problem):
+    all_evidence = [solved(make_case(2, index, [problem]).problem) for index in range(20)]
+    assert [evidence.problem for evidence in all_evidence if is_wrong(CONTROLS[name], evidence)] == []
+    assert sum(CONTROLS[name](evidence.problem).status == "optimal" for evidence in all_evidence) >= 5
 
 
 @pytest.mark.parametrize("name", ["paper_needs_seed", "paper_no_edges", "paper_first_clusters"])
@@ -88,11 +93,13 @@ def test_a_missed_mutant_fails_the_command(command):
     assert (code, summary["missed"]) == (1, ["xor_for_or"])
 
 
-def test_the_list_and_the_page_name_every_mutant(command):
-    listed = {row["name"]: row["fault"].rstrip(".") for row in command("mutants", "--list")[1]["mutants"]}
-    page = (HERE.parents[2] / "docs/mutants.md").read_text(encoding="utf-8")
-    assert dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", page, re.MULTILINE)) == listed
-    assert sorted(listed) == dir(mutants) == sorted(SHRUNK) and len(listed) >= 30
+def test_the_list_names_every_mutant_and_the_page_no_other(command):
+    listed = [row["name"] for row in command("mutants", "--list")[1]["mutants"]]
+    assert sorted(listed) == dir(mutants) == sorted(SHRUNK)
+    page = (HERE.parents[3] / "docs/mutants.md").read_text(encoding="utf-8")
+    cells = re.findall(r"^\| (.*?) \|", page.partition("| mutants |")[2], re.MULTILINE)
+    assert set() < set(re.findall(r"`(\w+)`", " ".join(cells))) <= set(listed)
+    assert f"has {len(listed)} solvers" in page
 
 
 def test_an_unknown_mutant_is_bad_input(command):

@@ -178,7 +178,7 @@ def cases():
 
 
 def plot(path):
-    """Each solver has two seconds. `kmodes` proves nothing, so its cost is set against the best bound."""
+    """Each solver has two million steps. `kmodes` proves nothing, so its cost is set against the best bound."""
     import matplotlib.pyplot as plt
     from kmodes.kmodes import KModes
 
@@ -188,7 +188,9 @@ def plot(path):
         gaps = {"search": [], "kmodes (cost above the bound)": [], "dual": []}
         for k in ks:
             problem = pose(table, k)
-            search, dual = (solve(problem, 2, solver)[0] for solver in ("search", "dual"))
+            search, dual = (
+                crosscheck.solve(problem, solver, max_steps=2_000_000) for solver in ("search", "dual")
+            )
             cost = KModes(n_clusters=k, random_state=0).fit(problem.data).cost_
             found = gap(search), 1 - max(search.lower_bound, dual.lower_bound) / cost, gap(dual)
             for line, value in zip(gaps.values(), found, strict=True):

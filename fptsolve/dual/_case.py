@@ -1,7 +1,7 @@
 """One clustering: local search, then prices and the greatest gain, then the tree. Each stage yields."""
 
-import math
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,10 +13,11 @@ from fptsolve.dual._kernels import local
 from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Symbols
 from fptsolve.dual._knobs import KNOBS
 from fptsolve.dual._listing import Lister, Listing
+from fptsolve.dual._pace import Floors, Ladder
 from fptsolve.dual._pool import Pool, first_prices
 from fptsolve.dual._prices import Prices
 from fptsolve.dual._ring import ring_prices
-from fptsolve.dual._run import Ladder, Run
+from fptsolve.dual._run import Run
 
 _MOST_COLUMNS = 16_000
 """Distances and prices must fit 14 bits."""
@@ -37,7 +38,7 @@ class Case:
             table, self._merged = table.restricted(columns)
         self._table = table
         run.spend(100_000 + 15 * run.table.rows.size)
-        self.bound, self._searched = 0, run.work
+        self.bound, self._stages, self._searched, self._paused = 0, self._work(), 0, 0
         self.proof: dict[str, Any] | None = None
         if table.k == len(table.rows):  # Each row is a center.
             self.cost = 0
@@ -46,13 +47,23 @@ class Case:
         centers, self.cost = np.ascontiguousarray(run.best.centers[: table.k, columns]), 2**62
         self._take(centers, run.measure(table, centers))
         self._improve(table.rows, KNOBS.first_kicks, run.work_left // 4, 1)
+        # One mismatch in a row of this weight costs the goal, so further copies change no cost below it.
+        # Prices could not be fine enough for far heavier rows.
+        if not run.proving and table.weights.max() > (heavy := self.goal + table.outliers + 1):
+            self._table = replace(table, weights=np.minimum(table.weights, heavy))
 
     @property
     def goal(self) -> int:
         return min(self.cost, self._run.goal)
 
-    def stages(self) -> Iterator[None]:
-        """Raise the bound to the goal. The caller stops asking once it is there."""
+    def advance(self) -> None:
+        """Work on to the next bound, unless the goal is proven."""
+        self._searched += self._run.work - self._paused  # The work of other cases earns no local search.
+        if self.bound < self.goal:
+            next(self._stages)
+        self._paused = self._run.work
+
+    def _work(self) -> Iterator[None]:
         run, table = self._run, self._table
         lister = Lister(run, table)
         if table.k == 1 and not table.outliers:
@@ -77,49 +88,40 @@ class Case:
 
     def _greatest_gain(self, lister: Lister, pool: Pool) -> Generator[None, None, tuple[Prices, int]]:
         """Good prices and the greatest gain under them. While that is too dear, try lower floors in turn."""
-        k = self._table.k
-        limit, most, refits = KNOBS.first_listing, KNOBS.first_finds, KNOBS.refits
-        limit *= 1 + len(self._table.rows) // 300
-        pool.fit(self.goal)
+        run, table, k = self._run, self._table, self._table.k
+        started, most, refits = run.work, KNOBS.first_finds, KNOBS.refits
+        fitted = pool.fit(self.goal, KNOBS.first_fit)
+        floors = Floors(KNOBS.first_listing * (1 + len(table.rows) // 300), fitted)
         lister.ring.begin(pool.usual_misses())
-        # The floor gives up the share `lost` of the pool's bound; `proven` is the least that has worked.
-        lost, proven, stride, last = 0.0, 1.0, 1.0, 0
         while True:
-            prices = ring_prices(self._table, pool.prices)
+            fitted = fitted or (floors.loss < 0.04 and pool.fit(self.goal, run.work - started))
+            prices = ring_prices(table, pool.prices)
             top = int(prices.gains(pool.distances).max())
             if prices.bound(top) < self.goal:
                 self._search_on(pool)
             enough = -(-prices.need(self.goal) // k)  # With no center at this floor, the goal is proven.
-            floor = max(top + 1 + max(int(lost * (prices.total // k - top)), 0), enough)
-            if lost or last:
-                lister.ring.train(prices, floor, pool.seeds(8), limit * KNOBS.training_percent // 100)
-            listing = lister.list(prices, floor, limit, most)
-            if listing is None:
-                limit, stride = 2 * limit, stride / 2 if lost else stride
-                lost = proven * math.exp(-stride) if proven < 1 or lost else 0.25
+            floor = max(top + 1 + max(int(floors.loss * (prices.total // k - top)), 0), enough)
+            if floors.loss or floors.work:
+                lister.ring.train(prices, floor, pool.seeds(8), floors.limit * KNOBS.training_percent // 100)
+            if not (listing := lister.list(prices, floor, floors.limit, most)):
+                floors.failed()
                 continue
             if listing.whole:
                 greatest = int(listing.gains.max(initial=floor - 1))
                 self._prove(prices.bound(greatest), listing.ring, prices)
                 yield
-                growth = math.log(max(lister.work / max(last, 1), 1.01), 3)
-                stride, limit = (
-                    stride / min(max(growth, 0.5), 2) if last else 0.4,
-                    max(limit, 8 * lister.work),
-                )
-                last = lister.work + 1
-                if greatest < floor and floor > top + 1:
-                    proven, lost = lost, lost * math.exp(-stride)
-                    lost *= lost > 0.25 * (1 - prices.bound(top) / self.goal) + 0.001
+                exact = greatest >= floor or greatest == top
+                floors.reached(lister.work, 1 if exact else 0.25 * (1 - prices.bound(top) / self.goal))
+                if not exact:
                     continue
-                if not refits or k * (greatest - top) <= 0.1 * prices.scale * (self.goal - self.bound):
+                missed = 10 * k * (greatest - top) > prices.scale * (self.goal - self.bound)
+                if fitted and not (refits and missed):
                     return prices, greatest
-                lost = 0
             elif most >= lister.capacity and not refits:
                 raise Stopped(_TOO_MANY)
-            most, refits = most if listing.whole else 4 * most, max(refits - 1, 0)
             pool.add(listing.centers, listing.distances, listing.gains)
-            pool.fit(self.goal)
+            most, refits = most if listing.whole else 4 * most, max(refits - 1, 0)
+            fitted = pool.fit(self.goal, run.work - started) or not refits
 
     def _rounds(self, lister: Lister, pool: Pool, prices: Prices, greatest: int) -> Iterator[None]:
         """Close the gap, for higher and higher targets. One listing serves several."""

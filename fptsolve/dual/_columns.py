@@ -1,7 +1,6 @@
 """The tree over the columns to drop: rule 1 of docs/proof-dual.md. In clustering it is one leaf."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,7 +10,8 @@ import numpy as np
 from fptsolve.dual._case import Case
 from fptsolve.dual._kernels.partitions import partitions
 from fptsolve.dual._knobs import KNOBS
-from fptsolve.dual._run import Ladder, Run
+from fptsolve.dual._pace import Ladder
+from fptsolve.dual._run import Run
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Branch:
     children: list["Branch"] = field(default_factory=list)
     tried: bool = False
     """Whether the kept columns have been bounded alone."""
-    stages: tuple[Case, Iterator[None]] | None = None
+    case: Case | None = None
 
     @property
     def least(self) -> int:
@@ -63,7 +63,7 @@ class Columns:
                         waiting.append(stack[-1])  # First, so that Ctrl-C cannot lose it.
                         stack.pop()
                     else:
-                        stack.pop().stages = None
+                        stack.pop().case = None
                     if len(stack) <= 1:
                         self._report(stack + waiting)
                 stack, waiting = stack + waiting[::-1], []
@@ -87,16 +87,14 @@ class Columns:
         run = self._run
         run.spend(0)
         if len(branch.open) <= branch.drops:  # Dropping more never costs, so all that are open go.
-            if not branch.stages:
-                case = Case(run, np.array(sorted(branch.kept)))
-                branch.stages = case, case.stages()
-            self._step(branch, *branch.stages)
+            branch.case = branch.case or Case(run, np.array(sorted(branch.kept)))
+            self._step(branch, branch.case)
             return [branch]
         wanted = (target - branch.extra) * KNOBS.hope_percent / 100
         if not branch.tried and run.best.column_costs[branch.kept].sum() > wanted:
             case = Case(run, np.array(sorted(branch.kept)))
             if case.cost > wanted:
-                self._step(branch, case, case.stages())
+                self._step(branch, case)
                 branch.tried = True
                 return [branch]
         column, *rest = branch.open
@@ -105,9 +103,8 @@ class Columns:
         dropped.tried, branch.children = branch.tried, [dropped, kept] * run.proving
         return [kept, dropped]
 
-    def _step(self, branch: Branch, case: Case, stages: Iterator[None]) -> None:
-        if case.bound < case.goal:
-            next(stages)
+    def _step(self, branch: Branch, case: Case) -> None:
+        case.advance()
         if case.bound > branch.bound:
             branch.bound, branch.proof = case.bound, case.proof
 

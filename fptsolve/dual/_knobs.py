@@ -34,6 +34,8 @@ class Knobs:
     pool_size: Annotated[int, 2, 8] = 1024
     """The most centers that the first prices are fitted to."""
     pool_rounds: Annotated[int, 1, 3] = 150
+    first_fit: Annotated[int, 0] = 150_000_000
+    """After this much work, a first bound is proven with the prices as they are."""
     pool_sweeps: Annotated[int, 1, 2] = 6
     cooling_percent: Annotated[int, 10, 90] = 60
     """The temperature falls to this share once a round changes little."""

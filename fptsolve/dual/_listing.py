@@ -42,7 +42,7 @@ class Lister:
             self._ways.insert(len(self._pieces) > bits, "rows")
             bits = min(bits, len(self._pieces))
         self.few = bits <= math.log2(KNOBS.few_distances / n + 1)
-        self.capacity = max(KNOBS.cells // max(n, m * min(m, 32)), 1)
+        self.capacity = max(KNOBS.cells // max(n, m), 1)
 
     def list(self, prices: Prices, floor: int, limit: int, most: int) -> Listing | None:
         """The centers that gain at least `floor`, or some if there are over `most`. None past `limit`."""
@@ -59,6 +59,8 @@ class Lister:
 
     def _list(self, way: str, prices: Prices, floor: int, limit: int, most: int) -> Listing | None:
         run = self._run
+        if way == "columns":  # Each start of the ring may find them all again.
+            most = min(most, KNOBS.cells // len(self._table.sizes) ** 2 + 1)
         lists, work, ring = (self._subsets if way == "rows" else self.ring.walk)(
             prices, floor, limit, most + 1
         )

@@ -40,7 +40,8 @@ def first_prices(table: Table, distances: Shorts) -> Doubles:
     """A little above each row's distance to its nearest center, and no higher than an outlier's."""
     nearest = distances.min(0)
     mean = nearest @ table.real_weights / table.copies
-    prices: Doubles = np.minimum(nearest + 1.0, 0.75 * mean + nearest / 2 + 0.5)
+    room = np.minimum(1 + mean / 8, mean * table.copies / table.k / table.real_weights)
+    prices: Doubles = np.minimum(nearest + room, 0.75 * mean + nearest / 2 + 0.5)
     if table.outliers:
         prices = np.minimum(prices, prices[table.left_out(prices) > 0].min())
     return prices
@@ -68,45 +69,47 @@ class Pool:
         self.distances = np.concatenate((self.distances[old], distances[fresh]))
         self.mass = np.concatenate((self.mass[old], np.zeros(len(fresh), np.float32)))
 
-    def fit(self, goal: int) -> None:
-        """Fit the prices until the bound seems to pass the goal with ease, or nears its best."""
+    def fit(self, goal: int, limit: int) -> bool:
+        """Fit the prices for about `limit` work. Says if they near their best or easily pass the goal."""
         run, table, k = self._run, self._table, self._table.k
-        best, bound, kept, heat = -math.inf, -math.inf, self.prices, self._heat * 4
-        prices, ceilings = self.prices.copy(), np.full(len(table.rows), len(table.sizes), np.int16)
+        best, bound, prices, end = -math.inf, -math.inf, self.prices.copy(), run.work + limit
+        self._heat = min(3 * self._heat, 0.04 * max(goal, 1) / k)
         for _ in range(KNOBS.pool_rounds):
-            heat = min(heat, 0.04 * max(goal, 1) / k)
-            cooling, data = (
-                (heat, heat, KNOBS.pool_sweeps),
-                (table, self.distances, np.arange(len(self.centers))),
-            )
-            job = partial(ascend, *data, prices, ceilings, k, cooling, math.inf, run.threads.stop)
-            gains, self.mass, _, work = run.call(job, KNOBS.pool_sweeps * self.distances.size)
-            run.spend(work)
-            top = float(gains.max())
-            order = np.argsort(-gains, kind="stable")[: self._room]
-            order = order[gains[order] >= top - 12 * heat - 0.1 * top]
-            self.centers, self.distances, self.mass = (
-                self.centers[order],
-                self.distances[order],
-                self.mass[order],
-            )
-            greatest = max(self._climb(prices), top)
+            top, heat = self._ascend(prices), self._heat
+            missed = max(self._climb(prices) - top, 0)
             total = float((table.weights - table.left_out(prices)) @ prices)
-            missed = greatest - top
-            if missed > 6 * heat:  # What seemed best may have missed this center too.
-                best, heat = -math.inf, max(missed / 12, heat)
-            bound, before = total - k * greatest, bound
-            if bound > best:
-                best, kept = bound, prices.copy()
-            if bound - goal > 0.15 * k * greatest:
+            bound, before = total - k * (top + missed), bound
+            # What seemed best may have missed a much better center too.
+            if bound > best or missed > 6 * heat:
+                best, self.prices = bound, prices.copy()
+            if bound - goal > 0.15 * (total - bound):
                 break
             if missed < 2 * heat and bound - before < k * heat / 2:
                 if k * heat < max(abs(goal - 1 - best) / KNOBS.precision, 0.1, 1e-4 * goal):
                     break
-                heat *= KNOBS.cooling_percent / 100
+                self._heat *= KNOBS.cooling_percent / 100
             else:
-                heat *= 0.95
-        self.prices, self._heat = kept, heat
+                self._heat = max(0.97 * heat, missed / 10)
+            if run.work > end and best > goal / 2:
+                return False
+        return True
+
+    def _ascend(self, prices: Doubles) -> float:
+        """Sweep, and keep only the centers that still matter, best first. Returns the greatest gain."""
+        run, table, (size, n) = self._run, self._table, self.distances.shape
+        cooling, ceilings = (
+            (self._heat, self._heat, KNOBS.pool_sweeps),
+            np.full(n, len(table.sizes), np.int16),
+        )
+        job = partial(ascend, table, self.distances, np.arange(size), prices, ceilings, table.k, cooling)
+        gains, mass, _, work = run.call(
+            partial(job, math.inf, run.threads.stop), KNOBS.pool_sweeps * size * n
+        )
+        run.spend(work)
+        top, order = float(gains.max()), np.argsort(-gains, kind="stable")[: self._room]
+        order = order[gains[order] >= 0.9 * top - 12 * self._heat]
+        self.centers, self.distances, self.mass = self.centers[order], self.distances[order], mass[order]
+        return top
 
     def seeds(self, count: int) -> Symbols:
         """Centers of the pool, drawn by their mass."""

@@ -1,6 +1,5 @@
 """What all the cases of one solve share: the limits, the best solution and the proven bound."""
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.dual._kernels import counting
 from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
-from fptsolve.dual._knobs import KNOBS
 from fptsolve.dual._table import Table
 
 T = TypeVar("T")
@@ -95,32 +93,15 @@ class Best:
     """A solution, counted from its labels. The dearest columns or copies are left out."""
 
     def __init__(self, table: Table, drops: int, labels: Longs, centers: Symbols | None = None) -> None:
-        self.labels = labels
-        self.centers, self.column_costs = table.modes(labels)
+        self.labels, self.left_out = labels, np.zeros(len(labels), np.int64)
+        if table.outliers and centers is not None:  # The modes of all rows need not suit those that are kept.
+            self.centers, self.column_costs = centers, 0 * table.sizes
+        else:
+            self.centers, self.column_costs = table.modes(labels)
         self.dropped = np.argsort(-self.column_costs, kind="stable")[:drops]
         self.cost = int(self.column_costs.sum() - self.column_costs[self.dropped].sum())
-        self.left_out = np.zeros(len(labels), np.int64)
-        if table.outliers:  # The modes of all rows need not be those of the rows that are kept.
-            self.centers = self.centers if centers is None else centers
-            distances = ((table.rows != self.centers[labels]) & (table.rows >= 0)).sum(1)
-            self.left_out = table.left_out(distances.astype(np.min_scalar_type(-len(table.sizes) - 1)))
+        if table.outliers:
+            misses = (table.rows != self.centers.take(labels, 0)) & (table.rows >= 0)
+            distances = misses.sum(1, np.min_scalar_type(-len(table.sizes) - 1))
+            self.left_out = table.left_out(distances)
             self.cost = int((table.weights - self.left_out) @ distances)
-
-
-class Ladder:
-    """Targets between the bound and the goal, each about three times as much work to prove as the last."""
-
-    def __init__(self, run: Run, stride: int) -> None:
-        self._run, self._started, self.work = run, 0, 0
-        self._stride = max(stride, KNOBS.first_stride) if KNOBS.first_stride else math.inf
-
-    def target(self, bound: int, goal: int) -> int:
-        self._started, self._stride = self._run.work, min(self._stride, goal - bound)
-        return goal if 1.4 * self._stride >= goal - bound else bound + round(self._stride)
-
-    def reached(self, fixed: int = 0) -> None:
-        """The target is proven. Of the work, `fixed` depended little on it."""
-        work = self._run.work - self._started - fixed
-        growth = math.log(max(work / max(self.work, 1), 1.01), 3.5)
-        factor = 2 if work < KNOBS.small_round else 1 / min(max(growth, 0.6), 2) if self.work else 1
-        self._stride, self.work = max(self._stride * factor, 1), work

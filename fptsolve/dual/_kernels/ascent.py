@@ -33,8 +33,10 @@ def _add(_: Any, left: Any, right: Any) -> Any:
 
 
 @step
-def _move(line: Shorts, mass: Singles, price: float, cap: float, k: int, heat: float) -> tuple[float, float]:
-    """A row's best price up to the next whole number, and the mass that it then lacks."""
+def _move(
+    line: Shorts, mass: Singles, price: float, cap: float, k: int, heat: float, reach: int
+) -> tuple[float, float]:
+    """A row's best price up to the next whole number, or `reach` more, and the mass that it then lacks."""
     high, low = np.int16(math.floor(price)), np.int16(math.ceil(price) - 1)
     none = within = nearer = total = np.float32(0)
     for c in range(len(mass)):
@@ -43,9 +45,9 @@ def _move(line: Shorts, mass: Singles, price: float, cap: float, k: int, heat: f
         within = _add(within, share if line[c] <= high else none)
         nearer = _add(nearer, share if line[c] <= low else none)
     if k * within < total:
-        edge, inside, least, most = high, within, price, min(high + 1.0, cap)
+        edge, inside, least, most = high, within, price, min(high + 1.0 + reach, cap)
     elif k * nearer > total:
-        edge, inside, least, most = low, nearer, float(low), price
+        edge, inside, least, most = low, nearer, max(float(low) - reach, 0.0), price
     else:
         return price, 0.0
     if least < most:
@@ -86,6 +88,7 @@ def ascend(
     Outliers act as a cap on the prices: it falls or rises until the rows at it lack `outliers` of mass.
     """
     n, cap, stride, heat, bound, sweep = len(prices), 0.0, 0.0, hot, 0.0, 0
+    last = -math.inf
     for i in range(n):
         before[i] = prices[i] = min(prices[i], ceilings[i])
         cap = max(cap, prices[i])
@@ -110,17 +113,26 @@ def ascend(
                 place -= 1
             if place < top:
                 mass[place] = gains[c]
-        greatest = mass[0]
+        greatest, smoothed, total = mass[0], bound, 0.0
         for c in range(top):
             bound -= float(mass[c])
         for c in range(len(gains)):
             mass[c] = math.exp(max((gains[c] - greatest) / heat, -55.0))
+            total += float(mass[c])
+        smoothed -= k * (float(greatest) + heat * math.log(total))
+        if smoothed < last:  # The momentum has done harm: take it back.
+            for i in range(n):
+                prices[i] = before[i]
+            last, momentum = -math.inf, momentum / 2
+            continue
+        last = smoothed if sweep + 1 < sweeps else -math.inf
         if sweep == sweeps or bound > enough:
             break
         lacking, weight_sum = 0.0, 0.0
+        reach = int(min(cap / 24, heat))  # On wide tables, most whole numbers are no row's distance.
         for i in range(n):
             most = min(cap if outliers else math.inf, ceilings[i])
-            price, lack = _move(lines[i], mass, prices[i], most, k, heat / weights[i])
+            price, lack = _move(lines[i], mass, prices[i], most, k, heat / weights[i], reach)
             if cap <= price < ceilings[i]:
                 lacking += weights[i] * lack
             weight_sum += weights[i]
@@ -130,7 +142,7 @@ def ascend(
         if outliers:
             rising, usual = lacking > outliers, heat * n / weight_sum
             size = usual / 4 if sweep == 0 else abs(stride) * (1.3 if rising == (stride > 0) else 0.5)
-            stride = min(max(size, usual / 100), usual, 0.25) * (1 if rising else -1)
+            stride = min(max(size, usual / 100), usual, 0.25 + reach) * (1 if rising else -1)
             new = max(cap + stride, 0.0)
             for i in range(n):
                 if prices[i] >= min(cap, new):

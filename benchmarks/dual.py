@@ -178,7 +178,7 @@ def cases():
 
 
 def plot(path):
-    """Each solver has two million steps. `kmodes` proves nothing, so its cost is set against the best bound."""
+    """Each solver has two million steps. `kmodes` proves nothing, so it is given the best bound."""
     import matplotlib.pyplot as plt
     from kmodes.kmodes import KModes
 

@@ -114,7 +114,7 @@ class Case:
                 floors.reached(lister.work, 1 if exact else 0.25 * (1 - prices.bound(top) / self.goal))
                 if not exact:
                     continue
-                missed = 10 * k * (greatest - top) > prices.scale * (self.goal - self.bound)
+                missed = 30 * k * (greatest - top) > prices.scale * (self.goal - self.bound)
                 if fitted and not (refits and missed):
                     return prices, greatest
             elif most >= lister.capacity and not refits:

@@ -212,7 +212,7 @@ def binary(
         return (generator.random((count, length)) < 0.5).astype(int)
 
     def sums(rank: int) -> Symbols:
-        return np.array([*product((0, 1), repeat=rank)][1:]) @ vectors(rank)
+        return np.asarray([*product((0, 1), repeat=rank)][1:] @ vectors(rank))
 
     document: dict[str, Any] = {"k": k}
     if name == "projective-clustering":

@@ -4,6 +4,7 @@ How a batch is cut into jobs does not depend on the threads, and a job sees only
 with. So the answer and the steps do not depend on them either.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import pairwise
@@ -43,28 +44,41 @@ def admits(edges: Array, positions: list[int], run: Run) -> bool:
     return bool(test(edges, np.array(positions), run.max_cover, np.empty(len(positions), np.int64)))
 
 
-def screen_work(rows: Rows, table: Table, undetermined: int) -> int:
-    """About what a tuple takes to screen. Most of it can go to the bound on the undetermined clusters."""
-    (count, positions), words = rows.symbols.shape, rows.planes.size
-    clusters = table.symbols.shape[1] * rows.groups or table.firsts[-1] - table.firsts[-2]
-    return int(200 + 2 * (clusters + 2) * (positions + words + count) + (30 * count if undetermined else 0))
+class Screen:
+    """Calls the screen, and learns what a tuple of each length takes it."""
 
+    def __init__(self, rows: Rows, run: Run) -> None:
+        self._rows = rows
+        self._run = run
+        self._tuples: Counter[int] = Counter()
+        self._work: Counter[int] = Counter()
 
-def screen(rows: Rows, table: Table, tuples: Array, undetermined: int, run: Run) -> tuple[Array, Array]:
-    """The `stops` and `ends` of the kernel. A row of `ends` finishes with -1 if its tuple cannot end."""
-    kernel, stop = run.untimed(kernels).screen, run.pool.stop
-    stops, ends = np.zeros(len(tuples), np.int64), np.empty((len(tuples), len(rows.weights) + 1), np.int32)
-    ends[:, -1] = -1
+    def effort(self, table: Table, depth: int) -> int:
+        """The work for a tuple: its average so far, but not far below that of one which passes every test."""
+        (count, positions), words = self._rows.symbols.shape, self._rows.planes.size
+        clusters = table.symbols.shape[1] * self._rows.groups or table.firsts[-1] - table.firsts[-2]
+        full = int(2 * (clusters + 2) * (positions + words + count) + 30 * count)
+        return 200 + max(full // 8, (self._work[depth] + 100 * full) // (self._tuples[depth] + 100))
 
-    def job(start: int, end: int) -> int:
-        levels = _levels(rows, tuples.shape[1], undetermined, run.budget)
-        kernel(rows, table, tuples[start:end], run.budget, levels, stop, stops[start:end], ends[start:end])
-        return int(levels.work[0])
+    def __call__(self, table: Table, tuples: Array, undetermined: int) -> tuple[Array, Array]:
+        """The `stops` and `ends` of the kernel. A row of `ends` finishes with -1 if its tuple cannot end."""
+        rows, run, (count, depth, _) = self._rows, self._run, tuples.shape
+        kernel, stop = run.untimed(kernels).screen, run.pool.stop
+        stops, ends = np.zeros(count, np.int64), np.empty((count, len(rows.weights) + 1), np.int32)
+        ends[:, -1] = -1
 
-    work = len(tuples) * screen_work(rows, table, undetermined)
-    jobs = [partial(job, *span) for span in _spans(0, len(tuples), 1 + work // KNOBS.job_work)]
-    run.spend(40 + len(tuples) // 20 + sum(run.pool.run(jobs, work)) // WORK_PER_STEP)
-    return stops, ends
+        def job(part: slice) -> int:
+            levels = _levels(rows, depth, undetermined, run.budget)
+            kernel(rows, table, tuples[part], run.budget, levels, stop, stops[part], ends[part])
+            return int(levels.work[0])
+
+        expected = count * self.effort(table, depth)
+        spans = _spans(0, count, 1 + expected // KNOBS.job_work)
+        work = sum(run.pool.run([partial(job, slice(*span)) for span in spans], expected))
+        run.spend(40 + count // 20 + work // WORK_PER_STEP)
+        self._tuples[depth] += count
+        self._work[depth] += work
+        return stops, ends
 
 
 def edit(

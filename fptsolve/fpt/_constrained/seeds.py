@@ -48,6 +48,7 @@ class SeedSearch:
         planes = bit_planes(initial.rows, run, max(1, (alphabet - 1).bit_length())).view(np.int64)
         halves = np.full(len(weights), root.undetermined < len(weights), np.int32)
         self._rows = Rows(initial.rows.astype(np.int32, "C"), planes, weights, halves, inliers, root.groups)
+        self._screen = calls.Screen(self._rows, run)
         self._measured, self._guesses = not halves[0], 0
         patience = min(KNOBS.patience + initial.rows.size // 10, run.max_steps / 4)
         self._next_guess = patience if KNOBS.first_solution else math.inf
@@ -59,7 +60,7 @@ class SeedSearch:
         """Edit those of a batch of tuples that may end here, and extend those that may go on."""
         self._invest()
         run, rows = self._run, self._rows
-        stops, ends = calls.screen(rows, projection.table, tuples, projection.undetermined, run)
+        stops, ends = self._screen(projection.table, tuples, projection.undetermined)
         # A solution of cost 0 need not be complete.
         if (projection.complete or not run.lower_bound) and len(ending := (ends[:, -1] >= 0).nonzero()[0]):
             for table, batch in projection.editable(tuples, ending):
@@ -81,7 +82,7 @@ class SeedSearch:
         starts = tuples[:, -1, RADIUS] * count + tuples[:, -1, ROW] + 1 if depth else np.zeros(1, np.int64)
         while (waiting := np.maximum(stops - starts, 0)).any():
             work = min(KNOBS.batch_jobs * KNOBS.job_work, run.work_left)
-            size = 1 + int(work) // calls.screen_work(rows, projection.table, projection.undetermined - 1)
+            size = 1 + int(work) // self._screen.effort(projection.table, depth + 1)
             ends = np.minimum(waiting.cumsum(), size)
             taken = ends.copy()
             taken[1:] -= ends[:-1]
@@ -96,7 +97,7 @@ class SeedSearch:
                 self._visit(extension, longer)
             if run.budget < budget:  # A solution was found, so the stops have come nearer.
                 budget = run.budget
-                stops = calls.screen(rows, projection.table, tuples, projection.undetermined, run)[0]
+                stops = self._screen(projection.table, tuples, projection.undetermined)[0]
 
     def _invest(self) -> None:
         """Two steps that help a long search. Each waits until the search has done about as much work."""
@@ -109,7 +110,7 @@ class SeedSearch:
             before = run.steps
             self._offer(*first_choice(self._initial, rows.halves, self._outliers, self._root, self._guesses))
             self._guesses += 1
-            self._next_guess = run.steps + (run.steps - before) * (3 + self._guesses)
+            self._next_guess = run.steps + (run.steps - before) * 4 * self._guesses
 
     def _offer(self, projection: Projection, choice: Array) -> None:
         """Greedy assignment to these centers, with the cost counted anew."""

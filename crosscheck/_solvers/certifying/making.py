@@ -15,7 +15,7 @@ from crosscheck._solvers.certifying.drafts import compile_for, draft
 from crosscheck._solvers.registry import solve
 from fptsolve import Clustering, FeatureSelection, InputError, MissingExtraError, Problem, Result, Status
 
-_SOLVING, _WRITING, _TRIAL = 1 / 3, 2 / 5, 1 / 20  # Of the time that is left.
+_SOLVING, _FIRST_GUESS, _WRITING, _TRIAL = 1 / 3, 3 / 4, 2 / 5, 1 / 20  # Of the time that is left.
 _SECOND_OPINION = 2.0  # Seconds.
 
 
@@ -51,7 +51,7 @@ def certify(
         if or_bound:
             attempts.prove_part(methods)
         if attempts.best is None:
-            if is_settled and solver != "auto":
+            if is_settled and solver != "auto" and attempts.goal > 0:
                 _doubt(problem, result, attempts.goal, deadline)
             advice = "give a greater --time-limit" + ("" if or_bound else ", or --bound")
             raise OutOfReach(
@@ -114,7 +114,7 @@ class _Attempts:
         for n, method in enumerate(methods):
             if self._is_done() or (method == "drat" and self.best):
                 return
-            share = self.deadline.left / max(1, len(set(methods[n:]) - {"drat"}))
+            share = self.deadline.left * (_FIRST_GUESS if set(methods[n + 1 :]) - {"drat"} else 1)
             # A trial gives a bound to fall back on, and tells how long a writer may take before a check.
             trial = share * _TRIAL
             spent = self._attempt(method, trial, share / 2, or_less=True)

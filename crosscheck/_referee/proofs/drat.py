@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -21,7 +22,7 @@ Step = tuple[bool, tuple[int, ...]]
 
 MAX_STEPS = 3_000_000
 _SAMPLE_SECONDS = 3
-_SEGMENT = 4_000  # Steps that the native engine takes without a look at the clock.
+_SEGMENT = 2_000  # Lemmas that the native engine takes without a look at the clock.
 
 
 def load_dratify() -> ModuleType:
@@ -96,19 +97,20 @@ def _natively(
 ) -> int | None:
     """The first step that fails. Each segment takes the lemmas before it as given: another checks those."""
 
-    def segment(start: int) -> int | None:
+    def segment(start: int, end: int) -> int | None:
         given = clauses + [literals for deletion, literals in steps[:start] if not deletion]
         deletions = [step for step in steps[:start] if step[0]]
-        todo = deletions + steps[start : start + _SEGMENT]
+        todo = deletions + steps[start:end]
         refuted, _, taken, *_, failed, _ = engine.check_proof(variables, given, todo, check_rat=False)
         passed = refuted or (failed == -1 and taken == len(todo))
         return None if passed else start + max(0, int(taken) - len(deletions) - 1)
 
-    starts = range(0, len(steps), _SEGMENT)
+    lemmas = [index for index, (deletion, _) in enumerate(steps) if not deletion]
+    jobs = [partial(segment, *ends) for ends in pairwise([0, *lemmas[_SEGMENT::_SEGMENT], len(steps)])]
     with deadline.pool() as pool:
-        for first in range(0, len(starts), 2 * deadline.threads):
-            deadline.show(f"checking step {starts[first]:,} of {len(steps):,}")
-            batch = [partial(segment, start) for start in starts[first : first + 2 * deadline.threads]]
+        for first in range(0, len(jobs), 2 * deadline.threads):
+            deadline.show(f"checking step {jobs[first].args[0]:,} of {len(steps):,}")
+            batch = jobs[first : first + 2 * deadline.threads]
             if failures := [index for index in pool.run(batch, math.inf) if index is not None]:
                 return failures[0]
     return None

@@ -17,7 +17,7 @@ from fptsolve import Problem, Solution
 
 WRITERS = {"ring": "fptsolve.search", "dual": "fptsolve.dual"}
 
-_SHORT_PROOF = 1_000  # Conflicts. Such a proof is checked in a second or so.
+_SHORT_PROOF = 300_000  # Propagations. Such a proof is checked in a second or so.
 _PYTHON_SLOWER = 8  # Glucose gets this much less time where dratify has no native engine.
 
 
@@ -86,10 +86,10 @@ def _drat_draft(problem: Problem, bound: int, deadline: Deadline, or_less: bool)
 
 
 def _refutation(problem: Problem, bound: int, deadline: Deadline) -> tuple[str, Cnf, Refutation]:
-    """The shorter proof of the two ways to count. Finding both costs less than checking the longer."""
+    """The cheaper proof of the two ways to count. Finding both costs less than checking the dearer."""
     best, failures = None, []
     for n, count_by in enumerate(COUNTS):
-        to_beat = best[2].conflicts if best else math.inf
+        to_beat = best[2].propagations if best else math.inf
         if to_beat <= _SHORT_PROOF:
             break
         share = deadline.within(deadline.left / (len(COUNTS) - n))
@@ -99,7 +99,7 @@ def _refutation(problem: Problem, bound: int, deadline: Deadline) -> tuple[str, 
         except OutOfReach as error:
             failures.append(error)
             continue
-        if refutation.conflicts < to_beat:
+        if refutation.propagations < to_beat:
             best = count_by, cnf, refutation
     if best is None:
         raise failures[0]

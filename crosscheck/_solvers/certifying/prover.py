@@ -16,13 +16,13 @@ _BATCH = 20_000  # Clauses loaded between looks at the clock.
 
 @dataclass(frozen=True)
 class Refutation:
-    """The lines of a DRAT proof that needs only unit propagation (DRUP), and the conflicts that it took."""
+    """The lines of a DRAT proof that needs only unit propagation (DRUP), and its finder's propagations."""
 
     lines: list[str]
-    conflicts: int
+    propagations: int
 
 
-def refute(cnf: Cnf, deadline: Deadline, max_conflicts: float = math.inf) -> Refutation:
+def refute(cnf: Cnf, deadline: Deadline, max_propagations: float = math.inf) -> Refutation:
     """Raises `Rejected` if `cnf` is satisfiable, and `OutOfReach` once the time is up."""
     with Glucose42(with_proof=True) as solver:
         for start in range(0, len(cnf.clauses), _BATCH):
@@ -30,7 +30,7 @@ def refute(cnf: Cnf, deadline: Deadline, max_conflicts: float = math.inf) -> Ref
             solver.append_formula(cnf.clauses[start : start + _BATCH])
 
         def ask(assumptions: list[int], conflicts: int) -> bool | None:
-            if not deadline.left or _conflicts(solver) > max_conflicts:
+            if not deadline.left or _propagations(solver) > max_propagations:
                 raise OutOfReach("no refutation is short enough to check in time; try a greater --time-limit")
             solver.conf_budget(conflicts)
             # Unless it expects an interrupt, PySAT takes Ctrl-C over and leaves the signal blocked.
@@ -48,8 +48,8 @@ def refute(cnf: Cnf, deadline: Deadline, max_conflicts: float = math.inf) -> Ref
             pass
         # Glucose writes the empty clause whenever assumptions fail, where it does not follow.
         lines = [line for line in solver.get_proof() if line.strip() != "0"]
-        return Refutation([*lines, "0"], _conflicts(solver))
+        return Refutation([*lines, "0"], _propagations(solver))
 
 
-def _conflicts(solver: Any) -> int:
-    return int(solver.accum_stats()["conflicts"])
+def _propagations(solver: Any) -> int:
+    return int(solver.accum_stats()["propagations"])

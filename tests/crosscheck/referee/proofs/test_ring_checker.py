@@ -90,6 +90,14 @@ def test_columns_set_aside_prove_no_more(name, solved):
     assert outcomes[0] > 20 and not outcomes[1]
 
 
+def test_a_column_set_aside_need_not_be_the_one_that_is_dropped():
+    """The optimum drops the second column and pays 2 in the first, which is less than the 3 of the second."""
+    problem = fptsolve.FeatureSelection([[0, 0], [0, 1], [0, 0], [0, 1], [1, 0], [2, 1]], k=1, outliers=1)
+    proof = EXAMPLE | {"aside": 3, "lines": [1], "weights": [1]}
+    assert passes(problem, proof | {"bound": 2, "shares": [3]})
+    assert not passes(problem, proof | {"bound": 3, "shares": [4]})
+
+
 @pytest.mark.parametrize("outliers", [0, 300])
 @pytest.mark.parametrize("copies", [1, 600])
 def test_many_free_lines_merged_or_not(copies, outliers):

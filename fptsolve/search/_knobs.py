@@ -19,8 +19,8 @@ class Knobs:
     """The ring is planned for the bound that this many times a round's effort would prove."""
     near: Annotated[int, 0, 2] = 30
     """A proof is near if it is forecast at no more than this many times the effort."""
-    patience: Annotated[int, 1] = 12
-    """A job gives up after this many times the effort."""
+    patience_percent: Annotated[int, 5, 15, 100] = 1200
+    """A job gives up after this much of the effort."""
     stale_effort: Annotated[int, 0] = 10**10
     """From this effort on, a solution that has stood for `stale_rounds` gets less local search."""
     stale_rounds: Annotated[int, 0] = 3
@@ -72,6 +72,8 @@ class Knobs:
     """A side is given up when it is forecast at more than this many times the work of the other."""
     aside_options: Annotated[int, 1, 10] = 1000
     """Set aside a column with more options than this, if its symbols are held by few rows each."""
+    aside_every: Annotated[int, 0, 0, 2, 3] = 0
+    """Unless 0, also set aside one column in this many, whatever it holds."""
     aside_rows: Annotated[int, 1000] = 4
     """At most this many distinct rows to a symbol are few."""
 
@@ -86,6 +88,8 @@ class Knobs:
     """A line is sparse if at most one entry in this many is not symbol 0."""
     least_head: Annotated[int, 1, 1, 2] = 8
     """The lines that always stay out of the tail."""
+    tail_line_work: Annotated[int, 500, 2**56, 2**56] = 2**56
+    """The tail ends at a line whose floor takes more than this."""
     balancing_steps: Annotated[int, 1, 2] = 7
     tuning_percent: Annotated[int, 0, 10_000] = 25
     """Of a ring's forecast work, the most to spend on looking for a better one."""

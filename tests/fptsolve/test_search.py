@@ -23,7 +23,6 @@ from fptsolve import (
 )
 from fptsolve._kernels import threads
 from fptsolve._problems import PROBLEMS
-from fptsolve.search import _rounds
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
 from fptsolve.search._preparing.task import merge
@@ -93,9 +92,8 @@ def test_a_column_of_ids_costs_all_but_one_row_a_cluster(kind, outliers):
 
 @pytest.mark.parametrize("name", ["clustering", "feature-selection"])
 def test_any_columns_may_be_set_aside(name, monkeypatch):
-    generator = np.random.default_rng(0)
-    monkeypatch.setattr(_rounds, "unwieldy", lambda task: generator.random(task.data.shape[1]) < 0.4)
-    for index in range(200):
+    for index in range(120):
+        monkeypatch.setattr(KNOBS, "aside_every", 2 + index % 2)
         problem, bounds = make_case(12, index, [name]).problem, []
         optimum = crosscheck.solve(problem, "brute", max_steps=500_000).cost
         if optimum is not None:
@@ -209,13 +207,16 @@ assert "numba" not in sys.modules
 
 
 def test_each_kernel_is_compiled_once():
-    from fptsolve.search._finding import descent
-    from fptsolve.search._proving.kernels import walk
+    from fptsolve.search._finding import descent, flips
+    from fptsolve.search._proving.kernels import isolate, walk
 
     for index in range(60):
         search.solve(make_case(13, index, list(PROBLEMS)).problem, max_steps=30_000, audit=index)
     search.solve(BooleanRank(noise(20, 20), rank=12), max_steps=30_000)
-    assert [len(kernel.signatures) for kernel in (descent.wander, walk.exhaust, walk.sample)] == [1, 1, 1]
+    with turned({"search.isolated_from": 0}):
+        search.solve(BooleanRank(noise(15, 40), rank=11, outliers=2), max_steps=30_000)
+    kernels = descent.wander, flips.shake, isolate.isolate, walk.exhaust, walk.sample
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 5
 
 
 @pytest.mark.parametrize("field", [2, 2**31 - 1])

@@ -29,6 +29,8 @@ def unwieldy(task: Task) -> Flags:
     symbols = task.data.max(axis=0) + 1
     most = np.where(KNOBS.aside_rows * symbols >= rows, KNOBS.aside_options, KNOBS.most_options)
     flags: Flags = (symbols > task.k) & (symbols > most ** (1 / task.k))
+    if KNOBS.aside_every:  # The bound holds for any columns.
+        flags[1 :: KNOBS.aside_every] = True
     return flags
 
 

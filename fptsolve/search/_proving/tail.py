@@ -33,7 +33,7 @@ class Tail:
             line = self._waiting[0]
             best = extend(self.side, self._options, self.lines, line, pool.stop)
             ring = Ring(self.side, np.array([line]), np.ones(1), 0.0, self.lines, self.floors)
-            outcome = attempt(ring, best.cost, work, pool)
+            outcome = attempt(ring, best.cost, min(work, KNOBS.tail_line_work), pool)
             if not outcome.complete:
                 return
             best = best if outcome.cost == NONE else outcome

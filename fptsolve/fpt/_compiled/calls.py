@@ -153,7 +153,7 @@ def _sheet(rows: Rows, table: Table, depth: int, live: int, budget: int) -> Shee
         edges=np.empty((positions, live), np.int8),
         allowed=np.empty((positions, most_values(table)), np.int8),
         places=np.empty((9, positions + 1), np.int64),
-        lines=np.empty((4, live), np.int32),
+        lines=np.empty((5, live), np.int32),
         left=np.empty(depth, np.int64),
         best=np.empty(positions, np.int64),
         tally=np.empty(min(budget, positions) + 2, np.int64),

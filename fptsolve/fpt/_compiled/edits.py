@@ -23,6 +23,7 @@ from fptsolve.fpt._compiled.layout import (
     RADIUS,
     REFINED,
     ROW,
+    SEED,
     SETTLED,
     SPARE,
     TIMES,
@@ -57,9 +58,13 @@ def edit(
     count, positions = rows.symbols.shape
     depth, places, work = tuples.shape[1], sheet.places, sheet.work
     for turn in range(start, end):
-        seeds, farthest, patterns = tuples[turn], ends[turn, count], table.patterns[turn * rows.groups :]
+        seeds, near, patterns = tuples[turn], ends[turn], table.patterns[turn * rows.groups :]
         if work[0] > quota or raised(stop):
             return turn, budget
+        work[0] += 30 + 2 * count
+        farthest = reach(near, rows.weights, count, rows.inliers, seeds, depth, budget, sheet.tally)
+        if farthest < 0:  # The budget has fallen since the screen.
+            continue
         work[0] += 3 * positions * (depth + 1) * sheet.allowed.shape[1]
         broken = refine(rows.symbols, patterns, table.ranges, seeds, places)
         give = -broken
@@ -70,13 +75,17 @@ def edit(
             continue
         live = 0  # Copy the live rows to the sheet.
         for row in range(count):
-            if ends[turn, row] <= farthest:
-                sheet.weights[live], sheet.lines[FLOOR, live] = rows.weights[row], ends[turn, row]
+            if near[row] <= farthest:
+                sheet.weights[live], sheet.lines[FLOOR, live] = rows.weights[row], near[row]
+                sheet.lines[SEED, live] = -1
+                for seed in range(depth):
+                    if seeds[seed, ROW] == row:
+                        sheet.lines[SEED, live] = seed
                 for position in range(positions):
                     sheet.columns[position, live] = rows.symbols[row, position]
                 live += 1
         work[0] += positions * (live + table.symbols.shape[1] * (10 + live // 4))
-        mark_possible(table.symbols, live, farthest, give, broken, sheet)
+        mark_possible(table, patterns, live, farthest, give, broken, sheet)
 
         # Put the editable positions in order, and settle the others. Without give no intact one can change.
         size, effort = 0, table.symbols.shape[1] * (10 + live // 4) + live

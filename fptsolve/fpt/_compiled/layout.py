@@ -85,7 +85,7 @@ class Levels(NamedTuple):
 
 
 LOW, HIGH, REFINED, BROKEN, CHOICE, ORDER, AHEAD, EDITED, TIMES = range(9)
-FLOOR, SETTLED, CURRENT, SPARE = range(4)
+FLOOR, SEED, SETTLED, CURRENT, SPARE = range(5)
 FIXED, TOTAL, POSSIBLE = range(3)
 
 
@@ -98,15 +98,16 @@ class Sheet(NamedTuple):
         columns: positions × live rows, the symbols.
         weights: the copies of each live row.
         errors: 3 × slots × live rows. `FIXED` counts the errors on the positions decided, and `TOTAL` adds
-            the other intact ones as they were refined. `POSSIBLE` says whether the slot can be the row's.
+            the other intact ones as they were refined. `POSSIBLE` says whether the slot can be the row's;
+            if not, both counts start beyond all distances.
         edges: positions × live rows, whether a possible slot, as refined, gets the row wrong.
         allowed: positions × values from `LOW`, whether the value is tried.
         places: 9 × (positions + 1). For each position, the values from `LOW` to `HIGH` that suit the exact
             seeds, the `REFINED` one, whether it is `BROKEN`, and the present `CHOICE`. Then the editable
             positions in `ORDER`, and the least that those `AHEAD` of each cost. `EDITED` and `TIMES` are for
             the cover test.
-        lines: 4 × live rows: the `FLOOR` from the screen, the distances by `FIXED` (`SETTLED`) and by `TOTAL`
-            (`CURRENT`), and a `SPARE` one.
+        lines: 5 × live rows: the `FLOOR` from the screen, which `SEED` the row is or -1, its distances by
+            `FIXED` (`SETTLED`) and by `TOTAL` (`CURRENT`), and a `SPARE` line.
         left: the errors that each seed has still to make.
         best: the choice of the best solution found.
         tally, work: as in `Levels`.

@@ -20,12 +20,14 @@ from fptsolve.fpt._compiled.layout import (
     RADIUS,
     REFINED,
     ROW,
+    SEED,
     SETTLED,
     SPARE,
     TOTAL,
     Array,
     Rows,
     Sheet,
+    Table,
 )
 from fptsolve.fpt._compiled.refine import agreeing
 
@@ -87,9 +89,11 @@ def nearest(errors: Array, clusters: int, live: int, least: Array, distances: Ar
 
 
 @step
-def mark_possible(symbols: Array, live: int, farthest: int, give: int, broken: int, sheet: Sheet) -> None:
+def mark_possible(
+    table: Table, patterns: Array, live: int, farthest: int, give: int, broken: int, sheet: Sheet
+) -> None:
     """Count the errors on the intact positions, and find the slots that can be a row's after the edits."""
-    errors, places, clusters = sheet.errors, sheet.places, symbols.shape[1]
+    errors, places, symbols, clusters = sheet.errors, sheet.places, table.symbols, table.symbols.shape[1]
     total, current, least = errors[TOTAL], sheet.lines[CURRENT], sheet.lines[SETTLED]
     for slot in range(len(total)):
         for row in range(live):
@@ -102,10 +106,15 @@ def mark_possible(symbols: Array, live: int, farthest: int, give: int, broken: i
         nearest(total[first : first + clusters], clusters, live, sheet.lines[SPARE], least)
         for slot in range(first, first + clusters):
             for row in range(live):
-                errors[FIXED, slot, row] = total[slot, row]
-                # The edits must let it catch up with the best slot, and bring it within reach.
-                behind = total[slot, row] - least[row]
-                errors[POSSIBLE, slot, row] = behind <= min(2 * give + broken, farthest + give - current[row])
+                seed, behind = sheet.lines[SEED, row], total[slot, row] - least[row]
+                if seed < 0:  # The edits must let the slot catch up with the best, and bring it within reach.
+                    possible = behind <= min(2 * give + broken, farthest + give - current[row])
+                elif len(total) > clusters:  # A seed keeps to its own cluster.
+                    possible = slot - first == patterns[first // clusters, seed]
+                else:
+                    possible = slot == table.firsts[seed + 1]
+                total[slot, row] += 0 if possible else len(sheet.columns) + 1
+                errors[FIXED, slot, row], errors[POSSIBLE, slot, row] = total[slot, row], possible
 
 
 @step

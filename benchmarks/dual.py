@@ -185,7 +185,7 @@ def plot(path):
     ks = range(2, 11)
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
     for panel, table in zip(panels, ("votes", "tumor"), strict=True):
-        gaps = {"search": [], "kmodes (cost above the bound)": [], "dual": []}
+        gaps = {"search": [], "kmodes": [], "dual": []}
         for k in ks:
             problem = pose(table, k)
             search, dual = (

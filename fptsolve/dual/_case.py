@@ -19,8 +19,6 @@ from fptsolve.dual._prices import Prices
 from fptsolve.dual._ring import ring_prices
 from fptsolve.dual._run import Run
 
-_MOST_COLUMNS = 16_000
-"""Distances and prices must fit 14 bits."""
 _MOST_ENTRIES = 2**28
 """The ring's sums must fit 31 bits at a scale of 1."""
 _TOO_MANY = "size limit: too many candidate centers"
@@ -30,7 +28,7 @@ class Case:
     """The clustering of some columns. No solution costs less than `bound` on them, and one costs `cost`."""
 
     def __init__(self, run: Run, columns: Longs) -> None:
-        if len(columns) > _MOST_COLUMNS or len(columns) * len(run.table.rows) > _MOST_ENTRIES:
+        if len(columns) > KNOBS.most_columns or len(columns) * len(run.table.rows) > _MOST_ENTRIES:
             raise Stopped("size limit: too many columns or entries")
         self._run, self._columns = run, columns
         table, self._merged = run.table, np.arange(len(run.table.rows))

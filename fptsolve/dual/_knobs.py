@@ -8,8 +8,12 @@ from typing import Annotated
 class Knobs:
     """Any setting gives the same optima. Campaigns draw from the values listed; see docs/contributing.md."""
 
-    cells: Annotated[int, 2**26, 2**26, 2**26, 2000] = 2**26
+    cells: Annotated[int, 2**26, 2**26, 2**26, 300, 2000] = 2**26
     """The most entries in one array of centers or distances. Beyond it the answer is "size limit"."""
+    most_columns: Annotated[int, 16_000, 16_000, 16_000, 16_000, 16_000, 5] = 16_000
+    """Likewise. It may not be more, since distances and prices must fit 14 bits."""
+    tally_symbols: Annotated[int, 0, 2] = 2**30
+    """A column with greater symbols than this, or than its rows, is numbered by hashing."""
 
     heuristics: Annotated[bool, False] = True
     """Off, only the leaves of the tree give solutions."""
@@ -33,8 +37,8 @@ class Knobs:
 
     pool_size: Annotated[int, 2, 8] = 1024
     """The most centers that the first prices are fitted to."""
-    pool_rounds: Annotated[int, 1, 3] = 150
-    first_fit: Annotated[int, 0] = 150_000_000
+    pool_rounds: Annotated[int, 1, 1, 3] = 150
+    first_fit: Annotated[int, 0, 10**6] = 150_000_000
     """After this much work, a first bound is proven with the prices as they are."""
     pool_sweeps: Annotated[int, 1, 2] = 6
     cooling_percent: Annotated[int, 10, 90] = 60
@@ -47,7 +51,7 @@ class Knobs:
     refits: Annotated[int, 0, 1] = 4
     """How often prices are fitted again to centers that only a listing found."""
 
-    first_listing: Annotated[int, 1, 2000] = 10_000_000
+    first_listing: Annotated[int, 300, 2000, 8000] = 10_000_000
     """The work allowed for the greatest gain, before higher floors are tried."""
     first_finds: Annotated[int, 1, 2] = 256
     """A listing that finds more centers than this, at first, stops for better prices."""
@@ -61,6 +65,8 @@ class Knobs:
     ring_scale: Annotated[int, 1, 4] = 1024
     ring_weight: Annotated[int, 1, 2] = 2**15 - 1
     """The ring rounds weights up to at most this many units."""
+    ring_sum: Annotated[int, 1, 5000] = 2**31
+    """Its units grow until its sums are below this, or every row weighs one."""
     ring_symbols: Annotated[int, 1, 2] = 2**15 - 1
     """The ring takes rarer symbols than so many as unknown."""
 

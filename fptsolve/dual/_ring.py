@@ -153,9 +153,10 @@ class Ring:
         Weights are rounded up and rare symbols taken as unknown. Both only raise gains, so nothing is missed.
         """
         table, scale, (n, m) = self._table, prices.scale, self._table.rows.shape
-        unit = -(-int(table.weights.max()) // KNOBS.ring_weight)
-        while int((weights := -(-table.weights // unit)) @ (prices.values + scale)) >= 2**31:
-            unit *= 2
+        heaviest, greatest = int(table.weights.max()), prices.values + scale
+        unit = -(-heaviest // KNOBS.ring_weight)
+        while (weights := -(-table.weights // unit)) @ greatest >= KNOBS.ring_sum and unit < heaviest:
+            unit *= 2  # With weights of 1 the sums fit, by `ring_prices` and the limit on entries.
         symbols, lines = table.columns[self._order], _lines(2 * m + 1, n)
         self._run.threads.check()
         known = (symbols >= 0) & (symbols < KNOBS.ring_symbols)

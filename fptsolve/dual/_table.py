@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fptsolve.dual._kernels import counting
 from fptsolve.dual._kernels.arrays import Doubles, Longs, Symbols
+from fptsolve.dual._knobs import KNOBS
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def encode(data: Longs, weights: Longs) -> tuple[Symbols, Longs, Longs]:
     """
     rows, spans = data.astype(np.int32, order="C"), np.maximum(data.max(0) + 1, 1)
     large = {}  # The symbols of the columns where they are too great to index a tally.
-    for j in np.flatnonzero(spans > len(data) + 64):
+    for j in np.flatnonzero(spans > min(len(data) + 64, KNOBS.tally_symbols)):
         firsts, numbers = distinct(data[:, j].copy().view(np.int32).reshape(-1, 2))
         rows[:, j], spans[j], large[j] = np.where(data[:, j] < 0, -1, numbers), len(firsts), data[firsts, j]
     starts = (spans + 1).cumsum() - spans

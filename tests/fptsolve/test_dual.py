@@ -132,8 +132,9 @@ def test_weights_are_copies(seed):
 
 
 @pytest.mark.parametrize("turned", [{}, LARGE_PATHS])
-def test_huge_weights_are_counted_exactly(turned):
-    data, weights = noisy(2, 9, 4), [2**44 + i * i for i in range(8)] + [1]
+@pytest.mark.parametrize("weights", [[2**44 + i * i for i in range(8)] + [1], [2**44] + [1] * 8])
+def test_huge_weights_are_counted_exactly(weights, turned):
+    data = noisy(2, 9, 4)
     distances = (np.array(list(itertools.product(range(3), repeat=4)))[:, None] != data).sum(2)
     best = (np.minimum(distances[:, None], distances) @ weights).min()
     with knobs.turned(turned):
@@ -178,6 +179,14 @@ def test_each_limit_leaves_a_solution_and_names_itself():
         assert (result.status, result.reason) == ("feasible", reason)
         assert crosscheck.verify(problem, result).ok
     assert dual.solve(Clustering(noisy(5, 5, 40_000), k=2)).reason.startswith("size limit: ")
+
+
+def test_too_many_candidates_leave_the_bound_that_fits():
+    problem = Clustering(noisy(7, 40, 6, noise=1), k=5)
+    with knobs.turned({**LARGE_PATHS, "dual.cells": 8000, "dual.first_stride": 0}):
+        result = dual.solve(problem)
+    assert result.reason == "size limit: too many candidate centers"
+    assert 0 < result.lower_bound <= optimum(problem)
 
 
 def test_a_stopped_proof_proves_what_it_says():

@@ -101,10 +101,8 @@ class Dive:
             change = max(before - node.gap, hope - (self.target - 1 - node.gap))
             passes = passes - 1 if 100 * change >= KNOBS.closing_percent * before else 0
         # No solution here is better than to take all that fit, and at their distances none of them gains.
-        if chosen := node.opened + node.live[:places].tolist():
-            self._price(node, Prices(self._table, self._try(chosen) * 1.0, 1), mass)
-        else:
-            node.steps.append("end")
+        nearest = self._try(node.opened + node.live[:places].tolist())
+        self._price(node, Prices(self._table, nearest * 1.0, 1), mass)
         return []
 
     def _ascend(self, node: Node, promise: Doubles, places: int) -> tuple[Doubles, float]:

@@ -182,8 +182,8 @@ def test_each_limit_leaves_a_solution_and_names_itself():
 
 
 def test_too_many_candidates_leave_the_bound_that_fits():
-    problem = Clustering(noisy(7, 40, 6, noise=1), k=5)
-    with knobs.turned({**LARGE_PATHS, "dual.cells": 8000, "dual.first_stride": 0}):
+    problem = Clustering(noisy(7, 60, 6, noise=1), k=6)
+    with knobs.turned({**LARGE_PATHS, "dual.cells": 600, "dual.first_stride": 0}):
         result = dual.solve(problem)
     assert result.reason == "size limit: too many candidate centers"
     assert 0 < result.lower_bound <= optimum(problem)

@@ -34,7 +34,7 @@ def solve(
 
     def stands_a_chance(name: str, steps: int, lower_bound: int) -> bool:
         if name == "fpt":
-            return lower_bound <= max(_SMALL_OPTIMUM, min(len(problem.data) // 4, _MOST_FOR_FPT))
+            return lower_bound <= max(_SMALL_OPTIMUM, min(len(problem.data) // 2, _MOST_FOR_FPT))
         return name != "cpsat" or (lower_bound <= _SMALL_OPTIMUM and steps >= _MODELS_FROM)
 
     solvers: dict[str, Loader] = {

@@ -1,9 +1,11 @@
-from crosscheck._solvers import registry
-from crosscheck._solvers.certifying import evidence
+import subprocess
+import sys
+
+COMPILED = ("fptsolve.fpt", "fptsolve.search", "fptsolve.dual", "crosscheck._solvers.certifying.evidence")
 
 
 def pytest_sessionstart(session):
-    """Compile the kernels once, before pytest-xdist starts workers that would each do it."""
+    """Compile the kernels once and side by side, before pytest-xdist starts workers that would each do it."""
     if not hasattr(session.config, "workerinput"):
-        registry.prepare("auto")
-        evidence.prepare()
+        runs = [subprocess.Popen([sys.executable, "-c", f"import {m}; {m}.prepare()"]) for m in COMPILED]
+        assert [run.wait() for run in runs] == [0] * len(runs)

@@ -48,7 +48,15 @@ def test_our_solvers_agree(cli):
     code, summary, errors = cli("run", "--seed", 7, "--cases", 60, "--jobs", 1)
     assert (code, summary["cases"], summary["findings"]) == (0, 60, [])
     assert summary["compared"] > 50
-    assert list(summary["solvers"]) == ["fpt", "fpt-color-coding", "search", "cpsat", "maxsat", "brute"]
+    assert list(summary["solvers"]) == [
+        "fpt",
+        "fpt-color-coding",
+        "search",
+        "dual",
+        "cpsat",
+        "maxsat",
+        "brute",
+    ]
     assert all(counts["answered"] for counts in summary["solvers"].values())
     assert "seed 7" in errors
     assert all(word in text.render(summary) for word in (*summary["problems"], "families", "no findings"))

@@ -31,6 +31,9 @@ EDGES = {
 }
 
 
+TAKEN = {"fpt-color-coding": ["clustering"], "dual": ["clustering", "feature-selection"]}
+
+
 def instances(name):
     for edge, given in EDGES.items():
         values = {"k": 1, "rank": 1} | given
@@ -53,7 +56,7 @@ def instances(name):
 
 @pytest.mark.parametrize(
     ("solver", "name"),
-    [pair for pair in product(SOLVERS, PROBLEMS) if pair[0] != "fpt-color-coding" or pair[1] == "clustering"],
+    [(solver, name) for solver in SOLVERS for name in TAKEN.get(solver, PROBLEMS)],
 )
 def test_the_solver_is_right_without_a_budget_and_with_budgets_0_and_1(solver, name, by_definition):
     statuses = set()

@@ -48,7 +48,8 @@ def solve(
     Args:
         threads: by default the environment variable FPTSOLVE_THREADS, or else all cores.
         max_steps: a limit that does not depend on the clock, at roughly a million steps a second. The first
-            local search and a short try at the proof are always made, unless it is 0.
+            local search is always made unless it is 0, and so is a short try at the proof if a line has few
+            options.
         progress: called with the best cost and the lower bound whenever either improves.
         start: a solution of the same data to start from; its k, rank or outliers may be smaller.
         known_bound: a lower bound that the caller has proven. It is taken on trust.

@@ -62,8 +62,8 @@ def test_a_tail_is_written_with_its_floors():
 
 def test_under_a_limit_it_proves_what_it_can():
     problem, seen = BooleanRank(noise(60, 60), rank=3), []
-    proof = prove(problem, 10_000, None, max_steps=100_000, progress=lambda _, bound: seen.append(bound))
-    assert 0 < proof["bound"] == seen[-1] == certified_bound(problem, "ring", 10_000, None, max_steps=100_000)
+    proof = prove(problem, 10_000, None, max_steps=200_000, progress=lambda _, bound: seen.append(bound))
+    assert 0 < proof["bound"] == seen[-1] == certified_bound(problem, "ring", 10_000, None, max_steps=200_000)
     assert prove(problem, 10_000, None, 0)["bound"] == 0
 
 

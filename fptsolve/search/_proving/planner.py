@@ -38,6 +38,8 @@ class Planner:
         self._generator = np.random.default_rng(0)
         self._tail = Tail(side)
         self._spent = 0
+        self._paid = 0
+        """Forecasts count against the step limit once `_spent` is beyond this."""
         self._width = KNOBS.least_samples
         self.ring = self._draw(fit)
 
@@ -51,8 +53,11 @@ class Planner:
         each = min(lines, KNOBS.rotations) * lines * self.side.node_work
         wanted = max(math.sqrt(effort / each) * 2, effort / each / 200, KNOBS.least_samples)
         self._width = int(min(wanted, KNOBS.most_samples))
+        self._paid = self._spent + max(2 * effort, 600 * KNOBS.call_work)
 
     def forecast(self, ceiling: int, ring: Ring | None = None) -> Forecast:
+        self.pool.afford(max(0, self._spent - self._paid))
+        self._paid = max(self._paid, self._spent)
         found = forecast(
             ring or self.ring, ceiling, self._width, int(self._generator.integers(2**18)), self.pool
         )

@@ -85,6 +85,8 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     node_bytes = (len(sources) + 1) * (32 * node_vectors + 8 * most_options)
     if bits > KNOBS.most_bits or node_bytes > KNOBS.node_bytes:
         return None
+    # The circuits are built in Python, which for large menus takes longer than many rounds.
+    pool.afford(sum(2000 * menu.slots.size for menu in layout.menus if menu.slots.size > KNOBS.cached_slots))
     gates, outputs = zip(*(circuit(menu.slots + 1, pool) for menu in layout.menus), strict=True)
     option_ends, gate_ends = np.cumsum([0, *map(len, outputs)]), np.cumsum([0, *map(len, gates)])
     menus = np.array([option_ends[:-1], option_ends[1:], gate_ends[:-1], gate_ends[1:]], np.uint32)

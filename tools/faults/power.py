@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 TARGET = 0.95
 """Of the faults that are not labelled harmless, the share to catch."""
 
-_HARMLESS_SECONDS = 0.5
+_HARMLESS_SECONDS = 0.4
 """For a fault that is labelled harmless, in case the label is wrong."""
 _SLOW_SECONDS = 0.03
 """Cases that take longer come last, so that a cap leaves out few."""

@@ -65,6 +65,7 @@ OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
         relational.barred: 220,
         relational.vacant: 60,
         relational.long_relation: 50,
+        relational.surplus: 60,
         graphs.constrained_independent_set: 6,
     },
 }

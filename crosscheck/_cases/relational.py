@@ -57,6 +57,15 @@ def vacant(draws: Draws, recipe: Recipe) -> Problem:
     return problem.replace(relations=relations, alphabet=recipe.spare + 1)
 
 
+def surplus(draws: Draws, recipe: Recipe) -> Problem:
+    """More centers than rows, under relations that tell them apart: the rows may need the last ones."""
+    length, rows = draws.between(2, 4), draws.between(1, 2)
+    recipe = recipe.near(k=rows + draws.between(1, 2), outliers=0)
+    problem = recipe.problem(draws, distinct_lines(draws, recipe, rows, length))
+    relations = [[recipe.line(draws, recipe.k) for _ in range(draws.between(1, 2))] for _ in range(length)]
+    return problem.replace(relations=relations)
+
+
 def long_relation(draws: Draws, recipe: Recipe) -> Problem:
     """One relation has more tuples than a word has bits. The planted one is at a word's edge or past it."""
     k, alphabet, size = draws.choice([(2, 4, 10), (2, 5, 18), (3, 4, 34), (3, 5, 66), (3, 5, 70)])

@@ -15,7 +15,7 @@ for name, run, cases in (("reach", reach.main, 3000), ("power", power.main, 1000
     command.add_argument("--cases", type=int, default=cases, help="at most")
     command.add_argument("--packages", nargs="+", choices=PACKAGES, default=list(PACKAGES))
 command.add_argument("--draw", type=int, default=1, help="the seed of the faults")
-command.add_argument("--count", type=int, default=60, help="the faults in each package")
+command.add_argument("--count", type=int, default=100, help="the faults in each package")
 command.add_argument("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault")
 command = commands.add_parser("patches")
 command.set_defaults(run=power.patches)

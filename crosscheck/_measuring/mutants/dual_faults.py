@@ -13,7 +13,7 @@ class EagerPrices:
         self.problem = problem
 
     def solve(self) -> Result:
-        from fptsolve.dual._listing import Prices  # It imports Numba, which the other mutants do without.
+        from fptsolve.dual._prices import Prices  # It imports Numba, which the other mutants do without.
 
         need = Prices.need
         with (

@@ -55,7 +55,13 @@ FAMILIES: dict[Family, int] = {
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
-    Clustering: {small.decoys: 170, known.star: 120, small.remote: 30, known.many_clusters: 15},
+    Clustering: {
+        small.decoys: 170,
+        known.star: 90,
+        small.petals: 30,
+        small.remote: 30,
+        known.many_clusters: 15,
+    },
     BooleanRank: {small.saturated: 100, known.exact: 70},
     LowRank: {small.saturated: 100, known.exact: 70, graphs.even_set: 30},
     ProjectiveClustering: {known.exact: 70},

@@ -71,6 +71,14 @@ def remote(draws: Draws, recipe: Recipe) -> Problem:
     return recipe.near(outliers=0).problem(draws, draws.shuffled(lines), frame)
 
 
+def petals(draws: Draws, recipe: Recipe) -> Problem:
+    """A line, and pairs of far lines that each differ from it in places of their own: many edits tempt."""
+    recipe, size = recipe.near(k=1, outliers=0), draws.between(4, 5)
+    core, places = recipe.line(draws, 3 * size), draws.shuffled(range(3 * size))
+    lines = [core, *[recipe.edited(draws, core, places[i::3]) for i in range(3)] * 2]
+    return recipe.problem(draws, draws.shuffled(lines))
+
+
 def copies(draws: Draws, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
     recipe = recipe.near(outliers=draws.choice([0, 1, 1, 1, 2, 2, 2, 3]))

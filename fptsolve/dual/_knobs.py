@@ -27,7 +27,7 @@ class Knobs:
     hope_percent: Annotated[int, 0, 1000] = 104
     """Some columns are bounded alone, for all ways to drop others, if they cost this share of the target."""
     partition_rows: Annotated[int, 0, 0, 0, 4] = 24
-    partitions_per_set: Annotated[int, 0, 1] = 2000
+    partitions_per_set: Annotated[int, 0, 1, 10**12] = 2000
     """With at most so many rows, and partitions for each set of columns, the partitions are tried instead."""
 
     few_distances: Annotated[int, 0, 0, 0, 50] = 25_000

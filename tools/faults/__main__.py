@@ -8,19 +8,23 @@ from tools.faults.source import PACKAGES
 
 parser = argparse.ArgumentParser(prog="python -m tools.faults", description=__doc__)
 commands = parser.add_subparsers(required=True)
-for name, run, cases in (("reach", reach.main, 3000), ("power", power.main, 1000)):
-    command = commands.add_parser(name)
-    command.set_defaults(run=run)
-    command.add_argument("--seed", type=int, default=1, help="of the campaign")
-    command.add_argument("--cases", type=int, default=cases, help="at most")
-    command.add_argument("--packages", nargs="+", choices=PACKAGES, default=list(PACKAGES))
-command.add_argument("--draw", type=int, default=1, help="the seed of the faults")
-command.add_argument("--count", type=int, default=100, help="the faults in each package")
-command.add_argument("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault")
-command = commands.add_parser("patches")
-command.set_defaults(run=power.patches)
-command.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-command.add_argument("--cases", type=int, default=1800, help="at most")
+
+
+def command(name: str, run: object, cases: int) -> argparse.ArgumentParser:
+    own = commands.add_parser(name)
+    own.set_defaults(run=run)
+    own.add_argument("--cases", type=int, default=cases, help=f"at most (default: {cases})")
+    return own
+
+
+command("reach", reach.main, 1500).add_argument("--seed", type=int, default=1)
+command("patches", power.patches, 1800).add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+add = command("power", power.main, 1000).add_argument
+add("--seed", type=int, default=1, help="of the campaign")
+add("--draw", type=int, default=1, help="the seed of the faults")
+add("--count", type=int, default=100, help="the faults in each package")
+add("--packages", nargs="+", choices=PACKAGES, default=list(PACKAGES))
+add("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault, for a first look")
 
 arguments = vars(parser.parse_args())
 raise SystemExit(int(arguments.pop("run")(**arguments)))

@@ -75,14 +75,14 @@ def stale(sites: Sequence[Site], counts: np.ndarray, excepted: Sequence[str]) ->
     return [entry for entry in excepted if not any(covers(entry, name) for name in rare)]
 
 
-def main(seed: int, cases: int, packages: Sequence[str]) -> int:
+def main(seed: int, cases: int) -> int:
     """Each package leaves the campaign once all its sites have been reached."""
     modules, excepted = source.read(), list(source.listed("exceptions.toml")["unreached"])
-    sites = probe([module for module in modules if module.package in packages], source.left_out())
+    sites = probe(modules, source.left_out())
     source.install(modules, "reach")
     from tools.faults.campaign import MARKS, Campaign, SolverSpec
 
-    solvers = {package: _SOLVERS.get(package, (package,)) for package in packages}
+    solvers = {package: _SOLVERS.get(package, (package,)) for package in source.PACKAGES}
     campaign = Campaign(seed, [name for names in solvers.values() for name in names])
     print(f"compiled after {time.process_time():.0f} CPU seconds", flush=True)
     counts, lengths = np.zeros(len(MARKS), int), {}
@@ -98,7 +98,7 @@ def main(seed: int, cases: int, packages: Sequence[str]) -> int:
             campaign.solvers = [SolverSpec(name) for names in solvers.values() for name in names]
             if not solvers:
                 break
-    for package in packages:
+    for package in source.PACKAGES:
         own = [site for site in sites if site.package == package]
         parts = {
             "statements": [site for site in own if site.is_statement],
@@ -108,7 +108,6 @@ def main(seed: int, cases: int, packages: Sequence[str]) -> int:
         shares = [f"{sum(counts[s.number] > 0 for s in part)}/{len(part)} {k}" for k, part in parts.items()]
         print(f"{package}: {lengths[package]} cases reach {', '.join(shares)}")
     print(f"{time.process_time():.0f} CPU seconds:", *(f"{k} {s:.0f}" for k, s in campaign.seconds.items()))
-    excepted = [entry for entry in excepted if entry.split("/")[0] in packages]
     complaints = [f"not reached: {json.dumps(site.name)}" for site in missed(sites, counts, excepted)]
     complaints += [f"stale: {json.dumps(entry)}" for entry in stale(sites, counts, excepted)]
     if complaints:

@@ -31,7 +31,12 @@ def left_out() -> list[str]:
 
 
 def covers(entry: str, name: str) -> bool:
-    """Whether `entry` is the name `FILE:FUNCTION: TEXT`, or the function, class or file that holds it."""
+    """Whether `entry` is the name `FILE:FUNCTION: TEXT`, or the function, class or file that holds it.
+
+    `*: TEXT` is that text anywhere.
+    """
+    if entry.startswith("*"):
+        return entry[1:] in name
     return name.startswith(entry) and name[len(entry) :][:1] in ("", ":", ".", "/")
 
 

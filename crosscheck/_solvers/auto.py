@@ -15,6 +15,8 @@ from fptsolve._turns import Loader, Turns, guided
 _SMALL_OPTIMUM = 24
 _MOST_FOR_FPT = 200
 """`fpt` goes further than the models where most rows cost nothing, but not past this."""
+_SMALL_TABLE = 20_000
+"""Entries. Up to here a first turn of `search` or `dual` is quicker than one of `fpt`, so it comes first."""
 _MODELS_FROM = 400_000
 """Steps: importing a model's library costs about as much."""
 
@@ -42,4 +44,6 @@ def solve(
         **guided(problem),
         "cpsat": partial(load, "cpsat"),
     }
+    if problem.data.size <= _SMALL_TABLE:
+        solvers = guided(problem) | solvers
     return Turns(problem, time_limit, solvers, stands_a_chance, progress, start, known_bound).solve()

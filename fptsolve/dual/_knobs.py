@@ -62,7 +62,7 @@ class Knobs:
     sample_width: Annotated[int, 2, 3] = 24
     spread_columns: Annotated[int, 0, 3] = 128
     """More columns than this are shuffled, not sorted."""
-    ring_scale: Annotated[int, 1, 4] = 1024
+    ring_scale: Annotated[int, 1, 4, 2**14] = 1024
     ring_weight: Annotated[int, 1, 2] = 2**15 - 1
     """The ring rounds weights up to at most this many units."""
     ring_sum: Annotated[int, 1, 5000] = 2**31

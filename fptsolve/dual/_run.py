@@ -80,6 +80,7 @@ class Run:
             self._report()
 
     def raise_bound(self, bound: int) -> None:
+        assert bound <= self.best.cost, "dual proved a bound above the cost of its own solution"
         if bound > self.bound:
             self.bound = bound
             self._report()

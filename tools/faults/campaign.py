@@ -153,7 +153,7 @@ class Campaign(SolverPool):
         self.seconds[solver.name] += seconds
         if self._records and self._fault is None:
             marked = MARKS.view(bool).nonzero()[0]
-            answers[key] = Answer(answer, frozenset(marked.tolist()), seconds)
+            answers[key] = Answer(answer, frozenset(marked.tolist()), max(seconds, 1e-6))
             self.ill_typed.update(marked[MARKS[marked] == probes.ILL_TYPED].tolist())
         return answer
 

@@ -248,3 +248,13 @@ def test_huge_symbols_and_many_clusters():
     assert (
         solved(Clustering(data * 10**17, k=6)).cost == crosscheck.solve(Clustering(data, k=6), "cpsat").cost
     )
+
+
+def test_a_search_that_gives_up_may_have_parted_the_copies_of_a_row():
+    rows = ["100", "100", "110", "110", "001", "100", "100", "100", "110", "111", "111", "011"]
+    problem = ProjectiveClustering([list(map(int, row)) for row in rows], k=2, rank=1, outliers=1)
+    values = {"first_effort": 1000, "local_search": False, "larger_side_below": 15, "first_rotations": 1}
+    values |= {"hashed_entries": 0, "hash_bits": 3}
+    with turned({f"search.{name}": value for name, value in values.items()}):
+        result = solved(problem)
+    assert (result.status, result.cost) == ("optimal", crosscheck.solve(problem, "cpsat").cost)

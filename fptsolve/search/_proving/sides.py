@@ -57,6 +57,11 @@ class Side:
         np.add.at(kept, self.sources[used], self.tree.weights[used])
         return types[0] if self.by_rows else types, kept
 
+    def keeps_copies_together(self, options: Ints) -> bool:
+        """Whether the parts of each split line that are kept all take one option."""
+        pairs = np.unique(np.column_stack([self.sources, options])[options != DROP], axis=0)
+        return len(np.unique(pairs[:, 0])) == len(pairs)
+
 
 def leaves(book: Codebook, by_rows: bool) -> float:
     """The logarithm of a tree's size without any pruning."""

@@ -87,6 +87,9 @@ def report(name: str, summary: dict[str, Any]) -> None:
         f"{cases / summary['seconds']:.1f} cases/s, "
         f"{1000 * solving / (1 - share) / cases:.1f} ms of CPU a case, harness {share:.1%}"
     )
+    print(f"  real-size: {summary['real_size']}")
+    for finding in summary["findings"]:  # Their files go with the scratch folder.
+        print(json.dumps(finding))
 
 
 def on_dask(directory: Path, cases: int, threads: int) -> None:

@@ -90,3 +90,12 @@ def test_solvers_that_contradict_each_other_give_no_answer():
     with pytest.raises(AssertionError, match="search claims at least 3, but dual has found 2"):
         Turns(FOUR, None, {"search": search, "dual": dual}).solve()
     assert turns[0]["known_bound"] == 3
+
+
+def test_the_likelier_solver_gets_a_long_turn_before_the_other_takes_the_rest():
+    found = {"status": "feasible", "cost": 2, "solution": BEST, "reason": "step limit"}
+    turns, dual = fake("dual", found, {**found, "status": "optimal", "reason": None})
+    _, search = fake("search", found, {**found, "lower_bound": 1})
+    result = Turns(FOUR, 10, {"dual": dual, "search": search}).solve()
+    assert (result.status, result.solver) == ("optimal", "dual")
+    assert [turn["max_steps"] for turn in turns] == [1_000_000, 2_000_000]

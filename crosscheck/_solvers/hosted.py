@@ -31,13 +31,13 @@ def call(
     model: bool = False,
     **options: Any,
 ) -> Result:
-    """The options with a dot in their name are knobs, and the others go to the solver.
+    """The options that are not knobs go to the solver.
 
     Args:
         certify: have its proof checked too. The bound that passed is in `details["certified"]`.
         model: do not answer, but put what it gives its library in `details["model"]`, by file suffix.
     """
-    turned = {key: options.pop(key) for key in list(options) if "." in key}
+    turned = {key: options.pop(key) for key in list(options) if knobs.is_knob(key)}
     with knobs.turned(turned):
         if model:
             files = importlib.import_module(f"exact.{name}._upstream").upstream_files(problem, **options)

@@ -33,6 +33,10 @@ def choices(group: str) -> dict[str, tuple[int, ...]]:
     return {f"{group}.{name}": hint.__metadata__ for name, hint in hints.items()}
 
 
+def is_knob(option: str) -> bool:
+    return option.partition(".")[0] in HOMES
+
+
 def draw(groups: Iterable[str], seed: int) -> dict[str, int]:
     """Some knobs of these groups, each with a value other than its default."""
     draws = random.Random(seed).random

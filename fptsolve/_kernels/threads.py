@@ -17,7 +17,7 @@ T = TypeVar("T")
 class Knobs:
     """Any setting gives the same answers. Campaigns draw from the values listed; see docs/contributing.md."""
 
-    inline_work: Annotated[int, 0, 10_000] = 3_000_000
+    inline_work: Annotated[int, 0, 10_000, 3_000_000] = 3_000_000
     """A batch of less work than this is not worth waking a thread for."""
     count: Annotated[int, 2, 3] = 0
     """If not 0, the default number of threads."""

@@ -39,7 +39,9 @@ class Knobs:
     heat_percent: Annotated[int, 0, 100] = 10
     """The first temperature, over the square root of the cost."""
     blocks_from_rank: Annotated[int, 1] = 3
-    """From this rank on, part of the effort goes to a few factors at a time."""
+    """From this rank on, part of the effort goes to a few factors at a time,"""
+    blocks_from_effort: Annotated[int, 20_000] = 3_000_000
+    """if that part is more than this."""
     block_members: Annotated[int, 2, 4] = 16
     """The most coefficient vectors of such a block."""
     block_descents: Annotated[int, 0, 2] = 15
@@ -112,7 +114,7 @@ class Knobs:
     """A rotation is cut at the first depth with this many nodes for each job."""
 
     # Other ways to the same result.
-    hashed_entries: Annotated[int, 0] = 20_000
+    hashed_entries: Annotated[int, 0, 20_000] = 20_000
     """Equal lines of a larger table are found by a hash."""
     hash_bits: Annotated[int, 1, 3] = 62
     spare_symbols: Annotated[int, 0] = 64

@@ -21,7 +21,7 @@ from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Kind, Proof, Witness
 from crosscheck._harness.judging.pool import SolverPool, limits_for
 
-_PERIOD, _REAL_SIZE_AT = 41, (20, 40)
+_PERIOD, _REAL_SIZE_AT = 41, 20
 """So real-size cases take about a third of the time. The period is prime: no problem loses its turns."""
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the workers."""
@@ -154,7 +154,7 @@ def _case(plan: Plan, index: int) -> Case | None:
         return _SWEEP.case(plan, index)
     if plan.sources:
         return case_from(plan.sources, plan.seed, index, plan.problems, plan.ranges)
-    is_real = index % _PERIOD in _REAL_SIZE_AT
+    is_real = index % _PERIOD == _REAL_SIZE_AT
     real = make_real_case(plan.seed, index, plan.problems, plan.ranges) if is_real else None
     return real or make_case(plan.seed, index, plan.problems, plan.ranges)
 

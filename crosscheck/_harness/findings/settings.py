@@ -7,6 +7,7 @@ from crosscheck._harness.isolation.messages import Question
 from crosscheck._harness.judging.evidence import Evidence, Fault
 from crosscheck._harness.judging.policy import Options, drawn_knobs
 from crosscheck._harness.judging.pool import SolverPool
+from crosscheck._solvers.knobs import is_knob
 from fptsolve import Result, Status
 
 _LIBRARIES = {"cpsat": "CP-SAT", "maxsat": "RC2"}
@@ -15,7 +16,7 @@ _DRAWS = 8
 
 def drop_knobs(options: Options, still_fails: Callable[[Options], bool]) -> None:
     """Put back to their defaults all the knobs at once or, failing that, each one that can go."""
-    turned = [key for key in options if "." in key]
+    turned = [key for key in options if is_knob(key)]
     for keys in (turned, *([key] for key in turned)):
         fewer = {key: value for key, value in options.items() if key not in keys}
         if fewer != options and still_fails(fewer):

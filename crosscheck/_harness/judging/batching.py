@@ -14,8 +14,7 @@ from crosscheck._solvers.specs import SolverSpec
 
 def run_checks(pool: SolverPool, checks: Sequence[CaseCheck], *, allow_rest: bool = True) -> None:
     """Finish the checks or raise `OutOfTime`. With `allow_rest`, a solver that keeps hanging sits out."""
-    opening = [(check, query) for check in checks for query in check.first_queries()]
-    _ask(pool, [item for item in opening if not (allow_rest and pool.sits_out(item[1].solver))], allow_rest)
+    _ask(pool, [(check, query) for check in checks for query in check.first_queries()], allow_rest)
     _ask(pool, [(check, query) for check in checks for query in check.follow_ups()], allow_rest)
     for check in checks:
         check.close()
@@ -32,7 +31,8 @@ def run_checks(pool: SolverPool, checks: Sequence[CaseCheck], *, allow_rest: boo
 def _ask(pool: SolverPool, queries: Iterable[tuple[CaseCheck, Query]], allow_rest: bool) -> None:
     by_solver: dict[SolverSpec, list[tuple[CaseCheck, Query]]] = defaultdict(list)
     for check, query in queries:
-        by_solver[query.solver].append((check, query))
+        if not allow_rest or check.record[query.solver] or not pool.sits_out(query.solver):
+            by_solver[query.solver].append((check, query))
     for solver, waiting in by_solver.items():
         while waiting:
             replies = pool.ask(solver, [query.question for _, query in waiting])

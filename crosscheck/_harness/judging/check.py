@@ -8,19 +8,23 @@ from typing import NamedTuple
 from crosscheck._cases import Relative, relatives
 from crosscheck._harness.isolation.messages import Failure, Question, Reply
 from crosscheck._harness.judging.evidence import Evidence, Fault, Proof, Witness
-from crosscheck._harness.judging.policy import Options, drawn_knobs, options_for, restored
+from crosscheck._harness.judging.policy import Options, drawn_knobs, margin_for, options_for, restored
 from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.hosted import METHODS
 from crosscheck._solvers.specs import SolverSpec
 from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Status
 
-# Our solvers check each other, so they get a loose budget and a relative on only one case in so many.
-_THOROUGH_EVERY = 16
+# A fault is likelier to show on a new instance than on the same one under another budget. So where several of
+# ours check each other they share out the budgets, and each gets every question on one case in so many.
+_THOROUGH_EVERY = 32
+_ENOUGH_TO_SHARE = 4
 _RELATIVES_WHEN_ALONE = 3
 
 CHECKERS = {solver: f"the {method} checker" for solver, method in METHODS.items()}
 """As sources of evidence, by the solver whose proofs each one checks."""
+
+_Ask = tuple[Evidence, Problem]
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,10 @@ class CaseCheck:
         )
         self.record: dict[SolverSpec, list[Exchange]] = {solver: [] for solver in solvers}
         self.relatives: list[tuple[Relative, Evidence]] = []
+        ours = [solver for solver in solvers if not solver.runs_users_code]
+        self._is_thorough = subject.in_full or len(solvers) == 1 or subject.seed % _THOROUGH_EVERY == 0
+        shares = not self._is_thorough and len(ours) >= _ENOUGH_TO_SHARE
+        self._margins = {solver: margin_for(solver.name, subject.seed) for solver in ours if shares}
 
     @property
     def subject(self) -> Subject:
@@ -89,13 +97,16 @@ class CaseCheck:
         given, evidence = self._subject.problem, self.evidence
         problems = [given] if given is evidence.problem else [given, evidence.problem]
         for solver in self.record:
-            yield from self._queries(solver, [(evidence, problem) for problem in problems])
+            if not self._waits(solver):
+                yield from self._queries(solver, [(evidence, problem) for problem in problems])
 
     def follow_ups(self) -> Iterator[Query]:
         """The questions that follow from the replies to the first ones."""
         evidence, rng = self.evidence, random.Random(self._subject.seed)
-        solvers = [solver for solver in self.record if self._can_go_on(solver)]
-        thorough = [solver for solver in solvers if self._is_thorough(solver)]
+        solvers = [solver for solver in self.record if self._waits(solver) or self._can_go_on(solver)]
+        # A bare number for a relative brings no solution, so ours must solve that relative too.
+        is_bare = any(isinstance(each[0].reply.answer, BareClaim) for each in self.record.values() if each)
+        thorough = [solver for solver in solvers if self._is_thorough or is_bare or not solver.is_ours]
         tight, extra = [], []
         if evidence.best:
             cost = evidence.best.cost
@@ -111,7 +122,8 @@ class CaseCheck:
             self.relatives = [(relative, Evidence(relative.problem)) for relative in kin]
             extra += [(other, other.problem) for _, other in self.relatives]
         for solver in solvers:
-            yield from self._queries(solver, tight + extra if solver in thorough else tight)
+            own = self._share(solver, tight) if solver in self._margins else tight
+            yield from self._queries(solver, own + extra if solver in thorough else own)
 
     def add_reply(self, query: Query, reply: Reply) -> None:
         query.evidence.add_answer(query.solver.name, reply.answer)
@@ -201,7 +213,7 @@ class CaseCheck:
         name = answer.solver if solver.name == "auto" and isinstance(answer, Result) else solver.name
         return "fpt" if name == "fpt-color-coding" else name
 
-    def _queries(self, solver: SolverSpec, asked: Sequence[tuple[Evidence, Problem]]) -> Iterator[Query]:
+    def _queries(self, solver: SolverSpec, asked: Sequence[_Ask]) -> Iterator[Query]:
         subject = self._subject
         for number, (evidence, problem) in enumerate(asked, len(self.record[solver])):
             is_chosen = problem.name in (subject.problem.name, *subject.problems)
@@ -211,11 +223,11 @@ class CaseCheck:
     def _options(self, solver: SolverSpec, number: int) -> Options:
         """For a solver's question of that number."""
         subject, terms, name = self._subject, self._subject.terms, solver.name
-        options = options_for(name, subject.seed, stretch=subject.in_full, real_size=subject.real_size)
+        options = options_for(
+            name, subject.seed, stretch=subject.in_full, real_size=subject.real_size, again=number > 0
+        )
         if solver in subject.seeded:
             options["seed"] = subject.seed >> 1  # It fits a C int.
-        if number:
-            options.pop("certify", None)
         if saved := subject.options.get(name):
             # A fault may need the limit under which it was found.
             return restored(name, options if "max_steps" in saved else terms.limited(options), saved)
@@ -236,12 +248,17 @@ class CaseCheck:
         was_quick = not solver.is_ours and last.waited < self._time_limit / 2
         return last.answer.status == Status.OPTIMAL or was_quick
 
-    def _is_thorough(self, solver: SolverSpec) -> bool:
-        by_chance = self._subject.seed % _THOROUGH_EVERY == 0
-        if by_chance or self._subject.in_full or not solver.is_ours or len(self.record) == 1:
-            return True
-        # A bare number for a relative brings no solution, so ours must solve that relative too.
-        return any(isinstance(each[0].reply.answer, BareClaim) for each in self.record.values() if each)
+    def _waits(self, solver: SolverSpec) -> bool:
+        """Whether a solver's one question has to wait until the others have found a cost."""
+        return self._margins.get(solver) is not None and not self._subject.real_size
+
+    def _share(self, solver: SolverSpec, tight: list[_Ask]) -> list[_Ask]:
+        """A solver's part of the tight budgets. A real-size case has yet to meet its knobs, so it has one."""
+        if self._waits(solver) and not tight:
+            return [(self.evidence, self.evidence.problem)]
+        if self._waits(solver) or self._subject.real_size:
+            return tight[-1:] if self._margins[solver] else tight[:1]
+        return []
 
 
 def _under(problem: Problem, budget: int | None) -> Problem:

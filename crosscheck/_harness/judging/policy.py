@@ -1,4 +1,4 @@
-"""The options of our own solvers on a case. Users' solvers get none.
+"""The budget and the options that each of our own solvers gets on a case. Users' solvers get no options.
 
 A campaign is worth more with a thousand small cases than with ten large ones. So each of our solvers meets
 every case, but under a work limit, which depends on the case's seed and never on a clock. Each question
@@ -15,37 +15,52 @@ Options = dict[str, Any]
 
 class _Policy(NamedTuple):
     steps: int
-    real_steps: int
-    """On a real-size case."""
     knobs: tuple[str, ...] = ()
+    real_steps: int = 0
+    """On a real-size case, if that is more."""
 
 
 _POLICIES = {
-    "brute": _Policy(500_000, 500_000),
-    "fpt": _Policy(25_000, 40_000, ("fpt", "threads")),
-    "fpt-color-coding": _Policy(10_000, 10_000, ("fpt", "threads")),
-    "search": _Policy(5_000, 150_000, ("search", "threads")),
-    "dual": _Policy(10_000, 150_000, ("dual", "threads")),
-    "cpsat": _Policy(5_000, 5_000, ("cpsat",)),
-    "maxsat": _Policy(6_000, 6_000, ("maxsat",)),
+    "brute": _Policy(500_000),
+    "fpt": _Policy(25_000, ("fpt", "threads"), 40_000),
+    "fpt-color-coding": _Policy(10_000, ("fpt", "threads")),
+    "search": _Policy(5_000, ("search", "threads"), 150_000),
+    "dual": _Policy(10_000, ("dual", "threads"), 150_000),
+    "cpsat": _Policy(3_000, ("cpsat",)),
+    "maxsat": _Policy(6_000, ("maxsat",)),
 }
 
 # On one case in so many, the limits are so many times wider: every solver should finish hard cases at times.
-_STRETCH_EVERY = 64
+_STRETCH_EVERY = 128
 _STRETCH = 10
-_CERTIFY_EVERY = 8
+_CERTIFY_EVERY = 16
 """Of the small cases. Every real-size case has its proofs checked."""
 
+_MARGINS = (None, 0, 1, None, 0)
+"""Dealt round the solvers, so that every case meets each. A solver that prunes too much is right under a
+budget below the optimum, so that one comes least often."""
 
-def options_for(name: str, seed: int, *, stretch: bool = False, real_size: bool = False) -> Options:
-    """The options of a solver as users get it, but for the work limit."""
+
+def margin_for(name: str, seed: int) -> int | None:
+    """How far below the best cost a solver's budget lies, or None for no budget."""
+    if name not in _POLICIES or name == "brute":  # It is quick, and tells the others what the best cost is.
+        return None
+    return _MARGINS[(seed + list(_POLICIES).index(name)) % len(_MARGINS)]
+
+
+def options_for(
+    name: str, seed: int, *, stretch: bool = False, real_size: bool = False, again: bool = False
+) -> Options:
+    """The options of a solver as users get it, but for the work limit. `again` is after its first answer."""
     if (policy := _POLICIES.get(name)) is None:
         return {}
     steps = policy.steps * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
-    options: Options = {"max_steps": max(steps, policy.real_steps) if real_size else steps}
+    if real_size:  # The later questions turn knobs, under which a step takes several times as long.
+        steps = max(steps, policy.real_steps // (3 if again else 1))
+    options: Options = {"max_steps": steps}
     if name in ("cpsat", "fpt-color-coding"):
         options["seed"] = seed >> 8 & 0xFFFF
-    if name in METHODS and (real_size or seed // _STRETCH_EVERY % _CERTIFY_EVERY == 1):
+    if name in METHODS and not again and (real_size or seed // _STRETCH_EVERY % _CERTIFY_EVERY == 1):
         options["certify"] = True
     if name == "cpsat":
         options["presolve"] = bool(seed >> 24 & 1)

@@ -18,6 +18,9 @@ from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, combine, score
 from fptsolve.search._preparing.task import Family, Task
 
+_BLOCK_WORK = 500_000
+"""The Python around the search of one block."""
+
 
 def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> list[Fit]:
     """What some searches find in about `effort` work. All rows go to the first subspace."""
@@ -49,7 +52,7 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fi
             across, down, work = _refit(part.transposed(), vectors[0, block].T, own.T, generator, pool)
             own, basis = down.T, across.T
         coefficients[:, block], vectors[0, block] = own, basis
-        effort -= work + 10 * KNOBS.call_work
+        effort -= work + _BLOCK_WORK
     return score(task, np.zeros_like(fit.labels), coefficients, vectors)
 
 

@@ -3,10 +3,10 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import product
+from itertools import cycle, product
 
 from crosscheck._cases.draws import Draws
-from crosscheck._cases.recipe import Line, Recipe
+from crosscheck._cases.recipe import Frame, Line, Recipe
 from fptsolve import FeatureSelection, Problem
 
 _FANO = [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)]
@@ -47,8 +47,7 @@ def hidden(draws: Draws, recipe: Recipe) -> Problem:
     recipe = recipe.near(outliers=min(recipe.outliers, 1))
     length = max(4, recipe.least_length) + draws.below(2)
     frame = recipe.frame(draws, length)
-    varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
-    sources = draws.shuffled(varied or [recipe.line(draws, length)])[: recipe.room]
+    sources = _varied(draws, recipe, frame)[: recipe.room]
     clean = sources[1:] * draws.choice([1, 1, 1, 2])
     noisy = [sources[0]] * draws.choice([3, 3, 4])
     if len(sources) > 1 and draws.chance(0.15):
@@ -56,6 +55,28 @@ def hidden(draws: Draws, recipe: Recipe) -> Problem:
     places = draws.shuffled(range(length))
     lines = clean + [recipe.edited(draws, line, [places[i % length]]) for i, line in enumerate(noisy)]
     lines += [recipe.line(draws, length) for _ in range(recipe.outliers)]
+    return recipe.problem(draws, draws.shuffled(lines), frame)
+
+
+def shells(draws: Draws, recipe: Recipe) -> Problem:
+    """Centers one edit from three lines each, and outliers only just beyond, which vote against an edit."""
+    recipe = recipe.near(k=min(recipe.k, 2), rank=1, outliers=draws.between(1, 3))
+    places = draws.shuffled(range(draws.between(7, 10)))
+    frame = recipe.frame(draws, len(places))
+    sources = _varied(draws, recipe, frame)[: recipe.room]
+    lines = [recipe.edited(draws, source, [at]) for source in sources for at in places[:3]]
+    core, others = draws.choice([sources[0], lines[0]]), cycle(places[3:])
+    lines += [recipe.edited(draws, core, [next(others), next(others)]) for _ in range(recipe.outliers)]
+    return recipe.problem(draws, draws.shuffled(lines), frame)
+
+
+def blurred(draws: Draws, recipe: Recipe) -> Problem:
+    """No line is right, not even a combination of vectors, so the errors of several seeds add up."""
+    recipe = recipe.near(outliers=0) if recipe.has_centers else recipe.near(k=1, rank=2, outliers=0)
+    places = draws.shuffled(range(draws.between(6, 9)))
+    frame = recipe.frame(draws, len(places))
+    sources = (_varied(draws, recipe, frame)[:3] * draws.between(2, 3))[: draws.between(6, 8)]
+    lines = [recipe.edited(draws, source, [at]) for source, at in zip(sources, cycle(places))]
     return recipe.problem(draws, draws.shuffled(lines), frame)
 
 
@@ -73,7 +94,8 @@ def remote(draws: Draws, recipe: Recipe) -> Problem:
 
 def petals(draws: Draws, recipe: Recipe) -> Problem:
     """A line, and pairs of far lines that each differ from it in places of their own: many edits tempt."""
-    recipe, size = recipe.near(k=1, outliers=0), draws.between(4, 5)
+    k, size = draws.choice([(1, 4), (1, 5), (2, 3), (2, 3)])
+    recipe = recipe.near(k=k, outliers=0)
     core, places = recipe.line(draws, 3 * size), draws.shuffled(range(3 * size))
     lines = [core, *[recipe.edited(draws, core, places[i::3]) for i in range(3)] * 2]
     return recipe.problem(draws, draws.shuffled(lines))
@@ -230,6 +252,12 @@ def distinct_lines(draws: Draws, recipe: Recipe, count: int, length: int) -> lis
     for _ in range(count):
         lines.append(_new(recipe, lines, lambda: recipe.line(draws, length)))
     return lines
+
+
+def _varied(draws: Draws, recipe: Recipe, frame: Frame) -> list[Line]:
+    """The lines of a span that are not constant, shuffled; or else any one line."""
+    varied = [line for line in recipe.span(frame).tolist() if len(set(line)) > 1]
+    return draws.shuffled(varied or [recipe.line(draws, len(frame[0]))])
 
 
 def _nearby(draws: Draws, recipe: Recipe, lines: list[Line]) -> Line:

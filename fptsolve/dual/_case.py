@@ -136,6 +136,7 @@ class Case:
                     floor = max(prices.need(served) - (k - 1) * greatest, -(2**61))
                     listing = lister.list(prices, floor, run.work_left, lister.capacity)
                     walked += lister.work
+                    _audit(listing, prices.gains(pool.distances), floor, greatest)
                     if not (listing and listing.whole) and served > bound + 1:
                         target, served, cautious = (bound + min(target, served - 1) + 1) // 2, 0, True
                 self._close(listing, prices.values / prices.scale, target)
@@ -200,3 +201,11 @@ class Case:
         whole = np.zeros((len(centers), len(self._run.table.sizes)), np.int32)
         whole[:, self._columns] = centers
         self._run.offer(labels[self._merged], whole)
+
+
+def _audit(listing: Listing | None, known: Longs, floor: int, greatest: int) -> None:
+    """Hold a listing, and the one that gave `greatest`, against the gains of the `known` centers."""
+    if listing:
+        assert max(known.max(), listing.gains.max(initial=0)) <= greatest, "dual missed the greatest gain"
+        is_full = listing.whole and listing.ring  # Sets of rows give only their modes.
+        assert not is_full or np.isin(known[known >= floor], listing.gains).all(), "dual lost a center"

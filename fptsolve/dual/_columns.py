@@ -120,11 +120,14 @@ class Columns:
             return False
         limit, stack = run.work_left, np.zeros((3, n + 1), np.int64)
         scratch = np.zeros((n + 1, m), np.int64), stack, np.zeros(run.drops + 1, np.int64), run.threads.stop
-        job = partial(partitions, table.rows, table.weights, table.k, run.drops, run.goal, limit, *scratch)
+        goal = run.goal
+        job = partial(partitions, table.rows, table.weights, table.k, run.drops, goal, limit, *scratch)
         results = run.threads.run([job], min(sum(counts) * m * n * 4, limit))
         run.offer(stack[2, :n])
         run.spend(sum(work for _, work in results))
-        run.raise_bound(results[0][0])
+        least = results[0][0]
+        assert least in (goal, run.best.cost), "dual miscounted a partition"
+        run.raise_bound(least)
         return True
 
     def _swap(self) -> None:

@@ -20,6 +20,9 @@ from fptsolve.dual._table import Table
 
 Arrays = tuple[Shorts, Shorts, Shorts, Longs, int, Longs]
 
+_MOST_NODES = 1e30
+"""A larger walk teaches nothing: its flows would overflow single precision, and spoil the parts."""
+
 
 def ring_prices(table: Table, real: Doubles) -> Prices:
     """These prices at a scale that keeps a surplus in 16 bits and, with small weights, a sum in 32."""
@@ -123,6 +126,8 @@ class Ring:
 
         results = run.threads.run([partial(job, 0, m // 2), partial(job, m // 2, m)], work)
         run.spend(sum(result[0] for result in results) + 60 * n * m + 200_000)
+        if not all(result[2].sum() < _MOST_NODES for result in results):
+            return
         flows, totals = results[0][1] + results[1][1], results[0][2] + results[1][2]
         ending, starting = totals[:m] + 1, np.roll(totals[m:-1], -1) + 1
         usual, rate = flows[:m].sum(0) / ending.sum(), max(1 / (1 + self._lessons / 10), 0.15)

@@ -109,6 +109,15 @@ def test_a_wide_table_is_solved_by_its_rows():
     assert optimum(problem, max_steps=100_000) == best
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_walk_too_large_to_count_does_not_overflow_the_training():
+    problem = Clustering(np.random.default_rng(0).integers(3, size=(8, 140)), k=2)
+    training = {"dual.training_percent": 10**9, "dual.first_listing": 300, "dual.ring_symbols": 2}
+    with knobs.turned({**training, "dual.sample_width": 3, "dual.subset_rows": 0}):
+        result = dual.solve(problem, max_steps=50_000)
+    assert result.lower_bound <= dual.solve(problem).cost <= result.cost
+
+
 def test_budgets():
     problem = Clustering(noisy(1, 12, 5), k=3)
     best = optimum(problem)

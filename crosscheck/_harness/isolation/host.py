@@ -1,5 +1,6 @@
 """The process in which one Python solver lives, warm from question to question."""
 
+import ctypes
 import faulthandler
 import gc
 import os
@@ -21,6 +22,8 @@ from fptsolve import InputError, Result
 
 _LOADERS = ("<frozen importlib._bootstrap", str(Path("numba", "core")))
 _MAX_MESSAGE = 300
+_TRIM_EVERY = 1.0
+"""CPU seconds."""
 
 
 def main() -> None:
@@ -44,7 +47,9 @@ def main() -> None:
     # Right after a solve the CPU's caches are cold, and packing its reply costs ten times as much as packing
     # it among others. So our own solvers, which hardly ever die, only say "done" until the last question.
     holds_back = not spec.runs_users_code
-    idle_since = time.process_time()
+    # glibc keeps what a large case has freed. Without this, a host would grow with each larger one.
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)
+    trimmed = idle_since = time.process_time()
     while request := parent.receive():
         at_work.set()
         time_limit, questions = request
@@ -65,6 +70,9 @@ def main() -> None:
                 parent.send_frame(frame([Reply(*reply).flattened() for reply in held]), urgent=is_last)
                 held.clear()
         at_work.clear()
+        if idle_since > trimmed + _TRIM_EVERY:
+            trimmed = idle_since
+            trim(0)
 
 
 def _call(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Result | Failure:

@@ -15,8 +15,8 @@ from crosscheck._solvers.specs import SolverSpec
 from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Status
 
-# A fault is likelier to show on a new instance than on the same one under another budget. So where several of
-# ours check each other they share out the budgets, and each gets every question on one case in so many.
+# Where several of ours check each other they share out the budgets, so the same work meets more instances.
+# Each gets every question on one case in so many.
 _THOROUGH_EVERY = 32
 _ENOUGH_TO_SHARE = 4
 _RELATIVES_WHEN_ALONE = 3

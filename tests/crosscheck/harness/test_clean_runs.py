@@ -25,21 +25,56 @@ from fptsolve import Clustering, ConstrainedClustering, Result
 PROBLEM = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
 OPTIMAL = crosscheck.solve(PROBLEM, "brute")
 FEASIBLE = Result("feasible", cost=2, solution=OPTIMAL.solution)
+OURS = [solver.name for solver in solver_specs()]
 
 
-def opened(answers, seed=0):
-    check = CaseCheck(Subject(PROBLEM, seed), solver_specs(answers), time_limit=1)
+def opened(answers):
+    check = CaseCheck(Subject(PROBLEM), solver_specs(answers), time_limit=1)
     for query in check.first_queries():
         check.add_reply(query, Reply(answers[query.solver.name], 0, 0))
     return check
 
 
+def budgets(names, answer=OPTIMAL, **subject):
+    """Those under which each solver is asked about the instance itself."""
+    check = CaseCheck(Subject(PROBLEM, **subject), solver_specs(names), time_limit=1)
+    for queries in (check.first_queries, check.follow_ups):
+        for query in list(queries()):
+            check.add_reply(query, Reply(answer, 0, 0))
+    return {
+        solver.name: [query.question.problem.budget for query, _ in said if query.evidence is check.evidence]
+        for solver, said in check.record.items()
+    }
+
+
 @pytest.mark.parametrize("seed", range(9))
-def test_every_solver_gets_the_budgets_at_and_under_the_optimum(seed):
-    names = [*(solver.name for solver in solver_specs()), "mine:solve"]
-    check = opened(dict.fromkeys(names, OPTIMAL), seed)
-    asked = {(query.solver.name, query.question.problem.budget) for query in check.follow_ups()}
-    assert asked >= {(name, budget) for name in names for budget in (2, 1)}
+def test_a_users_solver_gets_the_budgets_at_and_under_the_optimum(seed):
+    assert budgets([*OURS, "mine:solve"], seed=seed)["mine:solve"][:3] == [None, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("names", "subject"),
+    [(OURS, {"seed": 32}), (OURS, {"seed": 1, "in_full": True}), (["brute", "fpt", "cpsat"], {"seed": 1})],
+)
+def test_ours_each_get_every_budget_at_times_in_a_replay_and_where_they_are_few(names, subject):
+    assert [asked[:3] for asked in budgets(names, **subject).values()] == [[None, 2, 1]] * len(names)
+
+
+def test_ours_share_out_the_budgets_so_that_every_case_and_every_solver_meets_each():
+    cases = [budgets(OURS, seed=seed) for seed in range(1, 11)]
+    for asked in cases:
+        assert {tuple(own) for own in asked.values()} == {(None,), (2,), (1,)}
+    for name in {*OURS} - {"brute"}:
+        assert {asked[name][0] for asked in cases} == {None, 2, 1}
+
+
+def test_a_solver_that_waited_for_a_cost_in_vain_is_asked_without_a_budget():
+    assert budgets(OURS, Result("unknown"), seed=1) == {name: [None] for name in OURS}
+
+
+def test_on_a_real_size_case_ours_get_no_budget_and_then_a_tight_one():
+    asked = budgets(OURS, seed=1, real_size=True)
+    assert {tuple(own) for own in asked.values()} == {(None, 2), (None, 1)}
 
 
 @pytest.mark.parametrize(

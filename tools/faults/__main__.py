@@ -17,12 +17,12 @@ def command(name: str, run: object, cases: int) -> argparse.ArgumentParser:
     return own
 
 
-command("reach", reach.main, 1500).add_argument("--seed", type=int, default=1)
+command("reach", reach.main, 3000).add_argument("--seed", type=int, default=1)
 command("patches", power.patches, 1800).add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-add = command("power", power.main, 1000).add_argument
+add = command("power", power.main, 3000).add_argument
 add("--seed", type=int, default=1, help="of the campaign")
 add("--draw", type=int, default=1, help="the seed of the faults")
-add("--count", type=int, default=100, help="the faults in each package")
+add("--count", type=int, default=200, help="the faults in each package")
 add("--packages", nargs="+", choices=PACKAGES, default=list(PACKAGES))
 add("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault, for a first look")
 

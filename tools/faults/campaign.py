@@ -32,6 +32,8 @@ from tools.faults import probes
 MARKS = np.frombuffer(probes.MARKS, np.uint8)
 
 _NO_CLOCK = 3600.0
+_DEADLOCK_SECONDS = 20
+"""A fault that ruins the heap can leave a solver waiting, which takes no CPU time."""
 _load = cache(SolverSpec.load)
 
 
@@ -106,7 +108,7 @@ class Campaign(SolverPool):
                 last = pickle.load(news)
         status = os.waitpid(child, 0)[1]
         if isinstance(last, int):
-            kind = "hang" if os.WTERMSIG(status) == signal.SIGPROF else "crash"
+            kind = "hang" if os.WTERMSIG(status) in (signal.SIGPROF, signal.SIGALRM) else "crash"
             assert os.WIFSIGNALED(status), "the harness itself failed"
             last = Catch(last, kind, signal.strsignal(os.WTERMSIG(status)) or "")
         return last
@@ -143,12 +145,14 @@ class Campaign(SolverPool):
                 return answers[key].result
             limits = limits_for(self.plan.time_limit, 0)
             signal.setitimer(signal.ITIMER_PROF, limits.seconds + limits.grace)
+            signal.alarm(_DEADLOCK_SECONDS)
         elif self._records:
             _forget()
             MARKS[:] = 0
         began, time_limit = time.process_time(), _NO_CLOCK if self._fault is None else self.plan.time_limit
         answer = host._call(_load(solver), question.problem, time_limit=time_limit, **question.options)
         signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.alarm(0)
         seconds = time.process_time() - began
         self.seconds[solver.name] += seconds
         if self._records and self._fault is None:

@@ -45,7 +45,7 @@ class Lister:
         self.capacity = max(KNOBS.cells // max(n, m), 1)
 
     def list(self, prices: Prices, floor: int, limit: int, most: int) -> Listing | None:
-        """The centers that gain at least `floor`, or some if there are over `most`. None past `limit`."""
+        """The centers that gain at least `floor`, or some if there are over `most`. None at `limit`."""
         found = None
         for way in self._ways:
             found = (
@@ -66,7 +66,7 @@ class Lister:
         )
         self.work = min(work, limit)  # How far threads get beyond the limit is not repeatable.
         run.spend(self.work)
-        if work > limit:
+        if work >= limit:
             return None
         centers = np.concatenate(lists)
         if len(centers):

@@ -69,7 +69,7 @@ class ThreadPool:
         """The jobs' results, in order. After a stop they are cut short: keep their finds, then `check`."""
         self.check()
         if work <= KNOBS.inline_work:
-            return [job() for job in jobs]
+            return self._run_here(jobs)
         futures = [self._executor.submit(job) for job in jobs]
         try:
             # Short waits, since not every platform delivers Ctrl-C to a waiting thread.
@@ -84,3 +84,13 @@ class ThreadPool:
         self.stop[0] = 1
         started = [future for future in futures if not future.cancel()]
         return [future.result() for future in started]
+
+    def _run_here(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        """The work is only an estimate, so the clock is read between the jobs."""
+        results: list[T] = []
+        for job in jobs:
+            if results and time.perf_counter() >= self.deadline:
+                self.stop[0] = 1
+                break
+            results.append(job())
+        return results

@@ -69,7 +69,11 @@ def options_for(
 
 def drawn_knobs(name: str, seed: int, *, faulty: bool = False) -> Options:
     """With `faulty`, also the settings under which a library is known to be wrong at times."""
-    return knobs.draw(_groups(name, faulty), seed)
+    drawn = knobs.draw(_groups(name, faulty), seed)
+    # Each is sound alone, but with both CP-SAT gives false optima: docs/cpsat.md has an instance.
+    if not faulty and "cpsat.sat_workers" in drawn and drawn.get("cpsat.sat_core_minimization") == 0:
+        del drawn["cpsat.sat_core_minimization"]
+    return drawn
 
 
 def restored(name: str, options: Options, saved: Options) -> Options:

@@ -69,6 +69,14 @@ def wrong_with_symmetry(problem, time_limit, **options):
     return dataclasses.replace(result, status="infeasible", cost=None, solution=None) if is_wrong else result
 
 
+@pytest.mark.parametrize("faulty", [False, True])
+def test_workers_with_no_core_minimization_are_drawn_only_on_request(faulty):
+    draws = [policy.drawn_knobs("cpsat", seed, faulty=faulty) for seed in range(1000)]
+    met = {("cpsat.sat_workers" in each, each.get("cpsat.sat_core_minimization") == 0) for each in draws}
+    assert met >= {(True, False), (False, True)}
+    assert ((True, True) in met) == faulty
+
+
 def test_a_fault_under_one_setting_of_a_library_is_saved_with_its_model(tmp_path):
     plan = Plan(
         1,

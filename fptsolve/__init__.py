@@ -12,6 +12,7 @@ from fptsolve._problems import (
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
     from_dict,
 )
 from fptsolve._results import Result, Solution, Status
@@ -29,6 +30,7 @@ __all__ = [
     "ProjectiveClustering",
     "Result",
     "Solution",
+    "SparseClustering",
     "Status",
     "__version__",
     "from_dict",

@@ -1,4 +1,4 @@
-"""The six problems: immutable, validated once at construction, and convertible to and from JSON.
+"""The problems: immutable, validated once at construction, and convertible to and from JSON.
 
 Rows are points and columns are features, the transpose of the paper. The cost of a solution is the number
 of known entries that differ from their reconstruction, outliers left out.
@@ -21,7 +21,7 @@ Relation = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What all six problems have.
+    """What all problems have.
 
     Attributes:
         data: rows × columns of symbols. Given as nested lists, as an array or as another problem's `data`,
@@ -212,6 +212,33 @@ class ProjectiveClustering(Problem):
     rank: int
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SparseClustering(_CenterProblem):
+    """Cluster the rows around at most `k` centers that differ from each other in at most `features` columns.
+
+    Every column counts towards the cost, so the chosen columns are those on which the clusters gain most
+    over one cluster. A solution has `labels` and whole `centers`. `outliers` must be 0.
+
+    >>> import fptsolve
+    >>> problem = SparseClustering([[0, 0, 0], [0, 0, 0], [1, 1, 0], [1, 1, 1]], k=2, features=2)
+    >>> fptsolve.solve(problem).cost
+    1
+    """
+
+    name = "sparse-clustering"
+
+    features: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("features", validate.integer("features", self.features, least=0))
+        if self.outliers:
+            raise InputError(
+                f"outliers: sparse-clustering leaves nothing out, so expected 0, got {self.outliers}; "
+                "`features` says in how many columns the centers may differ"
+            )
+
+
 PROBLEMS: Mapping[str, type[Problem]] = {
     kind.name: kind
     for kind in (
@@ -221,8 +248,12 @@ PROBLEMS: Mapping[str, type[Problem]] = {
         LowRank,
         BooleanRank,
         ProjectiveClustering,
+        SparseClustering,
     )
 }
+
+PAPER_PROBLEMS = tuple(name for name in PROBLEMS if name != SparseClustering.name)
+"""The six of the paper. A user's solver meets any other only when it is asked for by name."""
 
 
 def from_dict(document: Mapping[str, Any]) -> Problem:

@@ -11,7 +11,8 @@ import numpy as np
 
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
-from fptsolve._problems import FeatureSelection, Problem
+from fptsolve._problems import FeatureSelection, Problem, SparseClustering
+from fptsolve._stops import Stop
 from fptsolve._validate import Converted, default
 
 Vector = tuple[int, ...]
@@ -75,6 +76,8 @@ class Solution:
         if self.centers is not None and len(self.centers) < k:
             dropped = set(self.outliers) if isinstance(problem, FeatureSelection) else set()
             unused = tuple(None if j in dropped else 0 for j in range(columns))
+            if isinstance(problem, SparseClustering) and self.centers:  # Zeros would differ in more columns.
+                unused = self.centers[0]
             changes["centers"] = _extended(self.centers, k, unused)
         if self.basis is not None and len(self.basis) < rank:
             changes["basis"] = _extended(self.basis, rank, zeros)
@@ -132,6 +135,8 @@ class Result:
         for key, text in (("solver", self.solver), ("reason", self.reason or "")):
             if not isinstance(text, str):
                 raise InputError(f"{key}: expected text, got {validate.show(text)}")
+        if self.reason is not None:
+            values["reason"] = str(self.reason)
         if not isinstance(self.details, Mapping):
             raise InputError(f"details: expected a JSON object, got {validate.show(self.details)}")
         for key, value in values.items():
@@ -140,7 +145,7 @@ class Result:
     @property
     def interrupted(self) -> bool:
         """Whether Ctrl-C stopped the solver. A caller that solves in a loop should stop too."""
-        return self.reason == "interrupted"
+        return self.reason == Stop.INTERRUPTED
 
     def to_dict(self) -> dict[str, Any]:
         document = {

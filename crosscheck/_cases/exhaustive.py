@@ -23,7 +23,7 @@ from fptsolve import (
     Problem,
     ProjectiveClustering,
 )
-from fptsolve._problems import PROBLEMS, Relation
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS, Relation
 
 Column = tuple[tuple[int, ...], Relation]
 Renamings = tuple[tuple[int, ...], ...]
@@ -32,7 +32,7 @@ MOST_CLUSTERS, MOST_RANK, MOST_OUTLIERS, MOST_CONSTRAINED_CLUSTERS = 3, 3, 2, 2
 
 
 def exhaustive_cases(
-    size: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+    size: int, problems: Sequence[str] = PAPER_PROBLEMS, ranges: Ranges = UNRESTRICTED
 ) -> Iterator[Case]:
     """All instances in `ranges` with at most `size` rows and `size` columns, the smallest first.
 

@@ -23,7 +23,7 @@ from fptsolve import (
     Problem,
     ProjectiveClustering,
 )
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 from fptsolve._validate import UNKNOWN
 
 Family = Callable[[Draws, Recipe], Problem | known.Known]
@@ -114,7 +114,7 @@ _UNKNOWN_SHARE = 0.045
 
 
 def make_case(
-    seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+    seed: int, index: int, problems: Sequence[str] = PAPER_PROBLEMS, ranges: Ranges = UNRESTRICTED
 ) -> Case:
     """Case number `index` of the campaign with this seed. The named problems take turns.
 

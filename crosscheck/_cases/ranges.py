@@ -12,7 +12,7 @@ from typing import Any
 from crosscheck._cases.draws import Draws
 from fptsolve import BooleanRank, InputError, LowRank, Problem, ProjectiveClustering
 from fptsolve import _validate as validate
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 Bounds = tuple[int, int]
 """The least and the most, both included."""
@@ -85,7 +85,7 @@ class Ranges:
                     f"alphabet: {name} needs {needs}, which {self.show('alphabet')} rules out; "
                     "change the range or choose other problems"
                 )
-        return tuple(name for name in problems or PROBLEMS if self.is_possible(PROBLEMS[name]))
+        return tuple(name for name in problems or PAPER_PROBLEMS if self.is_possible(PROBLEMS[name]))
 
     def is_possible(self, kind: type[Problem]) -> bool:
         if kind is LowRank:

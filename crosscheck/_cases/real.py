@@ -19,7 +19,7 @@ from fptsolve import (
     Problem,
     ProjectiveClustering,
 )
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ _TRIES = 60
 
 
 def make_real_case(
-    seed: int, index: int, problems: Sequence[str] = tuple(PROBLEMS), ranges: Ranges = UNRESTRICTED
+    seed: int, index: int, problems: Sequence[str] = PAPER_PROBLEMS, ranges: Ranges = UNRESTRICTED
 ) -> Case | None:
     """Real-size case number `index` of the campaign with this seed, or None if the ranges leave no room."""
     for key, least in (("rows", REAL_ROWS), ("columns", REAL_COLUMNS), ("alphabet", 2)):

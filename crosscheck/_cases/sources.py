@@ -21,7 +21,7 @@ from fptsolve import (
     Problem,
     ProjectiveClustering,
 )
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 from fptsolve._validate import UNKNOWN
 
 Source = Problem | NDArray[np.int64]
@@ -69,7 +69,7 @@ def case_from(
     sources: Sequence[Source],
     seed: int,
     index: int,
-    problems: Sequence[str] = tuple(PROBLEMS),
+    problems: Sequence[str] = PAPER_PROBLEMS,
     ranges: Ranges = UNRESTRICTED,
 ) -> Case | None:
     """Case number `index`, or None if no source can be posed. An instance that is whole keeps its budget."""

@@ -10,6 +10,8 @@ from typing import Annotated, Self, TypeVar
 
 import numpy as np
 
+from fptsolve._stops import Stop
+
 T = TypeVar("T")
 
 
@@ -45,7 +47,7 @@ class ThreadPool:
         self.deadline = deadline
         self.stop = np.zeros(1, np.int64)
         """The flag that kernels watch."""
-        self._reason = "time limit"
+        self._reason = Stop.TIME
         self._executor = ThreadPoolExecutor(threads, thread_name_prefix="fptsolve")
 
     def __enter__(self) -> Self:
@@ -63,7 +65,7 @@ class ThreadPool:
         """Count work about to be done against the caller's step limit."""
         self._work_left -= work
         if self._work_left < 0:
-            raise Stopped("step limit")
+            raise Stopped(Stop.STEPS)
 
     def run(self, jobs: Sequence[Callable[[], T]], work: float) -> list[T]:
         """The jobs' results, in order. After a stop they are cut short: keep their finds, then `check`."""
@@ -76,7 +78,7 @@ class ThreadPool:
             while wait(futures, min(0.1, max(0.0, self.deadline - time.perf_counter()))).not_done:
                 self.check()
         except KeyboardInterrupt:
-            self._reason = "interrupted"
+            self._reason = Stop.INTERRUPTED
         except Stopped:
             pass
         else:

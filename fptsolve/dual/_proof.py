@@ -7,6 +7,7 @@ import numpy as np
 
 from fptsolve._problems import Clustering, FeatureSelection, Problem
 from fptsolve._results import Solution
+from fptsolve._stops import Stop
 
 if TYPE_CHECKING:
     from fptsolve.dual._solver import Outcome
@@ -31,7 +32,7 @@ def prove(
     from fptsolve.dual._solver import explore
 
     outcome = explore(problem, time_limit, threads, max_steps, progress, solution, bound, proving=True)
-    if outcome.reason == "interrupted":
+    if outcome.reason == Stop.INTERRUPTED:
         raise KeyboardInterrupt
     bound = max(min(bound, outcome.run.bound), 0)
     cases: list[dict[str, Any]] = []

@@ -13,6 +13,7 @@ from fptsolve._errors import InputError
 from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
 from fptsolve._problems import Clustering, FeatureSelection
 from fptsolve._results import Result, Solution, Status
+from fptsolve._stops import Stop
 from fptsolve.dual import _kernels
 from fptsolve.dual._columns import Branch, Columns
 from fptsolve.dual._kernels.arrays import Longs
@@ -111,7 +112,7 @@ def explore(
         except Stopped as stop:
             reason = str(stop)
         except KeyboardInterrupt:
-            reason = "interrupted"
+            reason = Stop.INTERRUPTED
     outcome.reason = reason
     return outcome
 

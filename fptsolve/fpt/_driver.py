@@ -6,6 +6,7 @@ import time
 from fptsolve import _validate as validate
 from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
 from fptsolve._problems import (
+    PAPER_PROBLEMS,
     BooleanRank,
     Clustering,
     ConstrainedClustering,
@@ -15,6 +16,7 @@ from fptsolve._problems import (
     ProjectiveClustering,
 )
 from fptsolve._results import Result, Status
+from fptsolve._stops import Stop
 from fptsolve.fpt._clustering import algorithm as clustering
 from fptsolve.fpt._constrained import relations
 from fptsolve.fpt._knobs import KNOBS
@@ -42,6 +44,10 @@ def solve(
     threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
     if color_coding and not isinstance(problem, Clustering):
         return Result(Status.UNSUPPORTED, solver=name, reason="color coding solves only clustering")
+    if problem.name not in PAPER_PROBLEMS:
+        return Result(
+            Status.UNSUPPORTED, solver=name, reason=f"the paper has no algorithm for {problem.name}"
+        )
     if problem.has_unknowns:
         return Result(Status.UNSUPPORTED, solver=name, reason="the FPT algorithms take no unknown entries")
 
@@ -61,7 +67,7 @@ def solve(
     except RecursionError:
         reason = "recursion limit"
     except KeyboardInterrupt:
-        reason = "interrupted"
+        reason = Stop.INTERRUPTED
 
     cost = solution = None
     if run.best and run.cost <= limit:

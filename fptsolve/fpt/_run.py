@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from fptsolve._kernels.threads import Stopped, ThreadPool
 from fptsolve._results import Solution
+from fptsolve._stops import Stop
 from fptsolve.fpt._compiled.layout import Array as Array
 from fptsolve.fpt._knobs import KNOBS
 
@@ -66,7 +67,7 @@ class Run:
         self.steps += steps + entries // ENTRIES_PER_STEP
         self.pool.check()
         if self.steps > self.max_steps:
-            raise Stopped("step limit")
+            raise Stopped(Stop.STEPS)
 
     def untimed(self, load: Callable[[], _T]) -> _T:
         start = time.perf_counter()

@@ -12,6 +12,7 @@ import numpy as np
 from fptsolve._kernels.threads import Stopped, ThreadPool
 from fptsolve._problems import Problem
 from fptsolve._results import Solution
+from fptsolve._stops import Stop
 from fptsolve.search._arrays import Ints
 from fptsolve.search._compile import prepare
 from fptsolve.search._finding.first import first_fit
@@ -53,7 +54,7 @@ def prove(
                 if writer.record.lower_bound < writer.goal:
                     writer.prove(aside, pool)
     except Stopped as stop:
-        if str(stop) == "interrupted":
+        if str(stop) == Stop.INTERRUPTED:
             raise KeyboardInterrupt from None
         return writer.proof
     return writer.proof if writer.has_tree or writer.proof["bound"] or not best.cost else None

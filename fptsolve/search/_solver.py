@@ -11,6 +11,7 @@ from fptsolve._errors import InputError
 from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
 from fptsolve._problems import Problem
 from fptsolve._results import Result, Solution, Status
+from fptsolve._stops import Stop
 from fptsolve.search._arrays import Ints
 from fptsolve.search._compile import prepare
 from fptsolve.search._finding.first import first_bound, first_fit
@@ -70,7 +71,7 @@ def solve(
         first = first_fit(task)
     except KeyboardInterrupt:
         return Result(
-            Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason="interrupted"
+            Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason=Stop.INTERRUPTED
         )
     bound = max(known_bound, first_bound(task, first))
     record = Record(first, bound, problem.budget, progress, KNOBS.withhold)
@@ -83,7 +84,7 @@ def solve(
             # Writing the answer down takes about as long as reading the problem did.
             left = math.inf if time_limit is None else time_limit - 2 * (from_compiling - began)
             if left <= 0 or not most_work:
-                raise Stopped("time limit" if left <= 0 else "step limit")
+                raise Stopped(Stop.TIME if left <= 0 else Stop.STEPS)
             prepare()
             from fptsolve.search import _rounds
 
@@ -95,7 +96,7 @@ def solve(
     except Stopped as stop:
         reason = str(stop)
     except KeyboardInterrupt:
-        reason = "interrupted"
+        reason = Stop.INTERRUPTED
     if record.forecast is not None and not record.settled:
         details["forecast"] = record.forecast / _STEP
     found = problem.budget is None or record.fit.cost <= problem.budget
@@ -131,7 +132,7 @@ def _audit(task: Task, optimum: int, seed: int, pool: ThreadPool, most_work: flo
         with ThreadPool(1, pool.deadline, min(most_work, _AUDIT_WORK)) as own:
             close_gap(task, record, own)
     except Stopped as stop:
-        if str(stop) == "interrupted":
+        if str(stop) == Stop.INTERRUPTED:
             raise
     # A tree that misses the optimum proves a bound above it, for which the record raises.
     if (found := min(record.fit.cost, record.withheld)) < optimum:

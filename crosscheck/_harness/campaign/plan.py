@@ -14,7 +14,7 @@ from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import InputError, Problem
 from fptsolve import _validate as validate
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 _GOLDEN = 0x9E3779B9
 _SINCE_1 = ("seed", "solvers", "problems", "cases", "time_limit", "memory_limit", "exhaustive", "shard")
@@ -33,7 +33,7 @@ class Plan:
 
     seed: int
     solvers: tuple[SolverSpec, ...]
-    problems: tuple[str, ...] = tuple(PROBLEMS)
+    problems: tuple[str, ...] = PAPER_PROBLEMS
     cases: int | None = None
     time_limit: float = 1.0
     memory_limit: int = 2048

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Self
 
 from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
+from fptsolve._stops import Stop
 
 _TIME_IS_UP = "the time is up; a greater --time-limit may help"
 
@@ -69,6 +70,6 @@ class Deadline:
                 yield pool
                 pool.check()
         except Stopped as stop:
-            if str(stop) == "interrupted":
+            if str(stop) == Stop.INTERRUPTED:
                 raise KeyboardInterrupt from None
-            raise OutOfReach(_TIME_IS_UP if str(stop) == "time limit" else str(stop)) from None
+            raise OutOfReach(_TIME_IS_UP if str(stop) == Stop.TIME else str(stop)) from None

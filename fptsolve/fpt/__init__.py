@@ -4,6 +4,8 @@ Feature Selection for Categorical Data Clustering" (MFCS 2021): exact, for small
 docs/fpt.md maps the paper to these modules and justifies each departure from it.
 """
 
+from collections.abc import Callable
+
 from fptsolve._problems import Problem
 from fptsolve._results import Result
 from fptsolve.fpt import _driver
@@ -23,18 +25,20 @@ def solve(
     *,
     max_steps: int | None = None,
     threads: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Result:
     """Solve any of the six problems deterministically. Unknown entries are unsupported.
 
     `max_steps` limits the work in the same way on every machine; a step takes about a microsecond.
     `threads` defaults to FPTSOLVE_THREADS, or else all cores, and does not change the answer.
+    `progress(cost, lower_bound)` is called whenever either improves, once there is a solution.
 
     >>> import fptsolve
     >>> result = solve(fptsolve.Clustering([[1, 0, 0], [0, 1, 0], [0, 0, 1]], k=1))
     >>> result.cost, result.solution.centers
     (3, ((0, 0, 0),))
     """
-    return _driver.solve(problem, time_limit, max_steps=max_steps, threads=threads)
+    return _driver.solve(problem, time_limit, max_steps=max_steps, threads=threads, progress=progress)
 
 
 def solve_color_coding(

@@ -21,7 +21,7 @@ from fptsolve.fpt._clustering import algorithm as clustering
 from fptsolve.fpt._constrained import relations
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._reductions import boolean_rank, feature_selection, subspaces
-from fptsolve.fpt._run import Round, Run, Solved
+from fptsolve.fpt._run import Progress, Round, Run, Solved
 
 _GRACE = 0.5
 
@@ -32,6 +32,7 @@ def solve(
     *,
     max_steps: int | None = None,
     threads: int | None = None,
+    progress: Progress | None = None,
     color_coding: bool = False,
     seed: int = 0,
     max_cover: int = 2,
@@ -54,7 +55,7 @@ def solve(
     # Writing a large solution down takes time too. Half of the second of grace goes to that.
     deadline = math.inf if time_limit is None else start + time_limit
     writing = max(0, _seconds_to_write(problem) - _GRACE)
-    run = Run(ThreadPool(threads, deadline - writing), steps, max_cover)
+    run = Run(ThreadPool(threads, deadline - writing), steps, max_cover, progress)
     limit = math.inf if problem.budget is None else problem.budget
     reason = None
     try:
@@ -64,6 +65,8 @@ def solve(
         pass
     except Stopped as stop:
         reason = str(stop)
+    except MemoryError:
+        reason = Stop.MEMORY
     except RecursionError:
         reason = "recursion limit"
     except KeyboardInterrupt:
@@ -124,6 +127,6 @@ def _raise_budget(run: Run, search: Round, limit: float) -> None:
         run.budget = int(min(run.lower_bound + min(stride, run.lower_bound + 1), limit, run.cost - 1))
         before, earlier = run.steps, work
         search()
-        run.lower_bound = run.budget + 1
+        run.prove(run.budget + 1)
         work = run.steps - before
         stride = 2 * stride + 1 if work < max(KNOBS.cheap_round, 2 * earlier) else stride // 2

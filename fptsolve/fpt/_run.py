@@ -16,6 +16,8 @@ _T = TypeVar("_T")
 Round = Callable[[], None]
 """Offers the run an optimal solution, if there is one within the run's budget."""
 
+Progress = Callable[[int, int], object]
+
 ENTRIES_PER_STEP = 500
 WORK_PER_STEP = 1_000
 MAX_ENTRIES = 50_000_000
@@ -35,7 +37,10 @@ class Run:
     loading: the seconds spent on loading or compiling kernels, which do not count.
     """
 
-    def __init__(self, pool: ThreadPool, max_steps: float, max_cover: int) -> None:
+    def __init__(
+        self, pool: ThreadPool, max_steps: float, max_cover: int, progress: Progress | None = None
+    ) -> None:
+        self._progress = progress
         self.pool = pool
         self.max_steps = max_steps
         self.max_cover = max_cover
@@ -58,14 +63,26 @@ class Run:
         if cost < self.cost:
             self.best = cost, build
             self.budget = min(self.budget, cost - 1)
+            self._report()
             if cost <= self.lower_bound:
                 raise Solved
+
+    def prove(self, bound: int) -> None:
+        if bound > self.lower_bound:
+            self.lower_bound = bound
+            self._report()
+
+    def _report(self) -> None:
+        if self._progress and self.best:
+            self._progress(self.best[0], min(self.lower_bound, self.best[0]))
 
     def spend(self, steps: int, entries: int = 0) -> None:
         """Account for steps, and for a pass over an array before it is made."""
         self.check_size(entries)
-        self.steps += steps + entries // ENTRIES_PER_STEP
+        steps += entries // ENTRIES_PER_STEP
+        self.steps += steps
         self.pool.check()
+        self.pool.afford(steps * WORK_PER_STEP)
         if self.steps > self.max_steps:
             raise Stopped(Stop.STEPS)
 
@@ -79,7 +96,7 @@ class Run:
 
     def check_size(self, entries: int) -> None:
         if entries > MAX_ENTRIES:
-            raise Stopped(f"memory limit: the next step needs a table of over {MAX_ENTRIES:,} entries")
+            raise Stopped(Stop.MEMORY.because(f"the next step needs a table of over {MAX_ENTRIES:,} entries"))
 
     def chunks(self, count: int, width: int) -> Iterator[slice]:
         """Slices of `count` items of `width` entries each, small enough to keep the limits between them."""

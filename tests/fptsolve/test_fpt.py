@@ -296,3 +296,23 @@ def test_unsupported_instances_and_bad_options():
         fpt.solve(Clustering(UNITS, k=1), max_steps=-1)
     with pytest.raises(InputError, match="threads"):
         fpt.solve(Clustering(UNITS, k=1), threads=0)
+
+
+@pytest.mark.parametrize("kind", [Clustering, FeatureSelection])
+def test_progress_reports_each_improvement_and_ends_with_the_answer(kind):
+    seen = []
+    problem = kind(np.random.default_rng(1).integers(0, 2, (7, 6)), k=2, outliers=1)
+    result = fpt.solve(problem, progress=lambda *pair: seen.append(pair))
+    assert len(seen) > 2 and seen[-1] == (result.cost, result.cost)
+    assert all(new != old and new[0] <= old[0] and new[1] >= old[1] for old, new in itertools.pairwise(seen))
+
+
+def test_running_out_of_memory_keeps_the_best_answer(monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(_driver, "_raise_budget", exhausted)
+    problem = Clustering(UNITS, k=1)
+    result = fpt.solve(problem)
+    assert (result.status, result.reason) == ("feasible", "memory limit")
+    assert crosscheck.verify(problem, result).ok

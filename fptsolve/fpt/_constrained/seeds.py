@@ -41,7 +41,7 @@ class SeedSearch:
         distances = root.assign(initial.rows, unseeded)[0]
         # An undetermined center equals at most one distinct row. Every other inlier copy costs at least 1.
         free = weights[distances == 0].sum() + weights[distances > 0][: root.undetermined].sum()
-        run.lower_bound = max(run.lower_bound, inliers - int(free))
+        run.prove(inliers - int(free))
         if KNOBS.first_solution or not inliers:
             self._offer(root, unseeded)
 
@@ -72,7 +72,8 @@ class SeedSearch:
         for cost, choice in calls.edit(self._rows, table, tuples, ends, projection.changeable, self._run):
             if cost <= self._run.budget:
                 self._offer(projection, choice)
-                assert self._run.cost <= cost, "the recount of a solution exceeds its cost"
+                if self._run.cost > cost:
+                    raise AssertionError("the recount of a solution exceeds its cost")
             self._invest()
 
     def _extend(self, projection: Projection, tuples: Array, stops: Array) -> None:

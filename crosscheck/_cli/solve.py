@@ -117,7 +117,6 @@ def _write(
     arguments: argparse.Namespace, posed: problem_flags.Posed, result: "Result", answer: "Answer | None"
 ) -> Iterator[str]:
     """Write the files, and say what became of each."""
-    from crosscheck._files import write_text
     from crosscheck._tables.writing import write_table
 
     if arguments.output and posed.table and answer:
@@ -126,9 +125,9 @@ def _write(
     elif arguments.output:
         yield f"{arguments.output} was not written: there is no solution"
     if arguments.report:
-        from crosscheck._reports.solve import render
+        from crosscheck._reports.solve import write_report
 
-        write_text(arguments.report.resolve(), render(posed.problem, result, posed.legend, answer))
+        write_report(arguments.report, posed.problem, result, posed.legend, answer)
         yield f"wrote {arguments.report}"
 
 

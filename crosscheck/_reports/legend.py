@@ -66,7 +66,7 @@ class Legend:
         return {"read": dict(self.read), "columns": list(self.columns), "notes": list(self.notes)}
 
 
-def of_instance(source: str, problem: Problem) -> Legend:
+def of_instance(source: str, problem: Problem, form: str = "JSON instance") -> Legend:
     """Rows and columns go by their indices, from 0, as in the JSON."""
     rows, columns = problem.data.shape
     missing = int((problem.data < 0).sum())
@@ -75,8 +75,8 @@ def of_instance(source: str, problem: Problem) -> Legend:
         columns=tuple(f"column {j}" for j in range(columns)),
         row="row {}".format,
         values=None,
-        read={"format": "JSON instance", "rows": rows, "columns": columns, "missing": missing},
-        summary=f"{_shape(rows, columns)} (JSON instance, counted from 0), "
+        read={"format": form, "rows": rows, "columns": columns, "missing": missing},
+        summary=f"{_shape(rows, columns)} ({form}, counted from 0), "
         f"{counted(missing, 'unknown entry', 'unknown entries')}",
     )
 

@@ -1,22 +1,103 @@
 """The page of `crosscheck solve`."""
 
+import dataclasses
+import os
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
+from crosscheck._files import write_text
+from crosscheck._referee.verifier import verify
 from crosscheck._reports import html, words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.html import Content, Markup, tag
-from crosscheck._reports.legend import Legend
+from crosscheck._reports.legend import Legend, of_instance, of_table
 from crosscheck._reports.matrix import matrix_section
+from crosscheck._solvers.registry import SOLVERS, solve
 from crosscheck._tables.names import shortened_apart
-from fptsolve import Problem, Result, Status
+from crosscheck._tables.table import Table
+from fptsolve import InputError, Problem, Result, Status
+from fptsolve._validate import show
 
 _MAX_NAMES = 100
 _MAX_OUTLIERS = 50
 _MAX_COLUMNS = 200
 _MAX_CLUSTERS = 16
 _MAX_FACTORS = 40
+_DOUBTING_STEPS = 20_000
+
+
+def report(
+    problem: Problem, result: Result, path: str | os.PathLike[str], table: Table | None = None
+) -> None:
+    """Write the page of `crosscheck solve --report`: one HTML file, with no script and nothing to fetch.
+
+    The solution is recounted, and a short search tries to beat the lower bound. A result that fails either
+    check raises `InputError`, and nothing is written. Only `certify` can prove a bound to a reader.
+
+    Args:
+        problem: what was solved.
+        result: its result, from any solver.
+        path: the file to write or replace.
+        table: what `read_table` returned, if `problem` came from it. The page then shows the table's own
+            names and values in place of numbers.
+
+    >>> import crosscheck, fptsolve, pathlib, tempfile
+    >>> problem = fptsolve.Clustering([[0, 0], [0, 1], [1, 1]], k=2)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = pathlib.Path(folder, "answer.html")
+    ...     report(problem, crosscheck.solve(problem), page)
+    ...     "Proven: no solution is cheaper." in page.read_text(encoding="utf-8")
+    True
+    """
+    errors = verify(problem, result).errors
+    if not isinstance(path, str | os.PathLike) or Path(path).is_dir():
+        raise InputError(
+            f"path: expected the name of a file to write, such as 'answer.html', got {show(path)}"
+        )
+    legend = _legend(problem, table, Path(path).stem)
+    if errors:
+        raise InputError(f"result: it is no true result of this problem, so it gets no report ({errors[0]})")
+    answer = Answer(problem, result.solution, legend) if result.solution else None
+    write_report(Path(path), problem, _doubted(problem, result), legend, answer)
+
+
+def _legend(problem: Problem, table: Table | None, title: str) -> Legend:
+    if table is None:
+        return of_instance(title, problem, "a matrix")
+    if not isinstance(table, Table):
+        raise InputError(f"table: expected what crosscheck.read_table returns, got a {type(table).__name__}")
+    try:
+        is_its_source = table.problem(problem.name, **problem._parameters()) == problem
+    except InputError:
+        is_its_source = False
+    if not is_its_source:
+        raise InputError("table: the problem holds other data; make it with this table's `problem` method")
+    return of_table(title, table, problem)
+
+
+def _doubted(problem: Problem, result: Result) -> Result:
+    """A recount says nothing of the bound. It may be a stranger's, or that of a smaller k."""
+    bound = result.lower_bound
+    if result.status == Status.INFEASIBLE:
+        bound = max(bound, (problem.budget or 0) + 1)
+    if not bound:
+        return result
+    other = solve(problem.replace(budget=None), "search", max_steps=_DOUBTING_STEPS)
+    if other.cost is not None and other.cost < bound:
+        raise InputError(
+            f"result: it claims that no solution of this problem costs less than {bound:,}, but one costs "
+            f"{other.cost:,}, so it gets no report"
+        )
+    if other.lower_bound >= bound or result.solver in SOLVERS or words.is_unconfirmed(result):
+        return result
+    return dataclasses.replace(result, solver=f"{result.solver} (unconfirmed)".lstrip())
+
+
+def write_report(path: Path, problem: Problem, result: Result, legend: Legend, answer: Answer | None) -> None:
+    """`report` for a result that has been checked."""
+    write_text(path.resolve(), render(problem, result, legend, answer))
 
 
 def render(problem: Problem, result: Result, legend: Legend, answer: Answer | None) -> str:

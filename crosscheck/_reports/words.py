@@ -13,6 +13,7 @@ TITLES = {
     "low-rank": "Low-rank approximation",
     "boolean-rank": "Boolean-rank approximation",
     "projective-clustering": "Projective clustering",
+    "sparse-clustering": "Sparse clustering",
 }
 
 

@@ -1,27 +1,51 @@
-"""The curve of cost against outliers, k or rank, and the least of them that meets a budget."""
+"""The curve of cost against outliers, k, rank or features, and the least of them that meets a budget."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from crosscheck._solvers.frontier.points import enough
 from crosscheck._solvers.frontier.tracer import Progress, Tracer
-from fptsolve import ConstrainedClustering, InputError, Problem, Result, Status
-from fptsolve._validate import integer, show
+from fptsolve import (
+    ConstrainedClustering,
+    FeatureSelection,
+    InputError,
+    Problem,
+    Result,
+    SparseClustering,
+    Status,
+)
+from fptsolve._nearest import Ints
+from fptsolve._validate import integer, sequence, show
 
 _MAX_POINTS = 2_000
+_SHOWN_POINTS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Frontier:
-    """What `frontier` returns.
+    """What `frontier` returns. `to_dict` gives it as JSON values.
 
     Attributes:
+        problem: as it was given.
         over: the parameter that varies.
-        points: the result at each value that was reached, in rising order.
+        points: the `Result` at each value that was reached, in rising order.
         proven: with a budget, that `fewest` is the least or that there is none; else that the curve is exact.
-        fewest: the least value found to meet the budget.
-        at_least: no smaller value meets the budget.
+        fewest: the least value found to meet the budget; None without one.
+        at_least: no smaller value meets the budget; None without one.
+        interrupted: whether Ctrl-C ended the curve.
+        seconds: the time it took.
+
+    >>> from fptsolve import Clustering
+    >>> curve = frontier(Clustering([[0, 0], [0, 1], [1, 1]], k=3, budget=1), "k", up_to=3)
+    >>> curve
+    <Frontier of clustering over k, proven, fewest 2; costs {1: 2, 2: 1, 3: 0}>
+    >>> curve.points[curve.fewest].cost
+    1
     """
 
     problem: Problem
@@ -32,6 +56,26 @@ class Frontier:
     at_least: int | None
     interrupted: bool
     seconds: float
+
+    def __repr__(self) -> str:
+        costs = [f"{value}: {_known(result)}" for value, result in self.points.items()]
+        if len(costs) > _SHOWN_POINTS:
+            costs[_SHOWN_POINTS - 2 : -1] = ["..."]
+        return f"<{self._heading()}; costs {{{', '.join(costs)}}}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            f"<tr><th>{value}</th><td>{_known(result)}</td><td>{result.status}</td></tr>"
+            for value, result in self.points.items()
+        ]
+        if len(rows) > 4 * _SHOWN_POINTS:
+            rows[3 * _SHOWN_POINTS : -1] = ["<tr><th>...</th></tr>"]
+        header = f"<tr><th>{self.over}</th><th>cost</th><th>status</th></tr>"
+        return f"<p>{self._heading()}</p><table>{header}{''.join(rows)}</table>"
+
+    def _heading(self) -> str:
+        fewest = "" if self.problem.budget is None else f", fewest {self.fewest}"
+        return f"Frontier of {self.problem.name} over {self.over}, {'un' * (not self.proven)}proven{fewest}"
 
     def to_dict(self) -> dict[str, Any]:
         values = {
@@ -47,60 +91,107 @@ class Frontier:
         }
 
 
+def _known(result: Result) -> str:
+    """What is known of the optimum."""
+    if result.cost is None:
+        return f"at least {result.lower_bound}"
+    return str(result.cost) if result.status == Status.OPTIMAL else f"{result.lower_bound} to {result.cost}"
+
+
 def frontier(
     problem: Problem,
-    over: str = "outliers",
+    over: str | None = None,
     *,
     up_to: int | None = None,
     solver: str = "auto",
     time_limit: float | None = None,
     progress: Progress | None = None,
+    threads: int | None = None,
+    max_steps: int | None = None,
+    weights: ArrayLike | None = None,
 ) -> Frontier:
-    """The optimum of `problem` at each value of `over` ("outliers", "k" or "rank"), until it reaches 0.
+    """The optimum of `problem` at each value of one parameter, until it reaches 0.
 
-    The curve ends at `up_to`, by default the problem's own value. If the problem has a budget and there is
-    no `up_to`, only the points are solved that it takes to find the least value within the budget.
-    `time_limit` is for the whole curve. Ctrl-C returns what there is.
+    If the problem has a budget and there is no `up_to`, only the points are solved that it takes to find the
+    least value within the budget. Ctrl-C returns what there is.
+
+    Args:
+        over: "outliers", "k", "rank" or "features". The default is "outliers", or in sparse clustering
+            "features". In feature selection, "features" counts the kept columns in place of the dropped.
+        up_to: the last value; by default the problem's own.
+        solver: as in `solve`, and so are `threads` and `weights`.
+        time_limit: seconds for the whole curve. The open points share them evenly.
+        progress: called with the value being solved, its best cost so far and its lower bound.
+        max_steps: a limit for each point that does not depend on the clock. Without `time_limit`, each
+            point is solved once and in a fixed order, so the curve repeats as its solver does.
 
     >>> from fptsolve import FeatureSelection
-    >>> curve = frontier(FeatureSelection([[0, 0], [1, 1], [1, 0]], k=1, outliers=2), solver="brute")
+    >>> curve = frontier(FeatureSelection([[0, 0], [1, 1], [1, 0]], k=1, outliers=2))
     >>> {value: result.cost for value, result in curve.points.items()}
     {0: 2, 1: 1, 2: 0}
     """
-    _check_parameter(problem, over)
-    if time_limit is not None and (not isinstance(time_limit, int | float) or not time_limit >= 0):
-        raise InputError(f"time_limit: expected a number of seconds, got {show(time_limit)}")
-    first = 0 if over == "outliers" else 1
-    searching = problem.budget is not None and up_to is None
-    last = enough(problem, over)
-    if not searching:
-        last = min(last, getattr(problem, over) if up_to is None else integer("up_to", up_to, first))
-        if last > _MAX_POINTS:
-            raise InputError(
-                f"{over}: a curve ends at {_MAX_POINTS:,} or sooner; a budget alone searches further"
-            )
-    posed = problem if searching else problem.replace(budget=None)
-    tracer = Tracer(posed, over, range(first, last + 1), solver, time_limit, progress)
+    over = _parameter(problem, over)
+    if over == "features" and isinstance(problem, FeatureSelection) and problem.budget is not None:
+        over, up_to = "outliers", None  # To keep the most columns within a budget is to drop the fewest.
+    if time_limit is not None:
+        if not isinstance(time_limit, Real) or not time_limit >= 0:
+            raise InputError(f"time_limit: expected a number of seconds, got {show(time_limit)}")
+        time_limit = float(time_limit)
+    copies = None if weights is None else _copies(problem, weights)
+    varied, values = _range(problem, over, up_to, copies)
+    posed = problem if up_to is None else problem.replace(budget=None)
+    options = {"threads": threads, "max_steps": max_steps}
+    options = {key: value for key, value in options.items() if value is not None}
+    tracer = Tracer(posed, varied, values, solver, time_limit, progress, copies, options)
     interrupted = False
     try:
         tracer.trace()
     except KeyboardInterrupt:
         interrupted = True
-    return _conclude(problem, tracer, interrupted)
+    return _conclude(problem, over, tracer, interrupted)
 
 
-def _check_parameter(problem: Problem, over: str) -> None:
+def _parameter(problem: Problem, over: str | None) -> str:
     if not isinstance(problem, Problem):
         raise InputError(f"problem: expected a problem, as from fptsolve.from_dict, got {show(problem)}")
-    keys = ["outliers"]
+    keys = ["features" if isinstance(problem, SparseClustering) else "outliers"]
     if not isinstance(problem, ConstrainedClustering):  # Its relations fix k.
         keys += [key for key in ("k", "rank") if hasattr(problem, key)]
-    if over not in keys:
+    if isinstance(problem, FeatureSelection):
+        keys.append("features")
+    if over is not None and over not in keys:
         raise InputError(f"over: {problem.name} can vary {' or '.join(keys)}, not {show(over)}")
+    return over or keys[0]
 
 
-def _conclude(problem: Problem, tracer: Tracer, interrupted: bool) -> Frontier:
+def _copies(problem: Problem, weights: ArrayLike) -> Ints:
+    given = sequence("weights", weights, "whole numbers")
+    copies = [integer(f"weights[{i}]", weight, least=0) for i, weight in enumerate(given)]
+    if len(copies) != len(problem.data):
+        raise InputError(f"weights: expected one for each of {len(problem.data):,} rows, got {len(copies):,}")
+    if not 0 < sum(copies) * problem.data.shape[1] <= 2**50:
+        raise InputError("weights: expected them to make from 1 to 2^50 entries in all")
+    return np.array(copies, np.int64)
+
+
+def _range(problem: Problem, over: str, up_to: int | None, weights: Ints | None) -> tuple[str, range]:
+    """The problem's own parameter that varies, and its values."""
+    first, last = int(over in ("k", "rank")), enough(problem, over, weights)
+    columns, counts_kept = problem.data.shape[1], over == "features" and isinstance(problem, FeatureSelection)
+    if problem.budget is None or up_to is not None:
+        own = max(0, columns - problem.outliers) if counts_kept else getattr(problem, over)
+        last = min(last, own if up_to is None else integer("up_to", up_to, first))
+        if last > _MAX_POINTS:
+            raise InputError(
+                f"{over}: a curve ends at {_MAX_POINTS:,} or sooner; a budget alone searches further"
+            )
+    return ("outliers", range(columns - last, columns + 1)) if counts_kept else (over, range(first, last + 1))
+
+
+def _conclude(problem: Problem, over: str, tracer: Tracer, interrupted: bool) -> Frontier:
     points = {value: tracer.points.result(value) for value in tracer.points.values}
+    if over != tracer.over:
+        points = {problem.data.shape[1] - value: points[value] for value in reversed(points)}
     fewest = at_least = None
     if problem.budget is None:
         complete = len(points) == len(tracer.values) or any(result.cost == 0 for result in points.values())
@@ -111,4 +202,4 @@ def _conclude(problem: Problem, tracer: Tracer, interrupted: bool) -> Frontier:
         )
         fewest, at_least = next(within, None), tracer.at_least(problem.budget)
         proven = at_least == (tracer.values.stop if fewest is None else fewest)
-    return Frontier(problem, tracer.over, points, proven, fewest, at_least, interrupted, tracer.seconds)
+    return Frontier(problem, over, points, proven, fewest, at_least, interrupted, tracer.seconds)

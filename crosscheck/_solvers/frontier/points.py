@@ -1,21 +1,24 @@
 """What the points of a curve prove for each other.
 
-Outliers, k and rank are all "at most", so a solution at one value is a solution at every greater one, and a
-lower bound holds at every smaller one. Both pass from neighbour to neighbour.
+Outliers, k, rank and features are all "at most", so a solution at one value is a solution at every greater
+one, and a lower bound holds at every smaller one. Both pass from neighbour to neighbour.
 """
 
 import dataclasses
 from bisect import bisect_left, bisect_right, insort
 
 from fptsolve import FeatureSelection, Problem, Result, Status
+from fptsolve._nearest import Ints, single_costs
 
 
-def enough(problem: Problem, over: str) -> int:
-    """A value at which the cost is surely 0: all dropped, a cluster for each row, or a full basis."""
+def enough(problem: Problem, over: str, weights: Ints | None) -> int:
+    """A value past which nothing is gained: all dropped or chosen, a cluster a row, or a full basis."""
     rows, columns = map(int, problem.data.shape)
     if over == "rank":
         return min(rows, columns)
-    return columns if over == "outliers" and isinstance(problem, FeatureSelection) else rows
+    if over == "features" or (over == "outliers" and isinstance(problem, FeatureSelection)):
+        return columns
+    return rows if over == "k" or weights is None else int(weights.sum())
 
 
 class Points:
@@ -25,8 +28,11 @@ class Points:
         values: where there is a result, in rising order.
     """
 
-    def __init__(self, problem: Problem, over: str) -> None:
+    def __init__(self, problem: Problem, over: str, weights: Ints | None) -> None:
         self._problem, self._over = problem, over
+        self._enough = enough(problem, over, weights)
+        self._entries = problem.data.size if weights is None else int(weights.sum()) * problem.data.shape[1]
+        self._single = int(single_costs(problem.data, weights).sum()) if over == "features" else 0
         self.values: list[int] = []
         self._own: dict[int, Result] = {}
         self._best: dict[int, Result | None] = {}
@@ -88,11 +94,16 @@ class Points:
     def _carry(self, source: int, target: int) -> int:
         """The bound at `target` that follows from the one at `source`."""
         bound = self._bounds[source]
+        if self._over == "features" and target > source > 0:
+            # The gain is the cost of one cluster less the cost, and a sum over the chosen columns. The best
+            # `source` of `target` columns gain at least their share with the same clusters, and are a
+            # solution at `source`. So the greatest gain divided by the features never rises with them.
+            return self._single - (self._single - bound) * target // source
         if self._over != "outliers":
             return bound if target <= source else 0
-        count = enough(self._problem, self._over)
+        count = self._enough  # With weights, all of this is about copies of rows.
         if target >= source:  # Each row or column that is taken back costs at most its length.
-            return bound - (target - source) * (self._problem.data.size // count)
+            return bound - (target - source) * (self._entries // count)
         # Dropping the costliest of what is kept saves at least its share, so the optimum divided by the
         # number kept never rises with the outliers.
         return -(-bound * (count - target) // (count - source)) if source < count else 0

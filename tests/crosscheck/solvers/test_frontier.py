@@ -158,3 +158,28 @@ def test_the_stored_document_is_still_what_we_write():
         result = Result.from_dict(old["result"])
         assert (old["value"], result.cost) == (new["value"], new["result"]["cost"])
         assert crosscheck.verify(problem.replace(budget=None, outliers=old["value"]), result).ok
+
+
+@pytest.mark.parametrize(("kind", "keys", "over"), CURVES[:3])
+@pytest.mark.parametrize("max_steps", [0, None])
+def test_weights_are_copies_of_rows(kind, keys, over, max_steps):
+    weights = [3, 1, 1, 4, 1, 2]
+    options = {"up_to": 99, "solver": "search", "threads": 1}
+    curve = crosscheck.frontier(kind(DATA, **keys), over, weights=weights, max_steps=max_steps, **options)
+    written_out = costs(crosscheck.frontier(kind(np.repeat(DATA, weights, axis=0), **keys), over, **options))
+    for value, result in curve.points.items():
+        assert result.lower_bound <= written_out.get(value, 0) <= result.cost
+    assert max_steps == 0 or (curve.proven and costs(curve) == written_out)
+
+
+def test_feature_selection_over_the_kept_columns():
+    problem = fptsolve.FeatureSelection(DATA, k=2, outliers=1)
+    curve = crosscheck.frontier(problem, "features", solver="brute")
+    assert list(costs(curve).items()) == [(kept, optimum(problem, outliers=4 - kept)) for kept in (1, 2, 3)]
+    assert (curve.over, curve.proven) == ("features", True)
+
+
+def test_a_long_curve_prints_short():
+    curve = crosscheck.frontier(fptsolve.Clustering(np.arange(50)[:, None], k=1), up_to=50, solver="search")
+    assert repr(curve).endswith("4: 45, 5: 44, ..., 49: 0}>")
+    assert curve._repr_html_().count("<tr>") < 30

@@ -4,6 +4,9 @@ A solution is one choice for each row (its cluster and its coefficients) and one
 centers or basis vectors hold there). Entry (i, j) is reconstructed from the choices of row i and column j
 alone. So try every set of outliers and every combination of choices on one side, whichever has fewer, and
 let each line of the other side take its cheapest choice.
+
+Sparse clustering is feature selection in which a dropped column is not free: all centers hold one symbol
+there, the cheapest.
 """
 
 import math
@@ -24,6 +27,7 @@ from fptsolve import (
     Problem,
     Result,
     Solution,
+    SparseClustering,
     Status,
 )
 from fptsolve._validate import UNKNOWN, integer
@@ -32,10 +36,14 @@ MAX_STEPS = 30_000_000
 """A step is one number computed; a millisecond is about 200,000. This bound keeps memory under 300 MB."""
 
 _CALL = 2_000  # What one NumPy call costs, in steps.
-_CENTERED = (FeatureSelection, Clustering, ConstrainedClustering)
+_FREE_CENTERS = (FeatureSelection, Clustering, SparseClustering)
+_CENTERED = (*_FREE_CENTERS, ConstrainedClustering)
 
 Choices = dict[int, int]
 """The choice of each line that is no outlier."""
+
+Prices = NDArray[np.int32]
+"""What each line costs if it is dropped."""
 
 
 def solve(problem: Problem, time_limit: float | None = None, *, max_steps: int = MAX_STEPS) -> Result:
@@ -73,14 +81,19 @@ def _dimensions(problem: Problem) -> tuple[int, int, Any]:
     """
     rows, columns = problem.data.shape
     k, rank = getattr(problem, "k", 1), min(getattr(problem, "rank", 1), rows, columns)
-    if isinstance(problem, FeatureSelection | Clustering):
+    if isinstance(problem, _FREE_CENTERS):
         return min(k, rows), 1, np.unique(problem.data.clip(0)).tolist()
     return k if isinstance(problem, ConstrainedClustering) else min(k, rows), rank, range(problem.alphabet)
 
 
 def _drops(problem: Problem) -> tuple[int, int]:
-    """How many rows and how many columns to drop: all that are allowed, as no line costs less than 0."""
+    """How many rows and how many columns to drop: all that are allowed, as keeping one never saves.
+
+    Sparse clustering keeps all the columns that it may, as the centers are free to agree in one.
+    """
     rows, columns = problem.data.shape
+    if isinstance(problem, SparseClustering):
+        return 0, max(0, columns - problem.features)
     if isinstance(problem, FeatureSelection):
         return 0, min(problem.outliers, columns)
     return min(problem.outliers, rows), 0
@@ -134,16 +147,28 @@ def _candidates(problem: Problem, by_rows: bool) -> Iterator[tuple[int, Choices,
     data = problem.data[:, None, :, None]
     wrong = (data != reconstructed) & (data != UNKNOWN)  # [row, its choice, column, its choice]
     drop_rows, drop_columns = _drops(problem)
+    row_prices, column_prices = np.zeros(len(data), np.int32), _dropped_columns(problem)[1]
     if by_rows:
-        return _enumerate(wrong, drop_rows, drop_columns)
-    swapped = _enumerate(wrong.transpose(2, 3, 0, 1), drop_columns, drop_rows)
+        return _enumerate(wrong, drop_rows, row_prices, drop_columns, column_prices)
+    swapped = _enumerate(wrong.transpose(2, 3, 0, 1), drop_columns, column_prices, drop_rows, row_prices)
     return ((cost, rows, columns) for cost, columns, rows in swapped)
 
 
+def _dropped_columns(problem: Problem) -> tuple[list[int | None], Prices]:
+    """What the centers hold in each column if it is dropped, and what it then costs."""
+    columns = problem.data.shape[1]
+    if not isinstance(problem, SparseClustering):
+        return [None] * columns, np.zeros(columns, np.int32)
+    symbols, known = _dimensions(problem)[2], problem.data != UNKNOWN
+    costs = np.array([(known & (problem.data != symbol)).sum(axis=0) for symbol in symbols], np.int32)
+    return [symbols[at] for at in costs.argmin(axis=0)], costs.min(axis=0)
+
+
 def _enumerate(
-    wrong: NDArray[np.bool_], drop: int, drop_others: int
+    wrong: NDArray[np.bool_], drop: int, prices: Prices, drop_others: int, other_prices: Prices
 ) -> Iterator[tuple[int, Choices, Choices]]:
     """For each set of lines to keep: the least cost, those lines' choices, and the other side's."""
+    all_dropped = int(prices.sum() + other_prices.sum())
     lines, choices, others, other_choices = wrong.shape
     for kept in combinations(range(lines), lines - drop):
         costs = np.zeros((others, other_choices, 1), np.int32)  # The last axis: every combination so far.
@@ -151,10 +176,11 @@ def _enumerate(
             added = wrong[line].transpose(1, 2, 0)[..., None] + costs[:, :, None]
             costs = added.reshape(others, other_choices, -1)
         cheapest = costs.min(axis=1)
+        cheapest -= other_prices[:, None]  # What keeping each adds to the cost.
         totals = (np.sort(cheapest, axis=0)[:-drop_others] if drop_others else cheapest).sum(axis=0)
         best = int(totals.argmin())
         yield (
-            int(totals[best]),
+            all_dropped + int(totals[best] - prices[list(kept)].sum()),
             {line: best // choices**place % choices for place, line in enumerate(kept)},
             {
                 other: int(costs[other, :, best].argmin())
@@ -168,9 +194,10 @@ def _solution(problem: Problem, rows: Choices, columns: Choices) -> Solution:
     height, (width, _, k, rank) = len(problem.data), values.shape
     chosen = [row_choices[rows[i]] if i in rows else (-1, (0,) * rank) for i in range(height)]
     labels, coefficients = zip(*chosen, strict=True)
+    shared = _dropped_columns(problem)[0]
     vectors = tuple(
         tuple(
-            tuple(int(values[j, columns[j], c, t]) if j in columns else None for j in range(width))
+            tuple(int(values[j, columns[j], c, t]) if j in columns else shared[j] for j in range(width))
             for t in range(rank)
         )
         for c in range(k)
@@ -180,5 +207,7 @@ def _solution(problem: Problem, rows: Choices, columns: Choices) -> Solution:
         parts = {"labels": labels, "centers": [center for (center,) in vectors]}
     elif isinstance(problem, LowRank | BooleanRank):
         parts = {"basis": vectors[0], "coefficients": coefficients}
-    outliers = [i for i in range(height) if i not in rows] + [j for j in range(width) if j not in columns]
+    outliers = [i for i in range(height) if i not in rows] + [
+        j for j in range(width) if vectors[0][0][j] is None
+    ]
     return Solution(outliers=tuple(outliers), **parts).padded(problem)

@@ -19,6 +19,7 @@ from fptsolve import (
     ProjectiveClustering,
     Result,
     Solution,
+    SparseClustering,
     Status,
 )
 from fptsolve._validate import UNKNOWN, show
@@ -84,14 +85,14 @@ def recount(problem: Problem, solution: Solution) -> int:
     dropped = dropped_columns if isinstance(problem, FeatureSelection) else dropped_rows
     dropped[_outliers(problem, solution, len(dropped))] = True
     match problem:
-        case FeatureSelection() | Clustering() | ConstrainedClustering():
+        case FeatureSelection() | Clustering() | ConstrainedClustering() | SparseClustering():
             reconstruct = _from_centers(problem, solution, dropped_rows, dropped_columns)
         case LowRank() | BooleanRank():
             reconstruct = _from_basis(problem, solution, dropped_rows)
         case ProjectiveClustering():
             reconstruct = _from_subspaces(problem, solution, dropped_rows)
         case _:
-            raise InputError(f"problem: expected one of the six problems, got {show(problem)}")
+            raise InputError(f"problem: expected one of fptsolve's problems, got {show(problem)}")
     if dropped_rows.all():  # There may be no center to reconstruct from.
         return 0
     cost, step = 0, max(1, _BLOCK // columns)
@@ -139,7 +140,7 @@ def _outliers(problem: Problem, solution: Solution, lines: int) -> Array:
 
 
 def _from_centers(
-    problem: FeatureSelection | Clustering | ConstrainedClustering,
+    problem: FeatureSelection | Clustering | ConstrainedClustering | SparseClustering,
     solution: Solution,
     dropped_rows: Mask,
     dropped_columns: Mask,
@@ -155,6 +156,13 @@ def _from_centers(
                 raise InvalidSolution(
                     f"solution.centers: column {j} holds {show(list(values))}, which is not in relations[{j}]"
                 )
+    if isinstance(problem, SparseClustering):  # A center counts even if it has no rows.
+        differing = np.flatnonzero((centers != centers[:1]).any(axis=0)).tolist()
+        if len(differing) > problem.features:
+            raise InvalidSolution(
+                f"solution.centers: they differ in the columns {show(differing)}, {len(differing)} in all, "
+                f"but features is {problem.features}"
+            )
     labels = _labels(given_labels, len(centers), dropped_rows)
     return lambda block: centers[labels[block]]
 

@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 import pytest
 
@@ -23,6 +23,12 @@ def _free_rows(problem):
     if problem.name == "constrained-clustering":
         return (set(zip(*tuples, strict=True)) for tuples in product(*problem.relations))
     vectors = list(product(range(problem.alphabet), repeat=problem.data.shape[1]))
+    if problem.name == "sparse-clustering":
+        return (
+            centers
+            for centers in combinations_with_replacement(vectors, min(problem.k, len(vectors)))
+            if sum(len(set(column)) > 1 for column in zip(*centers, strict=True)) <= problem.features
+        )
     if not hasattr(problem, "rank"):
         return combinations(vectors, min(problem.k, len(vectors)))
     bases = combinations(vectors, min(problem.rank, len(vectors[0])))

@@ -23,6 +23,7 @@ def tiny(name, rng):
         "low-rank": {"rank": rank, "field": alphabet},
         "boolean-rank": {"rank": rank},
         "projective-clustering": {"k": k, "rank": rank},
+        "sparse-clustering": {"k": k + 1, "alphabet": alphabet, "features": rows % 5, "outliers": 0},
     }.get(name, {"k": k, "alphabet": alphabet})
     symbols = [*range(keys.get("alphabet", keys.get("field", 2)))] * 6 + [None]
     data = [rng.choices(symbols, k=columns) for _ in range(rows)]

@@ -15,6 +15,7 @@ from fptsolve import (
     ProjectiveClustering,
     Result,
     Solution,
+    SparseClustering,
 )
 
 DATA = [[0, 0, 1], [0, 1, 0], [1, 1, 0], [1, 1, 1]]
@@ -183,3 +184,15 @@ def test_documents_are_not_taken_for_problems_or_results():
         crosscheck.verify(problem.to_dict(), Result("unknown"))
     with pytest.raises(InputError, match="result: expected a result"):
         crosscheck.verify(problem, {"status": "unknown"})
+
+
+def test_every_center_counts_towards_the_features_of_sparse_clustering():
+    problem = SparseClustering([[0, 0, 1], [1, 0, 0]], k=3, features=1)
+    centers = [[0, 0, 1], [1, 0, 1]]
+
+    def verdict(*unused):
+        solution = Solution(labels=[0, 1], centers=[*centers, *unused])
+        return crosscheck.verify(problem, Result("feasible", cost=1, solution=solution))
+
+    assert verdict().ok and verdict([1, 0, 1]).ok
+    assert "differ in the columns [0, 2], 2 in all, but features is 1" in verdict([0, 0, 0]).errors[0]

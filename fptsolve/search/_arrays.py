@@ -32,6 +32,8 @@ class Tree(NamedTuple):
     """line × chunk × slot vectors: the free lines for which that slot is right. Slot 0 is right for all."""
     weights: Ints
     """Of each line."""
+    fees: Ints
+    """What each line pays if it is kept, for all its copies."""
     chunk_weights: Ints
     menus: Indices
     """For each line: its first option, the end of its options, its first gate, the end of its gates."""
@@ -100,6 +102,7 @@ class Table(NamedTuple):
     """Where each column's tuples begin in `Assignment.gains`."""
     known: Ints
     """The weight of each column's known entries."""
+    fees: Ints
     pivots: Ints
     unconstrained: bool
     row_outliers: int

@@ -47,7 +47,8 @@ def prove(
     deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
     task, merging = merge(problem, np.ones(len(problem.data), np.int64))
     best = (from_solution(task, merging, solution) if solution else None) or first_fit(task)
-    writer = _Writer(task, merging, min(bound, best.cost), Record(best, 0, None, progress))
+    record = Record(best, merging.offset, None, progress, offset=merging.offset)
+    writer = _Writer(task, merging, min(bound + merging.offset, best.cost), record)
     try:
         with ThreadPool(threads, deadline, most_work) as pool:
             for aside in _thresholds(task):
@@ -57,15 +58,15 @@ def prove(
         if str(stop) == Stop.INTERRUPTED:
             raise KeyboardInterrupt from None
         return writer.proof
-    return writer.proof if writer.has_tree or writer.proof["bound"] or not best.cost else None
+    return writer.proof if writer.has_tree or writer.proof["bound"] or record.settled else None
 
 
 def _thresholds(task: Task) -> list[int | None]:
     """The values of `aside` to try. Setting columns aside may leave a gap, so None comes last."""
-    if task.family is Family.CENTERS and task.k == 1 and not task.row_outliers:
-        return [0]  # One cluster holds every row, so each column's floor is what it costs.
     flags = unwieldy(task)
-    return [int(task.data[:, flags].max(axis=0).min()) + 1, None] if flags.any() else [None]
+    some = [int(task.data[:, flags].max(axis=0).min()) + 1] if flags.any() else []
+    # With every column set aside there is nothing to walk. That is enough for one cluster, or one a row.
+    return [*[0] * (task.family is Family.CENTERS), *some, None]
 
 
 def _without_ring(bound: int, aside: int | None) -> Proof:
@@ -118,8 +119,9 @@ class _Writer:
             self.has_tree |= rounds.run()
 
     def _keep(self, proof: Proof) -> None:
+        """Its `bound` is still that of the task."""
         if proof["bound"] > self.record.lower_bound:
-            self.proof = proof
+            self.proof = proof | {"bound": proof["bound"] - self.merging.offset}
             self.record.prove(proof["bound"])
 
 

@@ -21,6 +21,8 @@ class Record:
     """The least such cost."""
     proven: int = 0
     """The highest bound that `prove` was given. The rest of `lower_bound` may be the caller's word."""
+    offset: int = 0
+    """Taken off the cost and the bound that `progress` is told."""
     nodes: int = 0
     forecast: float | None = None
     """The work that would settle it, once that has been estimated."""
@@ -62,4 +64,4 @@ class Record:
 
     def report(self) -> None:
         if self.progress:
-            self.progress(self.fit.cost, self.lower_bound)
+            self.progress(self.fit.cost - self.offset, self.lower_bound - self.offset)

@@ -41,7 +41,7 @@ def solve(
     weights: ArrayLike | None = None,
     audit: int | None = None,
 ) -> Result:
-    """Solve any of the six problems by branch and bound.
+    """Solve any of the problems by branch and bound.
 
     At the time limit or Ctrl-C it returns its best solution and a proven lower bound. A finished run returns
     the same solution every time, whatever the threads.
@@ -73,8 +73,10 @@ def solve(
         return Result(
             Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason=Stop.INTERRUPTED
         )
-    bound = max(known_bound, first_bound(task, first))
-    record = Record(first, bound, problem.budget, progress, KNOBS.withhold)
+    offset = merging.offset
+    bound = max(known_bound + offset, first_bound(task, first))
+    budget = None if problem.budget is None else problem.budget + offset
+    record = Record(first, bound, budget, progress, KNOBS.withhold, offset=offset)
     reason, details = None, dict[str, float]()
     try:
         record.report()
@@ -99,7 +101,7 @@ def solve(
         reason = Stop.INTERRUPTED
     if record.forecast is not None and not record.settled:
         details["forecast"] = record.forecast / _STEP
-    found = problem.budget is None or record.fit.cost <= problem.budget
+    found = budget is None or record.fit.cost <= budget
     if record.settled:
         status = Status.OPTIMAL if found else Status.INFEASIBLE
     else:
@@ -107,8 +109,8 @@ def solve(
     return Result(
         status,
         solver="search",
-        cost=record.fit.cost if found else None,
-        lower_bound=min(record.lower_bound, record.fit.cost),
+        cost=record.fit.cost - offset if found else None,
+        lower_bound=min(record.lower_bound, record.fit.cost) - offset,
         solution=to_solution(problem, task, merging, record.fit).padded(problem) if found else None,
         seconds=time.perf_counter() - began,
         reason=reason,

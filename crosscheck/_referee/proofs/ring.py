@@ -13,11 +13,12 @@ from crosscheck._referee.proofs.reading import Array, classes, fields, number, n
 from crosscheck._referee.proofs.ring_lines import fresh_nodes, lay_out, tagged
 from crosscheck._referee.proofs.ring_walk import Lines, Route
 from crosscheck._referee.proofs.walking import Tree, Walked, walk_all
-from fptsolve import BooleanRank, Clustering, FeatureSelection, Problem
+from fptsolve import BooleanRank, Clustering, FeatureSelection, Problem, SparseClustering
 from fptsolve._validate import UNKNOWN
 
 _KEYS = "bound", "aside", "side", "lines", "weights", "shares", "floors", "penalty"
 _NUMBERS = range(2**53 + 1)
+_FREE_CENTERS = Clustering, FeatureSelection, SparseClustering
 
 
 @cache
@@ -40,13 +41,18 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
 
     table, symbols = _renumbered(problem, deadline)
     ceiling, outliers = number("bound", bound, _NUMBERS), min(problem.outliers, table.shape[drops_columns])
+    fees = np.zeros(len(symbols), np.int64)
+    if isinstance(problem, SparseClustering) and problem.features < int((symbols > 1).sum()):
+        fees, outliers, drops_columns = (table < 1).sum(axis=0), len(symbols) - problem.features, True
+        ceiling += int(fees.sum()) - outliers * len(table)
     remains = np.ones(len(symbols), bool)
     if aside is not None:
         remains = symbols < number("aside", aside, _NUMBERS)
-        ceiling, outliers = _set_aside(problem, table, remains, ceiling, outliers)
+        ceiling, outliers = _set_aside(problem, table, fees, remains, ceiling, outliers, drops_columns)
     if ceiling <= 0:
         return 0
     require(remains.any(), "aside: no column remains")
+    require(not (by_rows and fees.any()), "side: expected columns, since they have fees")
     require(by_rows or remains[listed].all(), "lines: a column that is set aside")
 
     drops, spares = (outliers, 0) if by_rows != drops_columns else (0, outliers)
@@ -66,6 +72,7 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
         symbols[columns].tolist(),
         relations,
         weights,
+        np.zeros(len(listed), np.int64) if by_rows else fees[listed],
         drops,
         spares,
         deadline,
@@ -78,7 +85,7 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
 def _renumbered(problem: Problem, deadline: Deadline) -> tuple[Array, Array]:
     """Step 1: the table, and the number of symbols in each column."""
     table, symbols = problem.data.copy(order="F"), np.full(problem.data.shape[1], problem.alphabet)
-    if isinstance(problem, Clustering | FeatureSelection):
+    if isinstance(problem, _FREE_CENTERS):
         for j, column in enumerate(table.T):
             deadline.check()
             known = column != UNKNOWN
@@ -87,14 +94,16 @@ def _renumbered(problem: Problem, deadline: Deadline) -> tuple[Array, Array]:
     return table, symbols
 
 
-def _set_aside(problem: Problem, table: Array, remains: Any, bound: int, outliers: int) -> tuple[int, int]:
+def _set_aside(
+    problem: Problem, table: Array, fees: Array, remains: Any, bound: int, outliers: int, drops_columns: bool
+) -> tuple[int, int]:
     """Step 2: the ceiling and the outliers of the remaining table."""
-    require(isinstance(problem, Clustering | FeatureSelection), f"aside: not for {problem.name}")
+    require(isinstance(problem, _FREE_CENTERS), f"aside: not for {problem.name}")
     k = min(getattr(problem, "k", 0), len(table))
-    tolls = sorted((table[:, ~remains] >= k).sum(axis=0).tolist(), reverse=True)
-    if isinstance(problem, Clustering):
+    tolls = sorted(((table >= k).sum(axis=0) + fees)[~remains].tolist(), reverse=True)
+    if not drops_columns:
         return bound - sum(max(0, toll - outliers) for toll in tolls), outliers
-    d, dearest = min(outliers, len(tolls)), int((table[:, remains] >= 1).sum(axis=0).max(initial=0))
+    d, dearest = min(outliers, len(tolls)), int(((table >= 1).sum(axis=0) + fees)[remains].max(initial=0))
     return bound - sum(tolls[d:]) + sum(max(0, dearest - toll) for toll in tolls[:d]), outliers - d
 
 

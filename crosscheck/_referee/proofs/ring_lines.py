@@ -23,6 +23,7 @@ def lay_out(
     symbols: list[int],
     relations: list[Any],
     weights: list[int],
+    fees: Array,
     drops: int,
     spares: int,
     deadline: Deadline,
@@ -71,6 +72,7 @@ def lay_out(
     supports = np.packbits(np.vstack([np.zeros_like(all_predicts[:1]), all_predicts]) != 0, axis=1)
     return Lines(
         weight=np.array(weights),
+        fee=fees * weights,
         first=np.array([first[kind] for kind in kinds]),
         options=np.array([len(menus[kind].predicts) for kind in kinds]),
         wrong=wrong,
@@ -100,7 +102,7 @@ def fresh_nodes(lines: Lines, height: int, planes: int) -> Nodes:
     afford(depths * vectors * planes * types, 1 << 23, "the sums")
     shapes = (depths, vectors, planes, types), (depths, vectors, types), (depths, vectors), (planes, vectors)
     g_sums = np.zeros((depths, len(lines.copies)), np.int32)
-    masks, numbers = [_masks(*shape) for shape in (*shapes, (vectors,))], np.zeros((5, depths), np.int64)
+    masks, numbers = [_masks(*shape) for shape in (*shapes, (vectors,))], np.zeros((6, depths), np.int64)
     return Nodes._make([*masks, *numbers, g_sums])
 
 

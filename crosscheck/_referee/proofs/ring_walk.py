@@ -14,6 +14,7 @@ REACHED = -2
 
 class Lines(NamedTuple):
     weight: Any  # [line]
+    fee: Any  # [line]: for all its copies
     first: Any  # [line]: the number of its first option
     options: Any  # [line]: how many it has. One more child drops it
     wrong: (
@@ -49,6 +50,7 @@ class Nodes(NamedTuple):
     least: Any  # masks [plane, vector], of the node being made
     tied: Any  # masks [vector], likewise
     cost: Any
+    fees: Any  # of the kept lines; `cost` is without them
     dropped: Any
     cleared: Any  # the flags that are no longer set
     support: Any  # of the last option if its line is sparse, or else 0
@@ -72,7 +74,8 @@ def walk(lines: Lines, route: Route, nodes: Nodes, path: Any, top: int, allowed:
             path[depth] = 0
             depth -= 1
         elif is_drop or not lines.breaks[option] & ~nodes.cleared[depth]:
-            most = min(route.ceiling - 1, route.caps[depth] - route.penalty * dropped)
+            fees = nodes.fees[depth] + (0 if is_drop else lines.fee[line])
+            most = min(route.ceiling - 1, route.caps[depth] - route.penalty * dropped) - fees
             support = lines.support[option] if lines.sparse[line] and not is_drop else 0
             work += size
             if is_drop or (
@@ -88,6 +91,7 @@ def walk(lines: Lines, route: Route, nodes: Nodes, path: Any, top: int, allowed:
                     nodes.cleared[depth + 1] = nodes.cleared[depth] | (0 if is_drop else ~lines.keeps[option])
                     depth += 1
                     nodes.cost[depth], nodes.dropped[depth], nodes.support[depth] = cost, dropped, support
+                    nodes.fees[depth] = fees
                     continue
         path[depth] += 1
         if work >= allowed:

@@ -118,6 +118,8 @@ def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -
         scratch.costs[row] = nearest[row]
     _drop_dearest(scratch, table.row_weights, table.row_outliers)
     cost = 0
+    for column in range(len(table.fees)):
+        cost += now.kept_columns[column] * table.fees[column]
     for row in range(rows):
         cost += scratch.kept[row] * nearest[row]
         if (labels[row] != now.labels[row] or scratch.kept[row] != now.kept_rows[row]) and not raised(
@@ -134,7 +136,7 @@ def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int
     for column in range(len(table.columns)):
         if raised(scratch.stop):
             return
-        scratch.costs[column] = table.known[column]
+        scratch.costs[column] = table.known[column] + table.fees[column]
         for group in range(len(now.choices)):
             gains = now.gains[group, table.offsets[column] :]
             best, most = now.choices[group, column], 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Codes, Ints
-from fptsolve.search._preparing.fit import Fit, score
+from fptsolve.search._preparing.fit import Fit, keep, score
 from fptsolve.search._preparing.task import Family, Task
 
 
@@ -80,7 +80,10 @@ def eliminate(task: Task, pool: ThreadPool) -> Fit | None:
 def first_bound(task: Task, first: Fit) -> int:
     if task.k == 1 and not task.has_factors and not task.row_outliers:
         return first.cost  # One cluster holds every row, so each column is a problem of its own.
-    if task.family is not Family.CENTERS or task.column_outliers or task.data.min() < 0:
+    if task.column_outliers:  # The centers hold at most k symbols of a column, at best the commonest.
+        floors = np.einsum("i,ij->j", task.row_weights, task.data >= task.k) + task.fees
+        return int(floors @ keep(floors, task.column_weights, task.column_outliers))
+    if task.family is not Family.CENTERS or task.data.min() < 0:
         return 0
     # At most k distinct rows equal a center. Every other row is an outlier or costs at least one.
     return max(0, int(np.sort(task.row_weights)[: -task.k].sum()) - task.row_outliers)

@@ -28,6 +28,7 @@ class LocalSearch:
             choices=book.count,
             offsets=book.count.cumsum() - book.count,
             known=np.einsum("i,ij->j", task.row_weights, task.data >= 0),
+            fees=task.fees,
             pivots=book.pivots,
             unconstrained=task.family is Family.CENTERS,
             row_outliers=task.row_outliers,

@@ -19,6 +19,7 @@ class Fit:
     row_costs: Ints
     """Of one copy of each row, in the kept columns."""
     column_costs: Ints
+    """Of one copy of each column, in the kept rows and with its fee."""
     kept_rows: Ints
     kept_columns: Ints
     cost: int
@@ -52,17 +53,16 @@ def score(task: Task, labels: Ints, coefficients: Ints, vectors: Codes) -> Fit:
     wrong = (predicted != task.data) & (task.data >= 0)
     kept_columns = task.column_weights
     if task.column_outliers:
-        kept_columns = _keep(
-            np.einsum("i,ij->j", task.row_weights, wrong), kept_columns, task.column_outliers
-        )
+        costs = np.einsum("i,ij->j", task.row_weights, wrong) + task.fees
+        kept_columns = keep(costs, kept_columns, task.column_outliers)
     row_costs = np.einsum("ij,j->i", wrong, kept_columns)
-    kept_rows = _keep(row_costs, task.row_weights, task.row_outliers)
-    column_costs = np.einsum("i,ij->j", kept_rows, wrong)
-    cost = int(row_costs @ kept_rows)
+    kept_rows = keep(row_costs, task.row_weights, task.row_outliers)
+    column_costs = np.einsum("i,ij->j", kept_rows, wrong) + task.fees
+    cost = int(column_costs @ kept_columns)
     return Fit(labels, coefficients, vectors, row_costs, column_costs, kept_rows, kept_columns, cost)
 
 
-def _keep(costs: Ints, weights: Ints, outliers: int) -> Ints:
+def keep(costs: Ints, weights: Ints, outliers: int) -> Ints:
     """The copies of each line left once the dearest are dropped. One that costs nothing is never dropped."""
     if not outliers:
         return weights

@@ -14,19 +14,23 @@ def to_solution(problem: Problem, task: Task, merging: Merging, fit: Fit) -> Sol
     labels = fit.labels[merging.row_of]
     labels[dropped_rows] = -1
     vectors = fit.vectors[:, :, merging.column_of].astype(np.int64)
-    if task.has_factors:
+    if merging.symbols is None:  # Rows combine factors.
         coefficients = fit.coefficients[merging.row_of]
         coefficients[dropped_rows] = 0
         if isinstance(problem, ProjectiveClustering):
             return Solution(outliers=dropped_rows, labels=labels, bases=vectors, coefficients=coefficients)
         return Solution(outliers=dropped_rows, basis=vectors[0], coefficients=coefficients)
-    assert merging.symbols is not None
     centers = merging.symbols[merging.starts + vectors[:, 0]]
     if not task.column_outliers:
         return Solution(outliers=dropped_rows, labels=labels, centers=centers)
     dropped = _dropped(
         merging.column_of, np.ones_like(merging.column_of), task.column_weights, fit.kept_columns
     )
+    if task.has_fees:  # The centers agree in a dropped column, and in one that gains nothing.
+        agreed = (fit.column_costs == task.row_weights.sum())[merging.column_of]
+        agreed[dropped] = True
+        centers[:, agreed] = merging.symbols[merging.starts[agreed]]
+        return Solution(labels=labels, centers=centers)
     blanked = centers.astype(object)
     blanked[:, dropped] = None
     return Solution(outliers=dropped, labels=labels, centers=blanked)
@@ -65,8 +69,11 @@ def from_solution(task: Task, merging: Merging, solution: Solution) -> Fit | Non
 def _encoded_vectors(task: Task, merging: Merging, solution: Solution) -> Codes:
     given = solution.bases or ([solution.basis] if solution.basis else [[c] for c in solution.centers or ()])
     values = np.array([[[value or 0 for value in vector] for vector in group] for group in given], np.int64)
-    columns = _speakers(merging.column_of, solution.outliers if task.column_outliers else ())
     values = values.reshape(len(given), -1, len(merging.column_of))[: task.k, : task.rank]
+    dropped = solution.outliers if task.column_outliers else ()
+    if task.has_fees:
+        dropped = tuple(np.flatnonzero((values == values[0]).all(axis=(0, 1))).tolist())
+    columns = _speakers(merging.column_of, dropped)
     if merging.symbols is None:
         values %= task.field
     elif task.relations:

@@ -1,7 +1,14 @@
-"""A problem as the search sees it: equal rows and equal columns merged, and symbols numbered densely."""
+"""A problem as the search sees it: equal rows and equal columns merged, and symbols numbered densely.
+
+Sparse clustering becomes feature selection with a *fee* for each kept column. A column in which the centers
+agree is best served by its commonest symbol. Let its fee be the weight of the rows that then cost nothing
+there. A kept column now pays, with its fee, the weight of all rows less what the clusters gain on it. So the
+cheapest columns are those that gain most, and the two problems' costs differ by a constant.
+"""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +20,7 @@ from fptsolve._problems import (
     ConstrainedClustering,
     FeatureSelection,
     Problem,
+    SparseClustering,
 )
 from fptsolve.search._arrays import Codes, Ints
 from fptsolve.search._knobs import KNOBS
@@ -42,6 +50,15 @@ class Task:
     relations: tuple[Codes, ...]
     """The distinct relations, each tuple × k."""
     relation_of: Ints
+    has_fees: bool = False
+
+    @cached_property
+    def fees(self) -> Ints:
+        """What one kept copy of each column pays beside its mismatches."""
+        if not self.has_fees:
+            return np.zeros(self.data.shape[1], np.int64)
+        fees: Ints = np.einsum("i,ij->j", self.row_weights, self.data <= 0)
+        return fees
 
     @property
     def has_factors(self) -> bool:
@@ -94,6 +111,8 @@ class Merging:
     symbols: Ints | None
     """The symbol with code c in the problem's column j is `symbols[starts[j] + c]`; None if it is c."""
     starts: Ints
+    offset: int
+    """A fit costs this much more than its solution does."""
 
 
 def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
@@ -101,12 +120,14 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
     width = problem.data.shape[1]
     row_of, rows = _classes(problem.data)
     data = problem.data[rows] if len(rows) < len(row_of) else problem.data
+    row_weights = np.zeros(len(rows), np.int64)
+    np.add.at(row_weights, row_of, weights)
     symbols, starts = None, np.zeros(width, np.int64)
     relations: tuple[Codes, ...] = ()
     relation_of = starts
-    if isinstance(problem, Clustering | FeatureSelection):
+    if isinstance(problem, Clustering | FeatureSelection | SparseClustering):
         family = Family.CENTERS
-        data, symbols, starts = _code_columns(data)
+        data, symbols, starts = _code_columns(data, row_weights)
     elif isinstance(problem, ConstrainedClustering):
         family = Family.CONSTRAINED
         numbers: dict[Any, int] = {}
@@ -117,14 +138,17 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
     else:
         family = Family.BOOLEAN if isinstance(problem, BooleanRank) else Family.LINEAR
     column_of, columns = _classes((np.vstack([data, relation_of]) if relations else data).T)
-    if relations:  # The symbols that no relation holds are all alike: each is a mismatch.
-        assert symbols is not None
+    if (
+        relations and symbols is not None
+    ):  # The symbols that no relation holds are all alike: each is a mismatch.
         data = np.where(
             np.isin(data, symbols), np.searchsorted(symbols, data), np.where(data < 0, -1, len(symbols))
         )
-    row_weights = np.zeros(len(rows), np.int64)
-    np.add.at(row_weights, row_of, weights)
     drops_columns = isinstance(problem, FeatureSelection)
+    column_outliers, has_fees = min(problem.outliers, width) if drops_columns else 0, False
+    # With a feature for every column that holds two symbols, sparse clustering is plain clustering.
+    if isinstance(problem, SparseClustering) and problem.features < int((data.max(axis=0) > 0).sum()):
+        column_outliers, has_fees = width - problem.features, True
     k = getattr(problem, "k", 1)
     task = Task(
         family=family,
@@ -132,15 +156,17 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
         row_weights=row_weights,
         column_weights=np.bincount(column_of),
         row_outliers=0 if drops_columns else min(problem.outliers, int(row_weights.sum())),
-        column_outliers=min(problem.outliers, width) if drops_columns else 0,
+        column_outliers=column_outliers,
         # A cluster for each row, or a factor for each row or each column, already costs nothing.
         k=k if relations else min(k, len(rows)),
         rank=min(getattr(problem, "rank", 1), len(rows), len(columns)),
         field=getattr(problem, "field", 2),
         relations=relations,
         relation_of=relation_of[columns],
+        has_fees=has_fees,
     )
-    return task, Merging(weights, row_of, column_of, symbols, starts)
+    offset = int(task.fees @ task.column_weights) - column_outliers * int(row_weights.sum()) * has_fees
+    return task, Merging(weights, row_of, column_of, symbols, starts, offset)
 
 
 def _classes(lines: NDArray[Any]) -> tuple[Ints, Ints]:
@@ -161,18 +187,19 @@ def _classes(lines: NDArray[Any]) -> tuple[Ints, Ints]:
     return classes, firsts
 
 
-def _code_columns(data: Ints) -> tuple[NDArray[Any], Ints, Ints]:
+def _code_columns(data: Ints, weights: Ints) -> tuple[NDArray[Any], Ints, Ints]:
     """Number each column's own symbols from 0, commonest first. A center never needs any other symbol."""
     rows, width = data.shape
     size = max(int(data.max()), 0) + 1
     if size > KNOBS.spare_symbols + rows:  # Too many to count in a table, so first number them in order.
         found = [np.unique(np.maximum(column, 0)) for column in data.T]
         ranks = np.stack([np.searchsorted(*each) for each in zip(found, data.T, strict=True)], axis=1)
-        codes, symbols, starts = _code_columns(np.where(data < 0, -1, ranks))
+        codes, symbols, starts = _code_columns(np.where(data < 0, -1, ranks), weights)
         parts = zip(found, np.split(symbols, starts[1:]), strict=True)
         return codes, np.concatenate([own[used] for own, used in parts]), starts
     places = data + (np.arange(width) * (size + 1) + 1)
-    counts = np.bincount(places.ravel(), minlength=width * (size + 1)).reshape(width, -1)[:, 1:]
+    copies = None if weights.max() == 1 else np.repeat(weights.astype(float), width)
+    counts = np.bincount(places.ravel(), copies, width * (size + 1)).reshape(width, -1)[:, 1:]
     order = np.argsort(-counts, axis=1, kind="stable")
     table = np.full((width, size + 1), -1, np.int32)
     table[:, 1:] = np.argsort(order, axis=1)

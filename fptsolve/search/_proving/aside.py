@@ -79,9 +79,10 @@ def floor_of(task: Task, aside: Flags, pool: ThreadPool) -> tuple[int, int]:
         pool.check()
         counts = np.sort(_counts(task.data[:, j], task.row_weights))
         if aside[j]:
-            floors += [max(0, int(counts[: -task.k].sum()) - task.row_outliers)] * task.column_weights[j]
+            floor = max(0, int(counts[: -task.k].sum()) - task.row_outliers) + int(task.fees[j])
+            floors += [floor] * task.column_weights[j]
         else:
-            dearest = max(dearest, int(counts[:-1].sum()))
+            dearest = max(dearest, int(counts[:-1].sum() + task.fees[j]))
     floors.sort(reverse=True)
     dropped = min(task.column_outliers, len(floors))
     return sum(floors[dropped:]) - sum(max(0, dearest - floor) for floor in floors[:dropped]), dropped

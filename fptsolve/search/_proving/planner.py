@@ -27,6 +27,11 @@ def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
         penalty = strictness * float(costs[dearest[min(last, len(costs) - 1)]])
         costs = np.minimum(costs, penalty)
     proportions = (costs + 0.15 * costs.mean() + 1e-9) * weights
+    if side.task.has_fees:
+        proportions, penalty = (
+            weights.astype(float),
+            fit.cost / max(1, weights.sum() - side.tree.line_outliers),
+        )
     return Ring(side, order, proportions[order], penalty / max(1, fit.cost))
 
 

@@ -77,10 +77,11 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     """None if it is too large to build."""
     task = book.task if by_rows else book.task.transposed()
     layout = (row_layout if by_rows else column_layout)(book) if len(task.data) <= KNOBS.most_lines else None
-    if layout is None:
+    if layout is None or (by_rows and task.has_fees):  # A fee belongs to no row, so no share could cover it.
         return None
     # A line is left out if some option costs it nothing whatever the other side does.
-    costly = np.flatnonzero(task.data.max(axis=1) >= (1 if layout.has_plain_option else 0))
+    fees = np.zeros(len(task.data), np.int64) if by_rows else book.task.fees
+    costly = np.flatnonzero((task.data.max(axis=1) >= (1 if layout.has_plain_option else 0)) | (fees > 0))
     sources, weights = _split_lines(costly, task.row_weights, task.row_outliers)
     positions, chunk_weights = pack_free_lines(task.column_weights[layout.sources])
     slots = np.concatenate([menu.slots for menu in layout.menus])
@@ -103,6 +104,7 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     tree = Tree(
         right=right_slots(task.data, sources, layout, positions, pool),
         weights=weights,
+        fees=fees[sources] * weights,
         chunk_weights=chunk_weights,
         menus=menus.T[layout.menu_of[sources]].copy(),
         slots=np.array(slots + 1, np.uint32, order="C"),

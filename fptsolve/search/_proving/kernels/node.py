@@ -16,8 +16,8 @@ from fptsolve.search._arrays import DROP, LANES, Nodes, Route, Tree
 
 SPARED, TIED, LEAST = 0, 1, 2
 
-FACTS = 4
-COST, FLOOR, DROPPED, SYMMETRIES = range(FACTS)
+FACTS = 5
+COST, FLOOR, DROPPED, SYMMETRIES, FEES = range(FACTS)
 """A node's facts: its cost; where its children's bounds start; the weight dropped; the symmetries left."""
 
 
@@ -67,7 +67,7 @@ def bound_children(tree: Tree, nodes: Nodes, node: int, line: int) -> None:
             served = load(registers, tree.gates[gate, 1]) & load(tree.right, right + tree.gates[gate, 2])
             store(registers, target, load(registers, tree.gates[gate, 0]) | served)
             target += 1
-        weight, floor = tree.chunk_weights[chunk], nodes.facts[node, FLOOR]
+        weight, floor = tree.chunk_weights[chunk], nodes.facts[node, FLOOR] + tree.fees[line]
         for option in range(options):
             paying = LANES - count_at(registers, tree.outputs[first + option])
             nodes.bounds[option] = (nodes.bounds[option] if chunk else floor) + weight * paying
@@ -94,17 +94,21 @@ def descend(tree: Tree, route: Route, nodes: Nodes, parent: int, child: int, dep
     """Fill in `child`: `parent` with `option` (a row of `tree.slots`, or DROP) for the line at `depth`."""
     line, planes, facts = route.lines[depth], route.planes[depth], nodes.facts
     weight = tree.weights[line]
+    fee = 0 if option == DROP else tree.fees[line]
+    facts[child, FEES] = facts[parent, FEES] + fee
     if option == DROP:
         facts[child, DROPPED] = facts[parent, DROPPED] + weight
         facts[child, SYMMETRIES] = facts[parent, SYMMETRIES]
-        cost = _add_many(tree, nodes, parent, child, line, tree.menus[line, 0], 0, planes)
+        cost = facts[child, FEES] + _add_many(
+            tree, nodes, parent, child, line, tree.menus[line, 0], 0, planes
+        )
     else:
         facts[child, DROPPED] = facts[parent, DROPPED]
         facts[child, SYMMETRIES] = facts[parent, SYMMETRIES] & tree.keeps[option]
         if weight == 1:
-            cost = facts[parent, COST] + _add_one(tree, nodes, parent, child, line, option, planes)
+            cost = facts[parent, COST] + fee + _add_one(tree, nodes, parent, child, line, option, planes)
         else:
-            cost = _add_many(tree, nodes, parent, child, line, option, weight, planes)
+            cost = facts[child, FEES] + _add_many(tree, nodes, parent, child, line, option, weight, planes)
     facts[child, COST] = facts[child, FLOOR] = cost
     if nodes.supports.shape[1]:
         for level in range(depth):

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from crosscheck._cases.kinds import BY_COLUMNS
 from crosscheck._referee.verifier import recount
-from fptsolve import ConstrainedClustering, FeatureSelection, LowRank, Problem, Solution
+from fptsolve import ConstrainedClustering, LowRank, Problem, Solution
 
 REAL_ROWS, REAL_COLUMNS = 30, 10
 """A real-size case has at least so many distinct rows, and so many columns."""
@@ -57,7 +58,7 @@ def _parameters(problem: Problem) -> Iterator[str]:
     rows, columns = problem.data.shape
     for side, size in (("rows", rows), ("columns", columns)):
         yield f"{side}: {next((name for most, name in _SIZES if size <= most), 'over 256')}"
-    for key in ("k", "rank", "outliers"):
+    for key in ("k", "rank", "outliers", "features"):
         if (value := getattr(problem, key, None)) is not None:
             yield f"{key}: {value if value <= 4 else 'over 4'}"
     if isinstance(problem, LowRank):
@@ -70,7 +71,7 @@ def _parameters(problem: Problem) -> Iterator[str]:
         yield "k: more than the rows"
     if getattr(problem, "rank", 0) > min(rows, columns):
         yield "rank: more than the rows or columns"
-    if problem.outliers >= (columns if isinstance(problem, FeatureSelection) else rows):
+    if problem.outliers >= (columns if isinstance(problem, BY_COLUMNS) else rows):
         yield "outliers: everything"
 
 

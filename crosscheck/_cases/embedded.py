@@ -9,10 +9,11 @@ import numpy as np
 from crosscheck._cases import small
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.kinds import BY_COLUMNS, dropped, dropping
 from crosscheck._cases.known import Known
 from crosscheck._cases.recipe import Recipe
 from crosscheck._referee import brute
-from fptsolve import FeatureSelection, Problem, Solution
+from fptsolve import Problem, Solution
 from fptsolve._validate import UNKNOWN
 
 _CORE_STEPS = 600_000
@@ -69,8 +70,8 @@ def scaled(draws: Draws, recipe: Recipe) -> Known:
     order = draws.shuffled(list(range(lines)) * factor)
     rows, columns = (order, range(problem.data.shape[1])) if by_rows else (range(len(problem.data)), order)
     large = with_columns(with_rows(problem, rows), columns)
-    if by_rows != isinstance(problem, FeatureSelection):
-        large = large.replace(outliers=problem.outliers * factor)
+    if by_rows != recipe.by_columns:
+        large = large.replace(**dropping(recipe.kind, dropped(problem) * factor, len(columns)))
     return large, optimum * factor, _moved(problem, solution, rows, columns)
 
 
@@ -84,7 +85,8 @@ def _core(draws: Draws, recipe: Recipe) -> Known:
                 break
         if result.cost:
             break
-    assert result.cost is not None and result.solution is not None, "one entry is within brute's reach"
+    if result.cost is None or result.solution is None:
+        raise AssertionError("brute force declined an instance of one entry")
     return problem, result.cost, result.solution
 
 
@@ -130,9 +132,9 @@ def _moved(
     def widened(vectors: Sequence[Sequence[int | None]]) -> list[list[int | None]]:
         return [[vector[j] if j >= 0 else constant for j in columns] for vector in vectors]
 
-    lines = columns if isinstance(problem, FeatureSelection) else rows
-    dropped = set(solution.outliers)
-    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in dropped]}
+    lines = columns if isinstance(problem, BY_COLUMNS) else rows
+    outliers = set(solution.outliers)
+    changes: dict[str, Any] = {"outliers": [at for at, line in enumerate(lines) if line in outliers]}
     if solution.labels:
         changes["labels"] = [solution.labels[i] for i in rows]
     if solution.coefficients:

@@ -13,15 +13,16 @@ from typing import Any
 import numpy as np
 
 from crosscheck._cases.case import Case
+from crosscheck._cases.kinds import BY_COLUMNS, dropping
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from fptsolve import (
     BooleanRank,
     ConstrainedClustering,
-    FeatureSelection,
     InputError,
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
 )
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS, Relation
 
@@ -58,17 +59,21 @@ def _instances(kind: type[Problem], rows: int, columns: int, ranges: Ranges) -> 
         return [value for value in range(least, most + 1) if ranges.holds(key, value)]
 
     # Beyond these bounds a parameter changes nothing: at them, the optimum is already 0.
-    outliers = within("outliers", 0, min(MOST_OUTLIERS, columns if kind is FeatureSelection else rows))
+    outliers = within("outliers", 0, min(MOST_OUTLIERS, columns if kind in BY_COLUMNS else rows))
+    if kind is SparseClustering:  # Any number of features.
+        outliers = list(range(columns + 1))
     ks, ranks = within("k", 1, min(MOST_CLUSTERS, rows)), within("rank", 1, min(MOST_RANK, rows, columns))
 
     def each(renamings: Renamings, settings: list[dict[str, Any]], arity: int = 0) -> Iterator[Problem]:
-        if not (settings and outliers and ranges.holds("alphabet", len(renamings[0]))):
+        if not (
+            settings and outliers and ranges.is_possible(kind) and ranges.holds("alphabet", len(renamings[0]))
+        ):
             return
         for chosen in _matrices(rows, columns, renamings, arity):
             data = np.array([values for values, _ in chosen]).T
             relations: dict[str, Any] = {"relations": [relation for _, relation in chosen]} if arity else {}
             for setting, dropped in product(settings, outliers):
-                yield kind(data, outliers=dropped, **setting, **relations)
+                yield kind(data, **dropping(kind, dropped, columns), **setting, **relations)
 
     fixed, swapped = ((0, 1),), ((0, 1), (1, 0))
     if kind is LowRank:

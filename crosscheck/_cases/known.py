@@ -4,7 +4,7 @@ import numpy as np
 
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.recipe import Frame, Line, Recipe
-from fptsolve import FeatureSelection, Problem, ProjectiveClustering, Solution
+from fptsolve import Problem, ProjectiveClustering, Solution
 
 Known = tuple[Problem, int, Solution]
 """A problem, its optimum, and a solution of that cost."""
@@ -12,13 +12,13 @@ Known = tuple[Problem, int, Solution]
 
 def long_lines(draws: Draws, recipe: Recipe) -> Known:
     """A few lines, whose length is near the size of a word or block."""
-    length = recipe.side(draws, "rows" if recipe.kind is FeatureSelection else "columns")
+    length = recipe.side(draws, "rows" if recipe.by_columns else "columns")
     return _anchored(draws, recipe, max(length, recipe.k * recipe.rank, 2))
 
 
 def many_lines(draws: Draws, recipe: Recipe) -> Known:
     """Short lines, whose number is near the size of a word or block."""
-    key = "columns" if recipe.kind is FeatureSelection else "rows"
+    key = "columns" if recipe.by_columns else "rows"
     return _anchored(draws, recipe, _short(draws, recipe), lines=recipe.side(draws, key))
 
 
@@ -50,7 +50,8 @@ def exact(draws: Draws, recipe: Recipe) -> Known:
         recipe, length = recipe.near(k=3, rank=2), draws.choice([3, 3, 4])
     frame = recipe.frame(draws, length)
     lines = draws.shuffled(np.unique(recipe.span(frame), axis=0).tolist())[: draws.between(5, 8)]
-    data = draws.shuffled(lines + [recipe.line(draws, length) for _ in range(recipe.outliers)])
+    junk = [recipe.line(draws, length) for _ in range(recipe.outliers)]
+    data = draws.shuffled(lines + (junk if recipe.drops_for_free else [line[:1] * length for line in junk]))
     return recipe.problem(draws, data, frame), *recipe.fit(data, frame)
 
 
@@ -82,9 +83,9 @@ def many_clusters(draws: Draws, recipe: Recipe) -> Known:
 def _anchored(draws: Draws, recipe: Recipe, length: int, lines: int = 0, heaviest: int = 0) -> Known:
     """Stray lines, and many copies of some anchors: lines that pin the frame down.
 
-    Let c be the cost of the best solution with the planted frame. Each anchor has at least c + `outliers`
+    Let c be the least cost of the strays with the planted frame. Each anchor has at least c + `outliers`
     copies, so a solution that cannot reconstruct some anchor exactly pays at least c. One that can do so for
-    them all has the planted span (see `_anchors`), and so also costs at least c.
+    them all has the planted span (see `_anchors`), and so does no better than that frame.
     """
     frame = recipe.firm_frame(draws, length)
     span = recipe.span(frame).tolist()
@@ -109,7 +110,7 @@ def _anchored(draws: Draws, recipe: Recipe, length: int, lines: int = 0, heavies
 
 def _anchors(recipe: Recipe, frame: Frame, span: list[Line]) -> list[Line]:
     """Lines that, among all frames, only those with the span of `frame` reconstruct exactly."""
-    if recipe.kind is FeatureSelection:
+    if recipe.by_columns:
         # The digits of the labels. They show k distinct rows, so each is a cluster of its own.
         base = len(recipe.symbols)
         places = [base**digit for digit in range(recipe.k) if base**digit < max(2, recipe.k)]
@@ -124,7 +125,12 @@ def _anchors(recipe: Recipe, frame: Frame, span: list[Line]) -> list[Line]:
 
 
 def _junk(draws: Draws, recipe: Recipe, line: Line) -> Line:
-    """A random line, or one whose distance from `line` wraps a narrow counter around."""
+    """A random line, or one whose distance from `line` wraps a narrow counter around.
+
+    Where a dropped line still costs, it is nearly constant, or the anchors would need too many copies.
+    """
+    if not recipe.drops_for_free:
+        return recipe.edited(draws, line[:1] * len(line), draws.spots(len(line), draws.choice([1, 1, 2])))
     if len(line) >= 128 and draws.chance(0.6):
         return recipe.edited(
             draws, line, draws.shuffled(range(len(line)))[: 256 if len(line) >= 256 else 128]

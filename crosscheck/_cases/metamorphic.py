@@ -11,6 +11,7 @@ import numpy as np
 
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.kinds import CENTERED, dropped
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.reductions import to_constrained
 from fptsolve import (
@@ -21,6 +22,7 @@ from fptsolve import (
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
 )
 from fptsolve._validate import UNKNOWN
 
@@ -70,7 +72,7 @@ def _permute_symbols(problem: Problem, draws: Draws) -> Problem | None:
     if isinstance(problem, LowRank):
         factors = np.array([draws.between(1, alphabet - 1) for _ in range(columns)])
         return with_data(problem, np.where(problem.data < 0, UNKNOWN, problem.data * factors % alphabet))
-    if not isinstance(problem, FeatureSelection | Clustering | ConstrainedClustering) or alphabet > 300:
+    if not isinstance(problem, CENTERED) or alphabet > 300:
         return None
     names = [[*draws.shuffled(range(alphabet)), UNKNOWN] for _ in range(min(columns, 5))] * columns
     data = np.array(names[:columns])[np.arange(columns), problem.data]
@@ -131,10 +133,11 @@ def _larger_alphabet(problem: Problem, draws: Draws) -> Problem | None:
 
 def _step(key: str, by: int, problem: Problem, _: Draws) -> Problem | None:
     """Each parameter is an "at most". With relations, k is also the length of the tuples."""
-    if not hasattr(problem, key) or (key == "k" and isinstance(problem, ConstrainedClustering)):
+    is_fixed = (type(problem), key) in ((ConstrainedClustering, "k"), (SparseClustering, "outliers"))
+    if is_fixed or not hasattr(problem, key):
         return None
     value = getattr(problem, key) + by
-    return problem.replace(**{key: value}) if value >= (key != "outliers") else None
+    return problem.replace(**{key: value}) if value >= (key in ("k", "rank")) else None
 
 
 def _remove(axis: int, problem: Problem, draws: Draws) -> Problem | None:
@@ -167,6 +170,13 @@ def _remove_relations(problem: Problem, _: Draws) -> Problem | None:
     return Clustering(problem.data, k=problem.k, alphabet=problem.alphabet, outliers=problem.outliers)
 
 
+def _free_columns(problem: Problem, _: Draws) -> Problem | None:
+    """Feature selection may drop the columns in which the centers agree, and pays nothing for them."""
+    if not isinstance(problem, SparseClustering):
+        return None
+    return FeatureSelection(problem.data, k=problem.k, alphabet=problem.alphabet, outliers=dropped(problem))
+
+
 def _reduce(problem: Problem, _: Draws) -> Problem | None:
     return to_constrained(problem, clusters=4 if problem.data.size > 30 else 9, tuples=16)
 
@@ -179,6 +189,10 @@ def _special_case(problem: Problem, _: Draws) -> Problem | None:
             return Clustering(data, k=problem.k, alphabet=problem.alphabet)
         case Clustering(outliers=0):
             return FeatureSelection(data, k=problem.k, alphabet=problem.alphabet)
+        case SparseClustering(features=0) | SparseClustering(k=1):
+            return Clustering(data, k=1, alphabet=problem.alphabet)
+        case SparseClustering() if not dropped(problem):
+            return Clustering(data, k=problem.k, alphabet=problem.alphabet)
         case BooleanRank(rank=1) | ProjectiveClustering(k=1):
             return LowRank(data, rank=problem.rank, outliers=outliers)
         case LowRank(field=2, rank=1):
@@ -213,6 +227,9 @@ CHANGES: dict[str, tuple[Comparison, Change]] = {
     "lower-rank": (">=", partial(_step, "rank", -1)),
     "more-outliers": ("<=", partial(_step, "outliers", 1)),
     "fewer-outliers": (">=", partial(_step, "outliers", -1)),
+    "more-features": ("<=", partial(_step, "features", 1)),
+    "fewer-features": (">=", partial(_step, "features", -1)),
+    "free-columns": ("<=", _free_columns),
     "remove-row": ("<=", partial(_remove, 0)),
     "remove-column": ("<=", partial(_remove, 1)),
     "hide-entries": ("<=", _hide_entries),

@@ -9,6 +9,7 @@ from crosscheck._cases import embedded, graphs, known, relational, small
 from crosscheck._cases.case import Case, has_real_size
 from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.kinds import BY_COLUMNS, FREE_CENTERS
 from crosscheck._cases.parameters import draw_recipe
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.real import table_case
@@ -22,6 +23,7 @@ from fptsolve import (
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
 )
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 from fptsolve._validate import UNKNOWN
@@ -57,6 +59,7 @@ FAMILIES: dict[Family, int] = {
 
 OWN_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     FeatureSelection: {graphs.independent_set: 24, graphs.vertex_cover: 2},
+    SparseClustering: {small.rare: 120},
     Clustering: {
         small.decoys: 170,
         known.star: 90,
@@ -167,7 +170,7 @@ def _with_small_sides(kind: type[Problem], ranges: Ranges) -> Ranges:
     """`ranges`, in which a side that is free is just long enough for the parameters to leave a cost."""
     k, rank = (ranges.least(key) if key in kind.__dataclass_fields__ else 1 for key in ("k", "rank"))
     rows, columns = k * rank + 1, rank + k.bit_length() + 1
-    if kind is FeatureSelection:
+    if kind in BY_COLUMNS:
         columns += min(ranges.least("outliers"), 2_000)
     else:
         rows += min(ranges.least("outliers"), 20_000)
@@ -191,13 +194,15 @@ def _twisted(draws: Draws, problem: Problem) -> Problem:
         data = problem.data[rows]
         data[at] = constant
         return with_data(problem, data)
-    if twist < 8 and isinstance(problem, FeatureSelection | Clustering):
+    if twist < 8 and isinstance(problem, FREE_CENTERS):
         data = problem.data.copy()
         if twist == 6:  # A symbol that occurs once.
             data[draws.spot(len(rows)), draws.spot(len(columns))] = problem.alphabet + draws.below(3)
         else:  # No two neighbouring columns share a symbol.
             data += np.arange(len(columns)) % 4 * problem.alphabet
         return with_data(problem, data, alphabet=None)
+    if twist < 14 and isinstance(problem, SparseClustering):
+        return problem.replace(features=draws.choice([1, 2, draws.between(0, len(columns) + 1)]))
     return problem
 
 

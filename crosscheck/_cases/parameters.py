@@ -5,7 +5,7 @@ import dataclasses
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.recipe import Recipe
-from fptsolve import BooleanRank, LowRank, Problem, ProjectiveClustering
+from fptsolve import BooleanRank, LowRank, Problem, ProjectiveClustering, SparseClustering
 
 _MOST_SYMBOLS = 64
 """Of a larger alphabet, the small families use only so many."""
@@ -16,6 +16,8 @@ def recipe_within(
 ) -> Recipe:
     """The recipe of these parameters, or of others drawn from the ranges."""
     keys = {field.name for field in dataclasses.fields(kind)}
+    if kind is SparseClustering:  # It has no outliers, and any number of features.
+        ranges = ranges.replace(outliers=None)
     k = ranges.draw(draws, "k", k) if "k" in keys else 1
     rank = ranges.draw(draws, "rank", rank) if "rank" in keys else 1
     alphabet = ranges.draw(draws, "alphabet", alphabet) if keys & {"alphabet", "field"} else 2
@@ -40,6 +42,8 @@ def draw_recipe(draws: Draws, kind: type[Problem], ranges: Ranges = UNRESTRICTED
     else:
         k, alphabet = draws.weighted({1: 5, 2: 11, 3: 6, 4: 2}), draws.weighted({2: 9, 3: 6, 4: 3, 5: 3})
     outliers = draws.weighted({0: 16, 1: 17, 2: 5, 3: 1} if k * rank <= 2 else {0: 11, 1: 7, 2: 2})
+    if kind is SparseClustering:  # With one cluster, or all the columns, it is plain clustering.
+        k, outliers = draws.choice([k, max(k, 2), max(k, 2)]), outliers + draws.choice([0, 1, 1, 2, 3])
     recipe = recipe_within(draws, kind, ranges, k, rank, outliers, alphabet)
     if recipe.has_centers and ranges.alphabet:
         if draws.chance(0.7 if recipe.alphabet > 5 else 0.15):  # Fewer symbols make for more equal entries.

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any
 
 from crosscheck._cases.draws import Draws
-from fptsolve import BooleanRank, InputError, LowRank, Problem, ProjectiveClustering
+from fptsolve import BooleanRank, InputError, LowRank, Problem, ProjectiveClustering, SparseClustering
 from fptsolve import _validate as validate
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
@@ -79,18 +79,26 @@ class Ranges:
                 f"but these ranges need {validate.show(entries)}"
             )
         for name in problems or ():
-            if not self.is_possible(PROBLEMS[name]):
-                needs = "a prime number of symbols" if PROBLEMS[name] is LowRank else "2 symbols"
+            if obstacle := self._obstacle(PROBLEMS[name]):
+                key, needs = obstacle
                 raise InputError(
-                    f"alphabet: {name} needs {needs}, which {self.show('alphabet')} rules out; "
+                    f"{key}: {name} needs {needs}, which {self.show(key)} rules out; "
                     "change the range or choose other problems"
                 )
         return tuple(name for name in problems or PAPER_PROBLEMS if self.is_possible(PROBLEMS[name]))
 
     def is_possible(self, kind: type[Problem]) -> bool:
-        if kind is LowRank:
-            return self.field(self.least("alphabet")) is not None
-        return kind not in (BooleanRank, ProjectiveClustering) or self.holds("alphabet", 2)
+        return self._obstacle(kind) is None
+
+    def _obstacle(self, kind: type[Problem]) -> tuple[str, str] | None:
+        """The range that rules the problem out, and what it needs."""
+        if kind is LowRank and self.field(self.least("alphabet")) is None:
+            return "alphabet", "a prime number of symbols"
+        if kind in (BooleanRank, ProjectiveClustering) and not self.holds("alphabet", 2):
+            return "alphabet", "2 symbols"
+        if kind is SparseClustering and not self.holds("outliers", 0):
+            return "outliers", "0 outliers"
+        return None
 
     def admits(self, problem: Problem, shrinking: bool = False) -> bool:
         """Whether `problem` keeps to the ranges. While `shrinking`, it may have fewer rows and columns."""

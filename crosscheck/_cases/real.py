@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from crosscheck._cases.case import REAL_COLUMNS, REAL_ROWS, Case, has_real_size
 from crosscheck._cases.draws import Draws
+from crosscheck._cases.kinds import BY_COLUMNS, CENTERED, FREE_CENTERS
 from crosscheck._cases.parameters import recipe_within
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.recipe import Recipe
@@ -18,6 +19,7 @@ from fptsolve import (
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
 )
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
@@ -73,7 +75,7 @@ def panel(draws: Draws, kind: type[Problem]) -> Outline:
 def rivals(draws: Draws, kind: type[Problem]) -> Outline:
     """More groups than a solution can serve, of equal size and blurred: many local optima, close in cost."""
     rows, groups = draws.between(36, 64), draws.choice([2, 3, 3, 3, 4, 4, 5])
-    more = draws.between(2, 8) if kind in _CENTERED else 1
+    more = draws.between(2, 8) if kind in CENTERED else 1
     texture = Texture(noise=draws.between(10, 35) / 100, rivals=more, copies=rows, unknown=_unknown(draws))
     return Outline(rows, draws.between(10, 12), groups, _few(draws, rows), 3, texture)
 
@@ -91,9 +93,9 @@ def segments(draws: Draws, kind: type[Problem]) -> Outline:
 def typos(draws: Draws, kind: type[Problem]) -> Outline:
     """Repeated rows, and strays that are mostly one edit from them. Counting often proves the optimum."""
     groups = draws.choice([draws.between(2, 8), draws.between(9, 20), draws.between(17, 20)])
-    burst, copies = draws.choice([1, 1, 2]) if kind in _FREE else 1, draws.between(3, 8)
+    burst, copies = draws.choice([1, 1, 2]) if kind in FREE_CENTERS else 1, draws.between(3, 8)
     strays = draws.scale(36, 400) if burst == 1 or groups < 9 else 40 - groups
-    junk = draws.choice([0, draws.scale(2, 40)]) if kind is not FeatureSelection else 0
+    junk = draws.choice([0, draws.scale(2, 40)]) if kind not in BY_COLUMNS else 0
     rows = groups * copies + draws.scale(10, 300) + strays + junk
     texture = Texture(strays=strays, burst=burst, copies=copies, skew=draws.below(3))
     return Outline(rows, draws.scale(14, 60), groups, junk, 4, texture)
@@ -122,20 +124,17 @@ def needles(draws: Draws, kind: type[Problem]) -> Outline:
 
 Family = Callable[[Draws, type[Problem]], Outline]
 
-_FREE = (Clustering, FeatureSelection)
-"""The problems whose centers are free, in which a large k or optimum is within the reach of two solvers."""
-
-_CENTERED = (*_FREE, ConstrainedClustering)
 _OTHERS: dict[Family, int] = {survey: 2, census: 1, panel: 1, rivals: 2, typos: 3, haystack: 9}
 
 REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     Clustering: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 2, typos: 4, haystack: 3, needles: 2},
     FeatureSelection: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 1, typos: 1, haystack: 3},
+    SparseClustering: {survey: 6, census: 2, panel: 3, rivals: 4, segments: 1, typos: 1},
     **dict.fromkeys((ConstrainedClustering, LowRank, BooleanRank, ProjectiveClustering), _OTHERS),
 }
 """The weight of each family in each problem."""
 
-_PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4}
+_PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4, SparseClustering: 3}
 _TRIES = 60
 """In narrow ranges, most tables have too few distinct rows."""
 
@@ -175,15 +174,18 @@ def _recipe(
     alphabet = draws.choice([2, draws.between(2, outline.symbols)])
     if kind is ProjectiveClustering:
         k, rank = (2, 1) if groups <= 3 else (3, 1) if groups == 4 else (2, 2)
-    elif kind in _CENTERED:
+    elif kind in CENTERED:
         k = min(groups, 4) if kind is ConstrainedClustering else groups
     else:
         rank = 1 if groups <= 2 else 2 if groups <= 4 or alphabet > 2 else 3
-    outliers = outline.junk * shape[kind is FeatureSelection] // outline.rows
+    outliers = outline.junk * shape[kind in BY_COLUMNS] // outline.rows
     if kind is FeatureSelection:
         # Each way to drop columns is a clustering of its own, unless the optimum is small.
         few = draws.choice([0, 1, 1, 1, 2, 2, 3] if shape[1] < 14 and groups < 5 else [0, 0, 1, 1, 1, 2])
         outliers = min(max(outliers, few), shape[1] // 3) if outline.texture.strays else few
+    elif kind is SparseClustering:  # Mostly a few features, as people ask; at times all but a few.
+        features = draws.between(2, 6 if groups <= 3 else 4)
+        outliers = max(0, shape[1] - features) if draws.chance(0.8) else draws.between(0, 2)
     return recipe_within(draws, kind, ranges, k, rank, outliers, alphabet)
 
 

@@ -1,8 +1,11 @@
-"""The parameters of a case, and one way to speak of all six problems.
+"""The parameters of a case, and one way to speak of all the problems.
 
 A *line* is what may be an outlier: a column in feature selection, and otherwise a row. A *frame* is what the
 lines share: the centers, the basis vectors, or in feature selection the labels of the rows. Its *span* is the
 lines that it reconstructs at no cost.
+
+Sparse clustering is made as feature selection is. Its "outliers" are the columns in which the centers agree,
+and each of those costs what it does with one cluster.
 """
 
 import dataclasses
@@ -15,15 +18,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck._cases.draws import Draws
+from crosscheck._cases.kinds import BY_COLUMNS, CENTERED, dropping
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from fptsolve import (
     BooleanRank,
-    Clustering,
     ConstrainedClustering,
-    FeatureSelection,
     Problem,
     ProjectiveClustering,
     Solution,
+    SparseClustering,
 )
 from fptsolve._problems import Relation
 from fptsolve._validate import UNKNOWN
@@ -60,12 +63,19 @@ class Recipe:
 
     @property
     def has_centers(self) -> bool:
-        return self.kind in (FeatureSelection, Clustering, ConstrainedClustering)
+        return self.kind in CENTERED
 
     @property
-    def parameters(self) -> dict[str, int]:
-        """Those that the problem has, by its names for them."""
-        values = {"k": self.k, "rank": self.rank, "outliers": self.outliers}
+    def by_columns(self) -> bool:
+        return self.kind in BY_COLUMNS
+
+    @property
+    def drops_for_free(self) -> bool:
+        return self.kind is not SparseClustering
+
+    def parameters(self, columns: int) -> dict[str, int]:
+        """Those that the problem has, by its names for them, on so many columns."""
+        values = {"k": self.k, "rank": self.rank, **dropping(self.kind, self.outliers, columns)}
         values |= {"alphabet": self.alphabet, "field": self.alphabet}
         return {
             field.name: values[field.name] for field in dataclasses.fields(self.kind) if field.name in values
@@ -84,14 +94,14 @@ class Recipe:
     @property
     def span_size(self) -> int:
         """The number of `types`."""
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return self.column_values
         return self.k * (1 if self.has_centers else int(self.alphabet**self.rank))
 
     @cached_property
     def types(self) -> list[Type]:
         """The (cluster, coefficients) of each line of a span; in feature selection, (0, center values)."""
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return list(product([0], product(self.symbols, repeat=self.k)))
         if self.has_centers:
             return [(cluster, (1,)) for cluster in range(self.k)]
@@ -100,14 +110,14 @@ class Recipe:
     @property
     def room(self) -> int:
         """About how many arbitrary lines one frame can fit exactly."""
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return 1 + (self.k > len(self.symbols) + 1)
         return self.k * self.rank
 
     @property
     def least_length(self) -> int:
         """About the shortest lines of which some cost something."""
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return self.k + 1
         length = self.rank + (not self.has_centers)
         while len(self.symbols) ** length <= len(self.types) + self.outliers:
@@ -137,7 +147,7 @@ class Recipe:
         return edited
 
     def frame(self, draws: Draws, length: int) -> Frame:
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return [draws.shuffled(at if at < self.k else draws.below(self.k) for at in range(length))]
         return [[draws.choice(self.symbols) for _ in range(length)] for _ in range(self.k * self.rank)]
 
@@ -146,7 +156,7 @@ class Recipe:
         vectors = self.k * self.rank
         alike = draws.chance(0.5)  # If alike, only those positions tell them apart.
         own = draws.spots(length, vectors)
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             labels = [0] * length if alike else self.frame(draws, length)[0]
             return [[own.index(at) if at in own else label for at, label in enumerate(labels)]]
         frame = [self.line(draws, length)] * vectors if alike else self.frame(draws, length)
@@ -159,7 +169,7 @@ class Recipe:
     def span(self, frame: Lines, types: list[Type] | None = None) -> NDArray[np.int64]:
         """The line of each of `types`, by default of all."""
         clusters, coefficients = map(np.array, zip(*types or self.types, strict=True))
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             return coefficients[:, frame[0]]
         terms = coefficients[:, :, None] * np.array(frame).reshape(self.k, self.rank, -1)[clusters]
         sums: NDArray[np.int64] = (terms % self.alphabet).sum(axis=1)
@@ -167,13 +177,11 @@ class Recipe:
 
     def problem(self, draws: Draws, lines: Lines, frame: Frame | None = None) -> Problem:
         """The instance of these lines."""
-        return self.posed(
-            draws, np.array(lines).T if self.kind is FeatureSelection else np.array(lines), frame
-        )
+        return self.posed(draws, np.array(lines).T if self.by_columns else np.array(lines), frame)
 
     def posed(self, draws: Draws, data: NDArray[np.int64], frame: Frame | None = None) -> Problem:
         """The instance of this matrix. Relations allow `frame`; without one, most often some k rows."""
-        values: dict[str, Any] = self.parameters
+        values: dict[str, Any] = self.parameters(data.shape[1])
         if self.kind is ConstrainedClustering:
             if frame is None and draws.chance(0.7):
                 frame = [np.maximum(data[draws.below(len(data))], 0).tolist() for _ in range(self.k)]
@@ -183,7 +191,7 @@ class Recipe:
     def nearest(self, lines: Lines, frame: Lines, types: list[Type] | None) -> tuple[list[int], list[Type]]:
         """What each line costs with this frame, and the type with which it does."""
         data = np.array(lines, np.min_scalar_type(-self.alphabet))
-        if self.kind is FeatureSelection:  # Each cluster takes its commonest symbol.
+        if self.by_columns:  # Each cluster takes its commonest symbol.
             symbols = np.union1d(data[data != UNKNOWN], [0])
             line, at = np.nonzero(data != UNKNOWN)
             cells = (line * self.k + np.array(frame[0])[at]) * len(symbols)
@@ -204,15 +212,13 @@ class Recipe:
         """The cheapest solution with this frame (and only these `types`), and its cost."""
         costs, nearest = self.nearest(lines, frame, types)
         chosen: list[Any] = nearest
-        outliers = sorted(sorted(range(len(lines)), key=lambda i: -costs[i])[: self.outliers])
+        prices, blanks = self._when_dropped(lines)
+        outliers = sorted(sorted(range(len(lines)), key=lambda i: prices[i] - costs[i])[: self.outliers])
         for i in outliers:
-            costs[i], chosen[i] = (
-                0,
-                (-1, (None,) * self.k if self.kind is FeatureSelection else (0,) * self.rank),
-            )
+            costs[i], chosen[i] = prices[i], blanks[i]
         labels, coefficients = zip(*chosen, strict=True)
         parts: dict[str, Any]
-        if self.kind is FeatureSelection:
+        if self.by_columns:
             parts = {"labels": frame[0], "centers": list(zip(*coefficients, strict=True))}
         elif self.has_centers:
             parts = {"labels": labels, "centers": frame}
@@ -221,7 +227,15 @@ class Recipe:
             parts = {"labels": labels, "bases": bases, "coefficients": coefficients}
         else:
             parts = {"basis": frame, "coefficients": coefficients}
-        return sum(costs), Solution(outliers=tuple(outliers), **parts)
+        return sum(costs), Solution(outliers=tuple(outliers) if self.drops_for_free else (), **parts)
+
+    def _when_dropped(self, lines: Lines) -> tuple[list[int], list[Any]]:
+        """What each line costs if it is dropped, and what then stands for its type."""
+        if self.drops_for_free:
+            blank = (-1, (None,) * self.k if self.by_columns else (0,) * self.rank)
+            return [0] * len(lines), [blank] * len(lines)
+        prices, types = self.replace(k=1).nearest(lines, [[0] * len(lines[0])], None)
+        return prices, [(0, values * self.k) for _, values in types]
 
     def _relations(self, draws: Draws, columns: int, frame: Frame | None) -> list[Relation]:
         # Few relations, shared by many columns, let equal columns occur with equal and with unequal ones.

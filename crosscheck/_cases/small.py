@@ -7,7 +7,7 @@ from itertools import cycle, product
 
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.recipe import Frame, Line, Recipe
-from fptsolve import FeatureSelection, Problem
+from fptsolve import Problem
 
 _FANO = [(i, (i + 1) % 7, (i + 3) % 7) for i in range(7)]
 
@@ -101,6 +101,16 @@ def petals(draws: Draws, recipe: Recipe) -> Problem:
     return recipe.problem(draws, draws.shuffled(lines))
 
 
+def rare(draws: Draws, recipe: Recipe) -> Problem:
+    """Columns that follow the groups, nearly constant ones and noise: the cheapest gain the least."""
+    length = recipe.k + draws.between(3, 5)
+    signal = (_varied(draws, recipe, recipe.frame(draws, length)) * 3)[: draws.between(2, 3)]
+    constants = [[draws.choice(recipe.symbols)] * length for _ in range(draws.between(1, 2))]
+    lines = [recipe.edited(draws, line, [draws.below(length)]) for line in signal + constants]
+    lines += distinct_lines(draws, recipe, draws.below(3), length)
+    return recipe.near(outliers=len(lines) - draws.between(1, 3)).problem(draws, draws.shuffled(lines))
+
+
 def copies(draws: Draws, recipe: Recipe) -> Problem:
     """A few nearby lines, each several times, so that weights decide and the outlier bound splits a group."""
     recipe = recipe.near(outliers=draws.choice([0, 1, 1, 1, 2, 2, 2, 3]))
@@ -156,7 +166,7 @@ def thin(draws: Draws, recipe: Recipe) -> Problem:
     recipe = recipe.replace(alphabet=max(symbols, recipe.ranges.least("alphabet")), bag=tuple(range(symbols)))
     recipe = recipe.near(outliers=draws.choice([0, 0, 1]))
     column = [*range(symbols), *recipe.line(draws, draws.between(1, 4))]
-    if recipe.kind is FeatureSelection:
+    if recipe.by_columns:
         return recipe.problem(draws, [draws.shuffled(column) for _ in range(recipe.outliers + 1)])
     return recipe.problem(draws, [[symbol] for symbol in draws.shuffled(column)])
 
@@ -215,7 +225,7 @@ def degenerate(draws: Draws, recipe: Recipe) -> Problem:
         data = data[:3]
         keys = [field.name for field in dataclasses.fields(recipe.kind) if field.name in ("k", "rank")]
         recipe = recipe.near(**{draws.choice(keys): len(data) + draws.below(2)})
-    lines = [list(line) for line in zip(*data, strict=True)] if recipe.kind is FeatureSelection else data
+    lines = [list(line) for line in zip(*data, strict=True)] if recipe.by_columns else data
     if shape == "outliers":
         recipe = recipe.near(outliers=len(lines) + draws.choice([-1, 0, 0, 1, 100]))
     return recipe.problem(draws, lines)
@@ -238,9 +248,7 @@ def _new(recipe: Recipe, lines: list[Line], draw: Callable[[], Line]) -> Line:
     """A line that is not among `lines` and not plainly free, if a few draws find one."""
     for _ in range(6):
         line = draw()
-        free = (
-            len(set(line)) == 1 if recipe.kind is FeatureSelection else not (recipe.has_centers or any(line))
-        )
+        free = len(set(line)) == 1 if recipe.by_columns else not (recipe.has_centers or any(line))
         if not free and line not in lines:
             break
     return line

@@ -9,17 +9,18 @@ from numpy.typing import NDArray
 from crosscheck._cases.case import Case, has_real_size
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_columns, with_rows
+from crosscheck._cases.kinds import dropped
 from crosscheck._cases.parameters import recipe_within
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.recipe import Recipe
 from fptsolve import (
     BooleanRank,
     ConstrainedClustering,
-    FeatureSelection,
     InputError,
     LowRank,
     Problem,
     ProjectiveClustering,
+    SparseClustering,
 )
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 from fptsolve._validate import UNKNOWN
@@ -81,6 +82,8 @@ def case_from(
         posing = wholes[index]
         if isinstance(problem := posing.source, np.ndarray):
             problem = _recipe(draws, posing, k=2, rank=1, outliers=0).posed(draws, problem)
+            if isinstance(problem, SparseClustering):
+                problem = problem.replace(features=2)
     else:
         problem = _part(draws, posings[index % len(posings)])
     return Case(problem, "whole" if index < len(wholes) else "part", is_real_size=has_real_size(problem))
@@ -152,14 +155,16 @@ def _recipe(draws: Draws, posing: _Posing, k: int, rank: int, outliers: int) -> 
 
 def _part(draws: Draws, posing: _Posing) -> Problem:
     source = posing.source
-    outliers = min(draws.choice([0, 0, 1, 1, 2]), getattr(source, "outliers", 2))
+    outliers = min(draws.choice([0, 0, 1, 1, 2]), dropped(source) if isinstance(source, Problem) else 2)
+    if posing.kind is SparseClustering:
+        outliers += draws.between(0, 3)
     recipe = _recipe(draws, posing, draws.choice([1, 2, 2, 2, 3, 3]), draws.choice([1, 1, 2]), outliers)
     few_rows, many_rows, few_columns, many_columns = draws.weighted(_PARTS)
     shape = [
         recipe.k * recipe.rank + draws.scale(few_rows, many_rows),
         draws.between(few_columns, many_columns),
     ]
-    shape[posing.kind is FeatureSelection] += recipe.outliers
+    shape[recipe.by_columns] += recipe.outliers
     height, width = posing.ranges.draw_shape(
         draws, shape[0], shape[1] + recipe.rank + (recipe.k // 4).bit_length() - 1
     )
@@ -178,4 +183,4 @@ def _part(draws: Draws, posing: _Posing) -> Problem:
     if not isinstance(source, Problem):
         return recipe.posed(draws, source[np.ix_(rows, columns)])
     part = with_columns(with_rows(source, rows.tolist()), columns.tolist())
-    return part.replace(budget=None, **recipe.parameters)
+    return part.replace(budget=None, **recipe.parameters(len(columns)))

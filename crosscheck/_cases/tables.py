@@ -42,7 +42,7 @@ class Texture:
 
 def plant(draws: Draws, recipe: Recipe, shape: tuple[int, int], texture: Texture) -> tuple[Problem, Solution]:
     """An instance of that shape, with a junk line for each outlier, and the planted solution."""
-    by_columns = recipe.kind is FeatureSelection
+    by_columns = recipe.by_columns
     junk = min(recipe.outliers, shape[by_columns] - 1)
     rows, width = (shape[0], shape[1] - junk) if by_columns else (shape[0] - junk, shape[1])
     # Feature selection is planted as a clustering without outliers, beside which the junk columns go.
@@ -68,6 +68,8 @@ def plant(draws: Draws, recipe: Recipe, shape: tuple[int, int], texture: Texture
         columns.edit(extra, texture.near + draws.integers(3, junk))
     else:
         extra = columns.random(junk)
+    if not recipe.drops_for_free:  # From even to nearly constant, so that their prices differ.
+        extra *= draws.array(*extra.shape) < 1.5 * draws.array(junk, 1)
     lines = np.concatenate([data, extra])[draws.order(len(data) + junk)]
     if by_columns:
         order = draws.order(rows)

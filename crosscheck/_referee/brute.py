@@ -30,6 +30,7 @@ from fptsolve import (
     SparseClustering,
     Status,
 )
+from fptsolve._stops import Stop
 from fptsolve._validate import UNKNOWN, integer
 
 MAX_STEPS = 30_000_000
@@ -41,6 +42,9 @@ _CENTERED = (*_FREE_CENTERS, ConstrainedClustering)
 
 Choices = dict[int, int]
 """The choice of each line that is no outlier."""
+
+Chosen = tuple[Choices, Choices]
+"""Those of the rows, and those of the columns."""
 
 Prices = NDArray[np.int32]
 """What each line costs if it is dropped."""
@@ -61,16 +65,41 @@ def solve(problem: Problem, time_limit: float | None = None, *, max_steps: int =
     try:
         for found, rows, columns in _candidates(problem, by_rows <= by_columns):
             if time_limit is not None and time.perf_counter() - start > time_limit:
-                stopped = "time limit"
+                stopped = Stop.TIME
                 break
             if found < cost:
                 cost, choices = found, (rows, columns)
     except KeyboardInterrupt:
-        stopped = "interrupted"
+        stopped = Stop.INTERRUPTED
     if choices is not None and (problem.budget is None or cost <= problem.budget):
+        if not (cost or stopped):
+            choices = _with_fewest_outliers(problem, choices, max_steps - min(by_rows, by_columns))
         status = Status.FEASIBLE if stopped else Status.OPTIMAL
         return result(status, cost=cost, solution=_solution(problem, *choices), reason=stopped)
     return result(Status.UNKNOWN, reason=stopped) if stopped else result(Status.INFEASIBLE, lower_bound=cost)
+
+
+def _with_fewest_outliers(problem: Problem, choices: Chosen, steps: float) -> Chosen:
+    """A solution of cost 0 that drops as few lines as `steps` can find, and none that it could fit.
+
+    At any higher optimum, every outlier saves something: otherwise a line that costs could go in its place.
+    """
+    for outliers in reversed(range(min(problem.outliers, sum(_drops(problem))))):
+        by_rows, by_columns = _steps(fewer := problem.replace(outliers=outliers))
+        if (steps := steps - min(by_rows, by_columns)) < 0:
+            break
+        exact = (found[1:] for found in _candidates(fewer, by_rows <= by_columns) if not found[0])
+        if (better := next(exact, None)) is None:
+            return choices
+        choices = better
+    if not problem.outliers:
+        return choices
+    wrong, (lines, others) = _wrong(problem), choices
+    if isinstance(problem, FeatureSelection):
+        wrong, lines, others = wrong.transpose(2, 3, 0, 1), others, lines
+    misses = wrong[:, :, list(others), list(others.values())].any(axis=2)
+    lines.update({line: int(miss.argmin()) for line, miss in enumerate(misses) if not miss.all()})
+    return choices
 
 
 def _dimensions(problem: Problem) -> tuple[int, int, Any]:
@@ -140,14 +169,19 @@ def _choices(problem: Problem) -> tuple[list[tuple[int, tuple[int, ...]]], NDArr
     )
 
 
-def _candidates(problem: Problem, by_rows: bool) -> Iterator[tuple[int, Choices, Choices]]:
+def _wrong(problem: Problem) -> NDArray[np.bool_]:
+    """Whether an entry costs, by [row, its choice, column, its choice]."""
     row_choices, values = _choices(problem)
     sums = np.array([values[:, :, cluster] @ coefficients for cluster, coefficients in row_choices])
     reconstructed = sums.clip(0, 1) if isinstance(problem, BooleanRank) else sums % problem.alphabet
     data = problem.data[:, None, :, None]
-    wrong = (data != reconstructed) & (data != UNKNOWN)  # [row, its choice, column, its choice]
-    drop_rows, drop_columns = _drops(problem)
-    row_prices, column_prices = np.zeros(len(data), np.int32), _dropped_columns(problem)[1]
+    wrong: NDArray[np.bool_] = (data != reconstructed) & (data != UNKNOWN)
+    return wrong
+
+
+def _candidates(problem: Problem, by_rows: bool) -> Iterator[tuple[int, Choices, Choices]]:
+    wrong, (drop_rows, drop_columns) = _wrong(problem), _drops(problem)
+    row_prices, column_prices = np.zeros(len(wrong), np.int32), _dropped_columns(problem)[1]
     if by_rows:
         return _enumerate(wrong, drop_rows, row_prices, drop_columns, column_prices)
     swapped = _enumerate(wrong.transpose(2, 3, 0, 1), drop_columns, column_prices, drop_rows, row_prices)

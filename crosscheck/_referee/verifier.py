@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fptsolve import (
     BooleanRank,
@@ -22,7 +22,7 @@ from fptsolve import (
     SparseClustering,
     Status,
 )
-from fptsolve._validate import UNKNOWN, show
+from fptsolve._validate import UNKNOWN, integer, show
 
 Array = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -38,7 +38,7 @@ class InvalidSolution(ValueError):
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `verify` found. It is true if and only if it is `ok`.
+    """What `verify` found. Ask for `verdict == "valid"`: a result with no solution is `ok`, too.
 
     Attributes:
         cost: the recounted cost; None if the result has no solution or an invalid one.
@@ -50,17 +50,28 @@ class Verdict:
 
     @property
     def ok(self) -> bool:
+        """Whether no claim is false. This is also the truth value of the verdict."""
         return not self.errors
+
+    @property
+    def verdict(self) -> Literal["valid", "invalid", "inconclusive"]:
+        """As `crosscheck verify` says it. A result with no solution, and no error, is inconclusive."""
+        return "invalid" if self.errors else "inconclusive" if self.cost is None else "valid"
 
     def __bool__(self) -> bool:
         return self.ok
 
 
-def verify(problem: Problem, result: Result) -> Verdict:
+def verify(problem: Problem, result: Result, weights: ArrayLike | None = None) -> Verdict:
     """Check all that `result` claims, except that no solution is cheaper: only a solver can tell that.
+
+    `weights` are the copies of each row, as in `solve`. An outlier is then a row of which no copy is kept,
+    and what is left of `problem.outliers` drops the dearest of the other copies.
 
     >>> problem = Clustering([[0, 0], [0, 1]], k=1)
     >>> solution = Solution(labels=[0, 0], centers=[[0, 0]])
+    >>> verify(problem, Result("optimal", cost=1, solution=solution)).verdict
+    'valid'
     >>> verify(problem, Result("optimal", cost=0, solution=solution)).errors
     ('cost: the result claims 0, but the solution costs 1',)
     """
@@ -68,17 +79,19 @@ def verify(problem: Problem, result: Result) -> Verdict:
         raise InputError(f"problem: expected a problem, as from fptsolve.from_dict, got {show(problem)}")
     if not isinstance(result, Result):
         raise InputError(f"result: expected a result, as from fptsolve.Result.from_dict, got {show(result)}")
-    errors = list(_status_errors(problem, result))
+    copies = None if weights is None else _copies(problem, weights)
+    entries = problem.data.size if copies is None else sum(copies) * problem.data.shape[1]
+    errors = list(_status_errors(problem, result, entries))
     if result.solution is None:
         return Verdict(None, tuple(errors))
     try:
-        cost = recount(problem, result.solution)
+        cost = recount(problem, result.solution, copies)
     except InvalidSolution as error:
         return Verdict(None, (*errors, str(error)))
     return Verdict(cost, (*errors, *_cost_errors(problem, result, cost)))
 
 
-def recount(problem: Problem, solution: Solution) -> int:
+def recount(problem: Problem, solution: Solution, weights: ArrayLike | None = None) -> int:
     """The cost of `solution`, whatever the budget. Raises `InvalidSolution` if it is no solution."""
     rows, columns = problem.data.shape
     dropped_rows, dropped_columns = np.zeros(rows, bool), np.zeros(columns, bool)
@@ -93,23 +106,49 @@ def recount(problem: Problem, solution: Solution) -> int:
             reconstruct = _from_subspaces(problem, solution, dropped_rows)
         case _:
             raise InputError(f"problem: expected one of fptsolve's problems, got {show(problem)}")
-    if dropped_rows.all():  # There may be no center to reconstruct from.
-        return 0
-    cost, step = 0, max(1, _BLOCK // columns)
-    for start in range(0, rows, step):
+    costs, step = np.zeros(rows, np.int64), max(1, _BLOCK // columns)
+    # If every row is dropped, there may be no center to reconstruct from.
+    for start in () if dropped_rows.all() else range(0, rows, step):
         block = slice(start, start + step)
         counted = (problem.data[block] != UNKNOWN) & ~dropped_rows[block, None] & ~dropped_columns
-        cost += int(np.count_nonzero(counted & (problem.data[block] != reconstruct(block))))
-    return cost
+        costs[block] = np.count_nonzero(counted & (problem.data[block] != reconstruct(block)), axis=1)
+    if weights is None:
+        return int(costs.sum())
+    return _weighted(problem, costs, _copies(problem, weights), dropped_rows)
 
 
-def _status_errors(problem: Problem, result: Result) -> Iterator[str]:
+def _copies(problem: Problem, weights: ArrayLike) -> list[int]:
+    given = np.asarray(weights, object)
+    if given.shape != problem.data.shape[:1]:
+        raise InputError(f"weights: expected {len(problem.data)} numbers, one a row, got {show(weights)}")
+    copies: list[Any] = given.tolist()
+    if set(map(type, copies)) == {int} and min(copies) >= 1:
+        return copies
+    whole = (int(x) if isinstance(x, float) and x.is_integer() else x for x in copies)
+    return [integer(f"weights[{i}]", count, least=1) for i, count in enumerate(whole)]
+
+
+def _weighted(problem: Problem, costs: Array, copies: list[int], dropped: Mask) -> int:
+    """What the copies that stay cost, in Python's integers, which cannot overflow."""
+    gone = sum(copies[i] for i in np.flatnonzero(dropped).tolist())
+    if gone > problem.outliers:
+        raise InvalidSolution(
+            f"solution.outliers: they have {gone} copies, but outliers is {problem.outliers}"
+        )
+    spare, total = 0 if isinstance(problem, FeatureSelection) else problem.outliers - gone, 0
+    dearest = np.argsort(-costs)[: np.count_nonzero(costs)]
+    for i, cost in zip(dearest.tolist(), costs[dearest].tolist(), strict=True):
+        staying, spare = max(0, copies[i] - spare), max(0, spare - copies[i])
+        total += cost * staying
+    return total
+
+
+def _status_errors(problem: Problem, result: Result, entries: int) -> Iterator[str]:
     solved = result.status in (Status.OPTIMAL, Status.FEASIBLE)
     for key, value in (("solution", result.solution), ("cost", result.cost)):
         if solved != (value is not None):
             yield f"{key}: a result that is {result.status} must have {'one' if solved else 'none'}"
     # Every instance has a solution, and no solution gets more than every entry wrong.
-    entries = problem.data.size
     if result.status == Status.INFEASIBLE and problem.budget is None:
         yield "status: infeasible, but an instance without a budget always has a solution"
     elif result.status == Status.INFEASIBLE and (problem.budget or 0) >= entries:

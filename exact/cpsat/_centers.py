@@ -1,4 +1,4 @@
-"""Feature selection and the two clusterings: a row is reconstructed as the center of its cluster."""
+"""Feature selection and the three clusterings: a row is reconstructed as the center of its cluster."""
 
 from collections.abc import Sequence
 
@@ -10,14 +10,18 @@ from exact.cpsat._formula import Assignment, Choice, Clause, Formula
 from exact.cpsat._limits import check_clock
 from exact.cpsat._merging import Merged
 from exact.cpsat._symmetry import open_in_order, ordered_labels, park
-from fptsolve import Clustering, ConstrainedClustering, FeatureSelection
+from fptsolve import Clustering, ConstrainedClustering, FeatureSelection, SparseClustering
 
 
 class FreeCenters:
-    """Each center chooses a symbol in each column. The two problems differ only in what is dropped."""
+    """Each center chooses a symbol in each column. The problems differ only in what is dropped."""
 
     def __init__(
-        self, formula: Formula, merged: Merged, gone: list[int], problem: Clustering | FeatureSelection
+        self,
+        formula: Formula,
+        merged: Merged,
+        gone: list[int],
+        problem: Clustering | FeatureSelection | SparseClustering,
     ) -> None:
         self.parts = min(problem.k, len(merged.data))  # More clusters than distinct rows would stay empty.
         formula.allow(merged.data.size * self.parts)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exact._restoring import restored
 from exact.cpsat._merging import Integers, Merged
 from fptsolve import BooleanRank, Problem, ProjectiveClustering, Solution
 
@@ -19,7 +20,10 @@ class Centers:
     def solution(self, problem: Problem, merged: Merged, outliers: Integers) -> Solution:
         labels = self.labels[merged.rows.group]
         centers = self.centers[:, merged.columns.group].astype(object)
-        if merged.drops_columns:
+        if merged.shared:
+            centers[:, outliers] = merged.shared.symbols[merged.columns.group[outliers]]
+            outliers = outliers[:0]
+        elif merged.drops_columns:
             centers[:, outliers] = None
         else:
             labels[outliers] = -1
@@ -58,9 +62,11 @@ def recount(problem: Problem, merged: Merged, fit: Fit, dropped: list[int]) -> i
     wrong = (merged.data >= 0) & (merged.data != fit.reconstruction(problem))
     kept = np.subtract(merged.droppable.sizes, dropped)
     if merged.drops_columns:
-        return int(merged.rows.sizes @ wrong @ kept)
+        return int(
+            merged.rows.sizes @ wrong @ kept + (merged.shared.prices @ dropped if merged.shared else 0)
+        )
     return int(kept @ wrong @ merged.columns.sizes)
 
 
 def expand(problem: Problem, merged: Merged, fit: Fit, dropped: list[int]) -> Solution:
-    return fit.solution(problem, merged, merged.droppable.members(dropped)).padded(problem)
+    return restored(problem, fit.solution(problem, merged, merged.droppable.members(dropped)).padded(problem))

@@ -10,6 +10,7 @@ from ortools.sat.python.cp_model_helper import CpModelProto
 
 from exact._knobs import CPSAT
 from exact.cpsat._limits import check_clock, check_size
+from fptsolve._stops import Stop
 
 TRUE = 0
 FALSE = ~TRUE
@@ -33,7 +34,7 @@ class Formula:
         """Give up unless there is room and work for so many variables and constraints, at a step each."""
         check_size(size)
         if size > max(self._steps, CPSAT.free_size):
-            raise TimeoutError("work limit")
+            raise TimeoutError(Stop.WORK)
 
     def variable(self, largest: int = 1) -> int:
         self._add(f"variables{{domain:[0,{largest}]}}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exact._knobs import CPSAT
 from exact.cpsat._limits import check_clock, check_size
-from fptsolve import ConstrainedClustering, FeatureSelection, Problem
+from fptsolve import ConstrainedClustering, FeatureSelection, Problem, SparseClustering
 
 Integers = NDArray[np.int64]
 
@@ -35,12 +35,28 @@ class Groups:
 
 
 @dataclass(frozen=True)
+class Shared:
+    """Sparse clustering is feature selection in which a dropped column still costs.
+
+    All centers hold one symbol there, and the commonest is the cheapest. To keep a column never costs more,
+    as the centers are free to agree in it, so a solution may as well keep all that it can.
+    """
+
+    symbols: Integers
+    prices: Integers
+    """What one copy of each column costs with that symbol."""
+
+
+@dataclass(frozen=True)
 class Merged:
     data: Integers
     """One row for each group of rows and one column for each group of columns; -1 is unknown."""
     rows: Groups
     columns: Groups
     drops_columns: bool
+    drops: int
+    """The most rows or columns that are dropped; with `shared`, their exact number."""
+    shared: Shared | None = None
 
     @property
     def droppable(self) -> Groups:
@@ -57,7 +73,22 @@ def merge(problem: Problem, deadline: float) -> Merged:
         kinds = [numbers.setdefault(frozenset(relation), len(numbers)) for relation in problem.relations]
         keys = np.vstack([distinct, kinds])
     columns = _groups(keys.T, deadline)
-    return Merged(distinct[:, columns.first], rows, columns, isinstance(problem, FeatureSelection))
+    data = distinct[:, columns.first]
+    if isinstance(problem, SparseClustering):
+        drops = max(0, len(columns.group) - problem.features)
+        return Merged(data, rows, columns, True, drops, _shared(data, np.array(rows.sizes), deadline))
+    return Merged(data, rows, columns, isinstance(problem, FeatureSelection), problem.outliers)
+
+
+def _shared(data: Integers, copies: Integers, deadline: float) -> Shared:
+    symbols, prices = [], []
+    for column in data.T:
+        check_clock(deadline)
+        values, places = np.unique(column.clip(0), return_inverse=True)
+        counts = np.bincount(places, copies * (column >= 0)).astype(np.int64)
+        symbols.append(values[counts.argmax()])
+        prices.append(counts.sum() - counts.max())
+    return Shared(np.array(symbols), np.array(prices))
 
 
 def _groups(lines: Integers, deadline: float) -> Groups:

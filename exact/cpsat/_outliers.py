@@ -24,9 +24,20 @@ class Outliers:
         if sum(droppable.values()) > limit:
             formula.at_most(droppable, limit)
         self._split_one_group(droppable, limit)
+        self._droppable, self._limit = droppable, limit
+
+    def priced(self, prices: list[int]) -> Sum:
+        """Drop no fewer than the limit, and return what that costs if a copy of group g pays `prices[g]`."""
+        self._formula.at_most({x: -copies for x, copies in self._droppable.items()}, -self._limit)
+        return {
+            bundle.dropped: bundle.copies * price
+            for group, price in zip(self.bundles, prices, strict=True)
+            for bundle in group
+            if price and bundle.dropped != FALSE
+        }
 
     def _split_one_group(self, droppable: Sum, limit: int) -> None:
-        """Drop the dearest first: that splits at most one group, and only when the limit is reached."""
+        """Drop first what saves most: that splits at most one group, and only when the limit is reached."""
         formula, splits = self._formula, []
         for group in self.bundles:
             if len(group) > 1:

@@ -22,6 +22,11 @@ def perfect_fit(problem: Problem, merged: Merged) -> tuple[Fit, list[int]] | Non
     if rank >= columns and rows >= columns:
         return Factors(np.zeros(rows, np.int64), np.eye(columns, dtype=np.int64)[None], data), [0] * rows
     placed = min(rows, k * max(rank, 1))
+    if merged.shared:  # Only columns of one symbol can go at no cost.
+        free = (sizes * (merged.shared.prices == 0)).tolist()
+        return (
+            (Centers(np.arange(rows), data), free) if placed == rows and sum(free) >= merged.drops else None
+        )
     # The rows without a place, which are those with the fewest copies, must go, or else all the columns.
     staying = len(sizes) if placed == rows else 0 if merged.drops_columns else placed
     if sum(sizes[staying:]) > problem.outliers:

@@ -1,4 +1,4 @@
-"""Feature selection, clustering and constrained clustering: a row is reconstructed as one of k centers."""
+"""Feature selection and the three clusterings: a row is reconstructed as one of k centers."""
 
 from collections.abc import Callable, Sequence
 

@@ -1,28 +1,44 @@
-"""What all six models share: the outliers, the price of a wrong entry, and the labels."""
+"""What all the models share: the outliers, the price of a wrong entry, and the labels."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
-from exact.maxsat._formula import Choice, Clause, Formula
+from exact.maxsat._formula import TRUE, Choice, Clause, Formula
 from exact.maxsat._table import Table
 
 
 class Charges:
-    """Drops at most `outliers` lines, and charges a wrong entry once for each copy of it that is kept."""
+    """Drops lines, and charges a wrong entry once for each copy of it that is kept."""
 
     def __init__(self, formula: Formula, table: Table) -> None:
         self._formula, self._drops_columns = formula, table.drops_columns
         self._row_copies: list[int] = table.rows.copies.tolist()
         self._column_copies: list[int] = table.columns.copies.tolist()
-        outliers = table.problem.outliers
         sizes = self._column_copies if self._drops_columns else self._row_copies
-        # dropped[g][t]: copy t of group g is an outlier. Copies are alike, so the first ones go first.
-        dropped = [formula.fresh(min(size, outliers)) for size in sizes]
+        # dropped[g][t]: copy t of group g is dropped. Copies are alike, so the first ones go first.
+        if table.features is None:
+            dropped = [formula.fresh(min(size, table.problem.outliers)) for size in sizes]
+            counted, most = [copy for copies in dropped for copy in copies], table.problem.outliers
+        else:
+            dropped = self._priced(table.modes[1].tolist(), table.features)
+            sizes = self._column_copies = list(map(len, dropped))
+            counted, most = [-copy for copies in dropped for copy in copies], table.features
         for copies in dropped:
             formula.hard.extend((-later, sooner) for sooner, later in pairwise(copies))
-        formula.at_most([copy for copies in dropped for copy in copies], outliers)
+        formula.at_most(counted, most)
         self._partly = [copies[: size - 1] for copies, size in zip(dropped, sizes, strict=True)]
         self._wholly = [tuple(copies[size - 1 :]) for copies, size in zip(dropped, sizes, strict=True)]
+
+    def _priced(self, prices: list[int], features: int) -> list[range]:
+        """The copies of each column that may be kept. One that is dropped pays, as do all the others."""
+        formula, dropped = self._formula, []
+        for size, price in zip(self._column_copies, prices, strict=True):
+            dropped.append(formula.fresh(min(size, features)))
+            if price:
+                formula.weights |= dict.fromkeys(dropped[-1], price)
+                if size > features:
+                    formula.add((formula.penalty(price * (size - features)),))
+        return dropped
 
     def gone(self, row: int) -> Clause:
         """The literal for "every copy of this row is dropped", or none if that cannot be."""
@@ -33,6 +49,8 @@ class Charges:
         line, copies, weight = row, self._row_copies[row], self._column_copies[column]
         if self._drops_columns:
             line, copies, weight = column, weight, copies
+        if not copies:
+            return (TRUE,)
         partly = self._partly[line]
         # `wrong` pays for the copies that stay unless the whole group goes; the others pay one by one.
         wrong = self._formula.penalty(weight * (copies - len(partly)))

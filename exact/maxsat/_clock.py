@@ -7,6 +7,8 @@ other thread it leaves signals alone.
 import threading
 from collections.abc import Callable
 
+from fptsolve._stops import Stop
+
 GRACE_SECONDS = 0.5
 """How long the caller waits for stopped work to wind up."""
 
@@ -43,10 +45,10 @@ class Clock:
         try:
             threading.Thread(target=guarded, name="maxsat", daemon=True).start()
             if not done.wait(None if time_limit is None else min(time_limit, threading.TIMEOUT_MAX)):
-                self.reason = "time limit"
+                self.reason = Stop.TIME
                 done.wait(GRACE_SECONDS)
         except KeyboardInterrupt:
-            self.reason = "interrupted"
+            self.reason = Stop.INTERRUPTED
             done.wait(GRACE_SECONDS)
         if errors:
             raise errors[0]

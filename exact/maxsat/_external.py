@@ -63,7 +63,8 @@ def ask(words: Sequence[str], formula: Formula, wcnf_format: WcnfFormat) -> Answ
         _check_ending(code, log)
         return read_answer(output, code, formula) or f"no answer from the MaxSAT command{advice}"
     except ExternalSolverError as error:
-        raise ExternalSolverError(f"{error}{advice}") from None
+        error.args, error.stderr = (f"{error}{advice}",), log.decode(errors="replace")
+        raise
 
 
 def _check_ending(code: int, log: bytes) -> None:

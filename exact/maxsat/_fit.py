@@ -41,12 +41,17 @@ def reconstruct(table: Table, fit: Fit, clock: Clock) -> Array:
 
 
 def price(table: Table, fit: Fit, clock: Clock) -> tuple[int, Array]:
-    """The cost of `fit` and its outliers among the original lines."""
+    """The cost of `fit` and the original lines that it drops: those on which that saves most."""
     wrong = (reconstruct(table, fit, clock) != table.cells) & (table.cells >= 0)
     by_group = table.rows.copies @ wrong if table.drops_columns else wrong @ table.columns.copies
     costs = by_group[table.droppable.group]
-    worst = (-costs).argsort(kind="stable")[: min(table.problem.outliers, np.count_nonzero(costs))]
-    costs[worst] = 0
+    if table.features is None:
+        left, count = np.zeros_like(costs), min(table.problem.outliers, np.count_nonzero(costs))
+    else:
+        left = table.modes[1][table.columns.group]
+        count = max(len(costs) - table.features, np.count_nonzero(left < costs))
+    worst = (left - costs).argsort(kind="stable")[:count]
+    costs[worst] = left[worst]
     return int(costs.sum()), np.sort(worst)
 
 
@@ -56,6 +61,8 @@ def expand(table: Table, fit: Fit, outliers: Array) -> Solution:
     bases: NDArray[Any] = fit.bases[:, :, table.columns.group]
     if not table.drops_columns:
         labels[outliers], coefficients[outliers] = -1, 0
+    elif table.features is not None:
+        bases[:, :, outliers], outliers = table.modes[0][table.columns.group[outliers]], outliers[:0]
     elif outliers.size:
         bases = bases.astype(object)
         bases[:, :, outliers] = None

@@ -64,7 +64,7 @@ class Formula:
         return literals
 
     def at_most(self, literals: Sequence[int], bound: int) -> None:
-        """A sequential counter, for a `bound` of at least 1."""
+        """A sequential counter, for a `bound` of at least 1 or no literals."""
         if bound >= len(literals):
             return
         if bound == 1 and len(literals) <= MAXSAT.pairwise:

@@ -34,9 +34,9 @@ def clause_estimate(table: Table) -> int:
     else:
         a_cell = problem.alphabet + 2 * (table.rank - 1) * problem.alphabet**2
         choices = 4 * problem.alphabet * table.rank * (rows + columns)
-    lines = len(table.droppable.group)
-    copies = int(table.droppable.copies.clip(max=min(problem.outliers, lines)).sum())
-    counter = 2 * copies * problem.outliers if problem.outliers < copies else 0
+    counted = min(table.features or problem.outliers, len(table.droppable.group))
+    copies = int(table.droppable.copies.clip(max=counted).sum())
+    counter = 2 * copies * counted if counted < copies else 0
     dropping = counter + copies * (rows if table.drops_columns else columns)
     return table.k * (rows * columns * a_cell + choices + 5 * rows) + dropping
 

@@ -13,6 +13,9 @@ _INTEGER = re.compile(rb"[-+]?[0-9]{1,18}")
 class ExternalSolverError(RuntimeError):
     """An external MaxSAT solver crashed, broke the protocol or made a claim that is false."""
 
+    stderr: str = ""
+    """All that it wrote to its standard error."""
+
 
 @dataclass(frozen=True)
 class Answer:

@@ -3,21 +3,31 @@
 RC2's own `interrupt` is not used: after it `compute` returns None just as for an unsatisfiable formula, and
 core exhaustion takes the interrupted call for a refutation, so that `cost` can pass the optimum. Here every
 call of the SAT solver runs in short slices until it has a real answer, and stopping is an exception.
+
+That takes names which PySAT does not promise to keep. Only this module uses them, and it tries
+them out first.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
+import pysat
 from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import WCNF
 
 from exact._knobs import MAXSAT, RC2_BACKENDS, RC2_STRATIFICATIONS
+from exact.maxsat._clock import Clock
 from exact.maxsat._formula import Formula
 
 Report = Callable[[int, int], None]
 """Hears a proven lower bound and the steps of work so far. It stops the search by raising."""
 
 _STEPS_A_CALL, _PROPAGATIONS_A_STEP = 30, 4  # So that a step takes about a microsecond.
+
+
+class PysatChanged(RuntimeError):
+    """The installed RC2 no longer works as this module expects."""
 
 
 def rc2_options() -> dict[str, Any]:
@@ -70,6 +80,30 @@ class _SlicedStratifiedRC2(_SlicedRC2, RC2Stratified):
 
 def minimize(formula: Formula, report: Report) -> tuple[int, set[int]]:
     """The optimum and the true literals of an assignment that has it."""
+    if change := pysat_change():
+        raise PysatChanged(
+            f"maxsat cannot drive python-sat {pysat.__version__} ({change}); "
+            "install python-sat==1.9.dev24, or give a MaxSAT program of your own"
+        )
+    return _minimize(formula, report)
+
+
+@cache
+def pysat_change() -> str | None:
+    """What is missing from RC2, or None. Without its hooks, a search could not be stopped."""
+    for name in ("_call_oracle", "compute_", "minimize_core"):
+        if not hasattr(RC2, name):
+            return f"RC2 has no {name}"
+    formula, bounds = Formula(Clock()), []
+    formula.add((formula.penalty(1), formula.penalty(1)))
+    try:
+        _minimize(formula, lambda bound, _: bounds.append(bound))
+    except (AttributeError, KeyError, TypeError) as error:
+        return f"{type(error).__name__}: {error}"
+    return None if bounds else "RC2 does not use _call_oracle"
+
+
+def _minimize(formula: Formula, report: Report) -> tuple[int, set[int]]:
     soft = WCNF()
     soft.nv = formula.variables
     soft.soft, soft.wght = [[-variable] for variable in formula.weights], list(formula.weights.values())

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from exact._knobs import MAXSAT
+from exact._restoring import restored
 from exact.maxsat._clock import Clock, Stopped
 from exact.maxsat._external import ask, command_words
 from exact.maxsat._fit import Fit, expand, price
@@ -15,9 +16,10 @@ from exact.maxsat._formula import WcnfFormat, check_format
 from exact.maxsat._guesses import descend, plain_fit
 from exact.maxsat._model import Model, clause_estimate, encode, too_large
 from exact.maxsat._protocol import ExternalSolverError
-from exact.maxsat._rc2 import minimize
+from exact.maxsat._rc2 import PysatChanged, minimize
 from exact.maxsat._table import Table, TooLarge, merge
 from fptsolve import Problem, Result, Solution, Status
+from fptsolve._stops import Stop
 
 
 def solve(
@@ -56,11 +58,12 @@ def solve(
 
     try:
         clock.run(work, time_limit)
-    except TooLarge as error:
+    except (TooLarge, PysatChanged) as error:
         seconds = time.perf_counter() - start
         return Result(Status.UNSUPPORTED, solver="maxsat", seconds=seconds, reason=str(error))
     except ExternalSolverError as error:
-        raise ExternalSolverError(f"the MaxSAT solver {(words or [''])[0]} {error}") from None
+        error.args = (f"the MaxSAT solver {(words or [''])[0]} {error}",)
+        raise
     return standing.result(clock.reason or standing.open_because, time.perf_counter() - start)
 
 
@@ -68,11 +71,12 @@ class _Standing:
     """The best solution and bound so far. Both hold at every moment, so another thread may read them."""
 
     def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._budget = problem.data.size if problem.budget is None else problem.budget
         self.best: tuple[int, Solution] | None = None
         self.bound = 0
         self.claimant: str | None = None  # The external solver, if the bound is only its word.
-        self.open_because = "step limit"
+        self.open_because: str = Stop.STEPS
 
     @property
     def is_settled(self) -> bool:
@@ -83,7 +87,7 @@ class _Standing:
         cost, solution = best if best and best[0] <= self._budget else (None, None)
         if bound > self._budget or cost == bound:
             status = Status.OPTIMAL if solution else Status.INFEASIBLE
-            reason = stop if stop == "interrupted" else None
+            reason = stop if stop == Stop.INTERRUPTED else None
         else:
             status = Status.FEASIBLE if solution else Status.UNKNOWN
             reason = stop
@@ -93,7 +97,7 @@ class _Standing:
             cost=cost,
             lower_bound=bound,
             seconds=seconds,
-            solution=solution,
+            solution=solution and restored(self._problem, solution),
             reason=reason,
             details={"confirmed": False} if self.claimant else {},
         )
@@ -136,7 +140,7 @@ class _Search:
             return
         # No assignment shows that it is optimal, so RC2 makes a short attempt to confirm or refute that.
         # A solution of our own replaces the program's only if it is cheaper, and then there is no result.
-        with suppress(Stopped):
+        with suppress(Stopped, PysatChanged):
             self._guess(self._clock)
             self._run_rc2(model, MAXSAT.second_opinion)
         if standing.best and standing.best[0] < answer.weight:

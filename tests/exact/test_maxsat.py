@@ -1,4 +1,4 @@
-"""The six MaxSAT models against brute force."""
+"""The MaxSAT models against brute force."""
 
 import doctest
 from pathlib import Path
@@ -21,7 +21,9 @@ from fptsolve import (
     FeatureSelection,
     LowRank,
     ProjectiveClustering,
+    SparseClustering,
 )
+from fptsolve._problems import PROBLEMS
 
 
 def dense(seed, rows, columns, symbols=2):
@@ -50,7 +52,7 @@ def assert_solves(problem, optimum):
 def test_the_generators_cases():
     positive = 0
     for index in range(240):
-        problem = make_case(11, index).problem
+        problem = make_case(11, index, tuple(PROBLEMS)).problem
         known = crosscheck.solve(problem, "brute", max_steps=300_000)
         if known.status == "optimal" and known.cost <= 15:
             assert_solves(problem, known.cost)
@@ -136,3 +138,12 @@ def test_the_example_in_the_docs():
     page = Path(__file__).parents[2] / "docs" / "maxsat.md"
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted > outcome.failed == 0
+
+
+@pytest.mark.parametrize("features", range(8))
+def test_the_sparse_model_splits_equal_columns_between_chosen_and_shared(features, tmp_path):
+    for seed in range(3):
+        problem = SparseClustering(_repeated(seed, 2 + seed % 2), k=2, features=features)
+        optimum = crosscheck.solve(problem, "brute").cost
+        assert exported_optimum(problem, tmp_path) == optimum
+        assert_solves(problem, optimum)

@@ -3,7 +3,7 @@
 A certificate trusts the "if", and this file and `cnf1` are all that is to read for it. Stored proofs name
 these very variables, so NO CLAUSE MAY EVER CHANGE: an improvement is a new file, `encoding2`.
 
-In all six problems a row is reconstructed as one of a list of candidates: the centers, or every vector that
+In every problem a row is reconstructed as one of a list of candidates: the centers, or every vector that
 the bases span. Each row picks one, and each known entry that differs from the pick is counted. Three steps
 leave solutions out, and each keeps one that is no dearer:
 
@@ -19,7 +19,7 @@ from itertools import product
 
 from crosscheck._referee.proofs.cnf1 import FALSE, TRUE, Cnf, Count
 from crosscheck._referee.proofs.limits import Deadline
-from fptsolve import BooleanRank, ConstrainedClustering, FeatureSelection, Problem
+from fptsolve import BooleanRank, ConstrainedClustering, FeatureSelection, Problem, SparseClustering
 
 Row = tuple[int, ...]
 Entry = dict[int, int]
@@ -107,6 +107,8 @@ def _candidates(cnf: Cnf, problem: Problem, rows: list[Row]) -> Iterator[Candida
         return _related_centers(cnf, problem)
     if isinstance(problem, BooleanRank):
         return _unions(cnf, problem.rank, len(rows[0]))
+    if isinstance(problem, SparseClustering):
+        return _sparse_centers(cnf, problem, rows)
     k, rank = getattr(problem, "k", 1), getattr(problem, "rank", None)
     if rank is None:
         return _free_centers(cnf, k, rows)
@@ -123,6 +125,18 @@ def _free_centers(cnf: Cnf, k: int, rows: list[Row]) -> Iterator[Candidate]:
     symbols = [set(column) - {UNKNOWN} or {0} for column in zip(*rows, strict=True)]
     for c in range(min(k, len(rows))):  # The rows cannot use more.
         yield Candidate([_entry(cnf, column) for column in symbols], (c,), (c - 1,) if c else ())
+
+
+def _sparse_centers(cnf: Cnf, problem: SparseClustering, rows: list[Row]) -> Iterator[Candidate]:
+    """Free centers that equal the first, except in at most `features` columns. An unused one may copy it."""
+    first, *others = _free_centers(cnf, problem.k, rows)
+    differs = cnf.fresh(len(rows[0]))
+    for other in others:
+        for may_differ, entry, same in zip(differs, first.entries, other.entries, strict=True):
+            for symbol, holds in entry.items():
+                cnf.add(may_differ, -holds, same[symbol])
+    cnf.total([{1: may_differ} for may_differ in differs], problem.features)
+    return iter([first, *others])
 
 
 def _related_centers(cnf: Cnf, problem: ConstrainedClustering) -> Iterator[Candidate]:

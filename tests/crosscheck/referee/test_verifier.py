@@ -196,3 +196,25 @@ def test_every_center_counts_towards_the_features_of_sparse_clustering():
 
     assert verdict().ok and verdict([1, 0, 1]).ok
     assert "differ in the columns [0, 2], 2 in all, but features is 1" in verdict([0, 0, 0]).errors[0]
+
+
+@pytest.mark.parametrize(
+    ("outliers", "dropped", "cost"), [(0, (), 11), (1, (), 9), (4, (2,), 4), (9, (2,), 0)]
+)
+def test_weights_count_as_copies_and_spare_outliers_drop_the_dearest(outliers, dropped, cost):
+    problem = Clustering([[0, 0], [0, 1], [1, 1]], k=1, outliers=outliers)
+    solution = Solution(outliers=dropped, labels=[0, 0, -len(dropped)], centers=[[0, 0]])
+    result = Result("feasible", cost=cost, solution=solution)
+    assert crosscheck.verify(problem, result, weights=np.array([2**50, 5, 3])).verdict == "valid"
+
+
+def test_weights_bound_the_outliers_and_the_entries():
+    problem = Clustering([[0, 0], [1, 1]], k=1, outliers=1, budget=4)
+    solution = Solution(outliers=[1], labels=[0, -1], centers=[[0, 0]])
+    verdict = crosscheck.verify(problem, Result("optimal", cost=0, solution=solution), [9, 2])
+    assert verdict.errors == ("solution.outliers: they have 2 copies, but outliers is 1",)
+    assert crosscheck.verify(problem, Result("infeasible")).verdict == "invalid"
+    assert crosscheck.verify(problem, Result("infeasible"), [9, 9]).verdict == "inconclusive"
+    for weights in ([1], [1, 0], [1, 1.5], [1, "2"]):
+        with pytest.raises(InputError, match="weights"):
+            crosscheck.verify(problem, Result("unknown"), weights)

@@ -20,7 +20,9 @@ from fptsolve import (
     FeatureSelection,
     LowRank,
     ProjectiveClustering,
+    SparseClustering,
 )
+from fptsolve._problems import PROBLEMS
 
 NEVER = Deadline(None)
 
@@ -39,13 +41,13 @@ def assert_threshold(problem, optimum):
 def test_the_threshold_is_the_optimum_on_the_generators_cases():
     positive = set()
     for index in range(300):
-        problem = make_case(5, index).problem
+        problem = make_case(5, index, tuple(PROBLEMS)).problem
         known = crosscheck.solve(problem, "brute", max_steps=300_000)
         if known.status == "optimal" and known.cost <= 12:
             assert_threshold(problem, known.cost)
             if known.cost:
                 positive.add((problem.name, problem.outliers > 0))
-    assert len(positive) == 12
+    assert len(positive) == 13
 
 
 @pytest.mark.parametrize(
@@ -117,6 +119,7 @@ BITS = [[1, 0, 1], [0, 1, None], [1, 0, 1], [1, 1, 0], [0, 0, 1], [1, 0, 1]]
 SYMBOLS = [[2, 0, 1], [0, 1, None], [2, 0, 1], [1, 2, 0], [0, 0, 1], [2, 0, 1]]
 RELATIONS = [[[2, 0], [0, 1], [2, 0], [1, 1]], [[0, 0]], [[1, 0], [0, 2]]]
 FROZEN = {
+    "7fd09bee4d53e070": SparseClustering([[0, 1, 2], [0, 1, 2], [1, None, 0], [2, 0, 0], [1, 1, 1]], k=3, features=1),
     "0696e052a9f9068f": FeatureSelection(SYMBOLS, k=2, outliers=1),
     "f75737acd45d3d70": Clustering(SYMBOLS, k=9, outliers=2),
     "cb290a8e91df0084": Clustering([[None, 7], [None, 2]], k=1),

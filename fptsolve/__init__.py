@@ -1,6 +1,11 @@
-"""Six problems of categorical clustering and low-rank approximation, and their results.
+"""Problems of categorical clustering and low-rank approximation, and exact solvers for them.
 
-The solvers are in `fptsolve.fpt` and `fptsolve.search`; `crosscheck.solve` reaches every solver by name.
+>>> import fptsolve
+>>> result = fptsolve.solve(fptsolve.Clustering([[0, 0], [0, 1], [1, 1]], k=2))
+>>> result.cost
+1
+
+`fptsolve.estimators` has the same for scikit-learn, and `crosscheck` reads tables and certifies answers.
 """
 
 from fptsolve._errors import InputError, MissingExtraError
@@ -16,6 +21,7 @@ from fptsolve._problems import (
     from_dict,
 )
 from fptsolve._results import Result, Solution, Status
+from fptsolve._solving.front import solve
 from fptsolve._version import __version__
 
 __all__ = [
@@ -34,4 +40,5 @@ __all__ = [
     "Status",
     "__version__",
     "from_dict",
+    "solve",
 ]

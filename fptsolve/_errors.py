@@ -5,7 +5,13 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the place and the cause."""
+    """Bad input. The message is one line that names the place and the cause. It is a `ValueError`.
+
+    >>> import fptsolve
+    >>> fptsolve.Clustering([[0]], k=0)
+    Traceback (most recent call last):
+    fptsolve._errors.InputError: k: expected a whole number of at least 1, got 0
+    """
 
 
 class MissingExtraError(ImportError):

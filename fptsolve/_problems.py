@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fptsolve import _display as display
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._validate import Converted, default
@@ -19,9 +20,12 @@ from fptsolve._validate import Converted, default
 Relation = tuple[tuple[int, ...], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """What all problems have.
+    """What all problems have. They are immutable; `replace` gives a changed copy.
+
+    >>> Clustering([[0, 1], [2, None]], k=1).replace(budget=3)
+    Clustering(2 × 2, k=1, outliers=0, budget=3, alphabet=3)
 
     Attributes:
         data: rows × columns of symbols. Given as nested lists, as an array or as another problem's `data`,
@@ -77,6 +81,16 @@ class Problem:
         parameters = {key: value for key, value in self._parameters().items() if value is not None}
         return {"format": 1, "problem": self.name, "data": data, **parameters}
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({display.size(self.data)}, {display.keywords(self._shown())})"
+
+    def _repr_html_(self) -> str:
+        return display.page(repr(self), display.grid(self.data, missing=validate.UNKNOWN))
+
+    def _shown(self) -> dict[str, Any]:
+        values = {key: value for key, value in self._parameters().items() if value is not None}
+        return dict(sorted(values.items(), key=lambda item: item[0] not in ("k", "rank", "features")))
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Problem)
@@ -93,7 +107,7 @@ class Problem:
         validate.seal(self.data)  # Pickling and copying make a new array.
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class _CenterProblem(Problem):
     """A row is reconstructed as one of at most `k` centers.
 
@@ -106,7 +120,16 @@ class _CenterProblem(Problem):
     def _check_symbols(self) -> None:
         self._settle_alphabet(int(self.data.max()))
 
+    def replace(self, **changes: Any) -> Self:
+        """This problem with some fields changed. An alphabet that was not given grows with the data."""
+        if "alphabet" in changes or not self.__dict__.get("_is_inferred"):
+            return super().replace(**changes)
+        changed = super().replace(**changes, alphabet=None)
+        changed._set("alphabet", max(self.alphabet, changed.alphabet))
+        return changed
+
     def _settle_alphabet(self, largest: int) -> None:
+        self._set("_is_inferred", self.alphabet is None)
         size = (
             max(2, largest + 1) if self.alphabet is None else validate.integer("alphabet", self.alphabet, 1)
         )
@@ -116,23 +139,47 @@ class _CenterProblem(Problem):
         validate.within_alphabet(self.data, size)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FeatureSelection(_CenterProblem):
-    """Drop at most `outliers` columns, and cluster the rows around at most `k` centers."""
+    """Drop at most `outliers` columns, and cluster the rows around at most `k` centers.
+
+    This keeps the columns that fit best, and a nearly constant column always fits. To find the columns that
+    tell the clusters apart, use `SparseClustering`. `Problem` describes `data` and `budget`.
+
+    >>> import fptsolve
+    >>> problem = FeatureSelection([[0, 0, 1], [0, 0, 0], [1, 1, 0], [1, 1, 1]], k=2, outliers=1)
+    >>> fptsolve.solve(problem).solution.outliers
+    (2,)
+    """
 
     name = "feature-selection"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Clustering(_CenterProblem):
-    """Drop at most `outliers` rows, and cluster the rest around at most `k` centers."""
+    """Drop at most `outliers` rows, and cluster the rest around at most `k` centers. This is k-modes.
+
+    The cost is the number of entries that differ from their center. `Problem` describes `data` and `budget`.
+
+    >>> import fptsolve
+    >>> fptsolve.solve(Clustering([[0, 0], [0, 0], [1, 2], [1, None]], k=2)).solution.centers
+    ((0, 0), (1, 2))
+    """
 
     name = "clustering"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ConstrainedClustering(_CenterProblem):
-    """Clustering in which the values of the `k` centers in column j form a tuple of `relations[j]`."""
+    """Clustering in which the values of the `k` centers in column j form a tuple of `relations[j]`.
+
+    Here the two centers must agree in the first column. `Problem` describes the other arguments.
+
+    >>> import fptsolve
+    >>> relations = [[(0, 0), (1, 1)], [(0, 1), (1, 0)]]
+    >>> fptsolve.solve(ConstrainedClustering([[0, 0], [1, 1]], k=2, relations=relations)).cost
+    1
+    """
 
     name = "constrained-clustering"
 
@@ -173,9 +220,16 @@ class ConstrainedClustering(_CenterProblem):
         return {**super().to_dict(), "relations": relations}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LowRank(Problem):
-    """Drop at most `outliers` rows, and write the rest as GF(`field`) combinations of `rank` vectors."""
+    """Drop at most `outliers` rows, and write the rest as GF(`field`) combinations of `rank` vectors.
+
+    `field` is a prime. A solution has a `basis` and `coefficients`. `Problem` describes `data` and `budget`.
+
+    >>> import fptsolve
+    >>> fptsolve.solve(LowRank([[1, 1, 0], [0, 1, 1], [1, 0, 1]], rank=2)).cost
+    0
+    """
 
     name = "low-rank"
 
@@ -191,9 +245,17 @@ class LowRank(Problem):
         validate.within_alphabet(self.data, self.field, f"GF({self.field}), which is")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BooleanRank(Problem):
-    """Drop at most `outliers` rows, and write each of the rest as the OR of some of `rank` vectors."""
+    """Drop at most `outliers` rows, and write each of the rest as the OR of some of `rank` vectors.
+
+    This is Boolean matrix factorisation. A solution has a `basis` and `coefficients`. `Problem` describes
+    `data` and `budget`.
+
+    >>> import fptsolve
+    >>> fptsolve.solve(BooleanRank([[1, 1, 0], [0, 1, 1], [1, 1, 1]], rank=2)).cost
+    0
+    """
 
     name = "boolean-rank"
     alphabet: ClassVar[int] = 2
@@ -201,9 +263,16 @@ class BooleanRank(Problem):
     rank: int
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ProjectiveClustering(Problem):
-    """Drop at most `outliers` rows, and fit the rest with `k` GF(2) subspaces of dimension `rank`."""
+    """Drop at most `outliers` rows, and fit the rest with `k` GF(2) subspaces of dimension `rank`.
+
+    A solution has `labels`, `bases` and `coefficients`. `Problem` describes `data` and `budget`.
+
+    >>> import fptsolve
+    >>> fptsolve.solve(ProjectiveClustering([[1, 0], [0, 1], [1, 1]], k=2, rank=1)).cost
+    1
+    """
 
     name = "projective-clustering"
     alphabet: ClassVar[int] = 2
@@ -212,7 +281,7 @@ class ProjectiveClustering(Problem):
     rank: int
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SparseClustering(_CenterProblem):
     """Cluster the rows around at most `k` centers that differ from each other in at most `features` columns.
 

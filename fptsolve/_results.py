@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fptsolve import _display as display
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._problems import FeatureSelection, Problem, SparseClustering
@@ -23,6 +24,15 @@ _MAX_PADDING = 100_000
 
 
 class Status(StrEnum):
+    """What a result claims. Each status equals its text.
+
+    >>> Status.OPTIMAL == "optimal"
+    True
+
+    "optimal" and "infeasible" are proven. "feasible" and "unknown" mean that a limit stopped the solver,
+    with and without a solution. "unsupported" means that it does not take the problem.
+    """
+
     OPTIMAL = "optimal"
     """This solution, and none is cheaper."""
     FEASIBLE = "feasible"
@@ -35,9 +45,12 @@ class Status(StrEnum):
     """This solver does not take this instance; `reason` says why."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Solution:
     """A witness. Each problem uses some of the fields; lists and arrays become nested tuples.
+
+    >>> Solution(labels=[0, 0, 1], centers=[[0, 0], [1, 1]])
+    Solution(outliers=(), labels=(0, 0, 1), centers=((0, 0), (1, 1)))
 
     Attributes:
         outliers: sorted indices of the rows (columns, in feature selection) left out.
@@ -60,6 +73,9 @@ class Solution:
             value = getattr(self, key)
             if value is not None or key == "outliers":
                 object.__setattr__(self, key, _nested(f"solution.{key}", value, depth, key == "centers"))
+
+    def __repr__(self) -> str:
+        return f"Solution({display.keywords({key: getattr(self, key) for key in _DEPTHS})})"
 
     def padded(self, problem: Problem) -> "Solution":
         """This solution with unused zero centers and basis vectors added, up to the problem's k and rank.
@@ -96,11 +112,17 @@ class Solution:
         return cls(**validate.keys("solution", document, allowed=_DEPTHS, required=()))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """A solver's claim; `Status` says what each status claims.
 
+    >>> Result("optimal", cost=0, solution=Solution(labels=[0], centers=[[1]])).lower_bound
+    0
+
     Attributes:
+        status: "optimal", "feasible", "infeasible", "unknown" or "unsupported".
+        cost, solution: the best solution that was found within the budget, or None.
+        solver: the solver that proved the lower bound.
         lower_bound: no solution costs less. Left out, it is the cost of an optimal result and otherwise 0.
         reason: why the solver stopped early or declined. It is "interrupted" after Ctrl-C.
         error_bound: from a randomised solver, the greatest probability that its lower bound is false.
@@ -142,6 +164,18 @@ class Result:
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
+    def __repr__(self) -> str:
+        return f"Result({display.keywords(self._claims() | {'solution': self.solution})})"
+
+    def _repr_html_(self) -> str:
+        parts = self.solution.to_dict() if self.solution else {}
+        return display.page("Result", display.facts(self._claims() | parts))
+
+    def _claims(self) -> dict[str, Any]:
+        claims = {"status": str(self.status), "cost": self.cost, "lower_bound": self.lower_bound}
+        more = {"reason": self.reason, "error_bound": self.error_bound, "solver": self.solver}
+        return claims | more | {"seconds": round(self.seconds, 3)}
+
     @property
     def interrupted(self) -> bool:
         """Whether Ctrl-C stopped the solver. A caller that solves in a loop should stop too."""
@@ -175,7 +209,11 @@ class Result:
 
 
 def _number(place: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= sys.float_info.max:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.number)
+        or not 0 <= value <= sys.float_info.max
+    ):
         raise InputError(f"{place}: expected a number of at least 0, got {validate.show(value)}")
     return float(value)
 

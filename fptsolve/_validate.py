@@ -1,9 +1,11 @@
 """Checks at the boundary. Each returns the value in its one canonical form or raises `InputError`."""
 
 import difflib
+import os
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
@@ -66,6 +68,12 @@ def prime(place: str, value: object) -> int:
     return number
 
 
+def path(place: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{place}: expected a path, got {show(value)}")
+    return Path(value)
+
+
 def sequence(place: str, value: object, of: str) -> Sequence[Any]:
     if isinstance(value, np.ndarray) and value.ndim:
         value = value.tolist()
@@ -120,6 +128,8 @@ def matrix(data: object) -> NDArray[np.int64]:
     """A read-only copy of `data`, with `UNKNOWN` for each None, NaN or masked entry."""
     if id(data) in _sealed:
         return _sealed[id(data)]
+    if isinstance(data, np.ndarray) and id(data.base) in _sealed:
+        data = np.ma.masked_equal(data, UNKNOWN)  # A slice of a problem's data.
     return seal(_from_array(np.asanyarray(data)) if hasattr(data, "__array__") else _from_lists(data))
 
 
@@ -164,6 +174,14 @@ def _entry(i: int, j: int, value: object) -> int:
         return value
     if value is None or (isinstance(value, float | np.floating) and np.isnan(value)):
         return UNKNOWN
+    if isinstance(value, str):
+        advice = "crosscheck.read_table and the estimators turn text into symbols"
+        raise InputError(f"data[{i}][{j}]: expected a whole number, got {show(value)}; {advice}")
+    if isinstance(value, int | np.integer) and value == UNKNOWN:
+        raise InputError(
+            f"data[{i}][{j}]: expected a whole number of at least 0, got -1; "
+            "if that is a missing entry, give None, or numpy.ma.masked_equal(data, -1)"
+        )
     return symbol(f"data[{i}][{j}]", value)
 
 

@@ -9,7 +9,6 @@ from crosscheck._cli.common import Exit, add_json_flag, note, print_json, second
 
 _GENERATED = ("budget", "rows", "planted")
 _TABLES = ("proven", "open")
-_SOLVERS = ("fpt", "search", "dual", "auto", "cpsat", "maxsat")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--only", metavar="REGEX", default="", help="only the benchmarks whose name has a match"
     )
-    parser.add_argument("--solvers", metavar="LIST", help=f"default: {','.join(_SOLVERS)},kmodes")
+    parser.add_argument(
+        "--solvers", metavar="LIST", help="the solvers to time (default: all but the slowest two, and kmodes)"
+    )
     parser.add_argument(
         "--time-limit", type=seconds, default=10.0, metavar="SECONDS", help="of one solve (default: 10)"
     )
@@ -102,7 +103,8 @@ def _solvers(given: str | None) -> tuple[str, ...]:
     names = _chosen("--solvers", given, (*SOLVERS, "kmodes"))
     if "kmodes" in names:
         import_extra("kmodes", "bench")
+    usual = tuple(name for name, solver in SOLVERS.items() if solver.is_practical)
     if not names and importlib.util.find_spec("kmodes") is None:
         note("kmodes is left out: it comes with the 'bench' extra")
-        return _SOLVERS
-    return names or (*_SOLVERS, "kmodes")
+        return usual
+    return names or (*usual, "kmodes")

@@ -13,20 +13,25 @@ from crosscheck._cli.common import Exit, add_json_flag, note, print_json, second
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
-    from crosscheck._referee.proofs.certificate import Certified
+    from crosscheck import Certification
 
-_SECONDS = 60.0
-_LOG_SECONDS = 10.0  # Between lines of progress, where there is no terminal.
+_LOG_SECONDS = 2.5  # Between lines of progress, where there is no terminal.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "If FILE is a folder, it is checked as by --check. "
-        "Exit code: 0 certified, 1 rejected, 2 bad input, 3 out of reach."
+        "Exit code: 0 certified, 1 rejected, 2 bad input, 3 out of reach. "
+        "Example: crosscheck certify survey.csv --problem clustering --k 3 --out certificate"
     )
     problem_flags.add_problem_arguments(parser, required=False)
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--out", type=Path, metavar="DIR", help="default: FILE's stem, with -certificate")
+    mode.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder to write (default: FILE's name, with -certificate)",
+    )
     mode.add_argument(
         "--check",
         type=Path,
@@ -52,39 +57,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=seconds,
         metavar="SECONDS",
-        help=f"for all the work (default: {_SECONDS:g} to write a certificate, none to check one)",
+        help="for all the work (default: 60 to write a certificate, none to check one)",
     )
     add_json_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from crosscheck._referee.proofs.limits import OutOfReach, Rejected
-
-    start = time.perf_counter()
     folder = _folder(arguments)
-    document: dict[str, object] = {"format": 1}
-    try:
-        certified = _check(arguments, folder) if arguments.check else _write(arguments, folder)
-    except (Rejected, OutOfReach) as error:
-        verdict = "rejected" if isinstance(error, Rejected) else "inconclusive"
-        code = Exit.FINDING if isinstance(error, Rejected) else Exit.INCONCLUSIVE
-        document |= {"verdict": verdict, "reason": str(error)}
-        lines = [f"{verdict}: {error}"]
-    else:
-        code, result = Exit.FINE, certified.result
-        document |= {"verdict": "certified", "status": result.status.value, "cost": result.cost}
-        document |= {"path": str(folder), "variables": certified.variables, "clauses": certified.clauses}
-        document |= {
-            "proof_steps": certified.steps,
-            "method": certified.method,
-            "lower_bound": certified.bound,
-        }
-        lines = _described(certified, folder, "checked" if arguments.check else "wrote and checked")
+    outcome = _check(arguments, folder) if arguments.check else _write(arguments, folder)
     if arguments.json:
-        print_json(document | {"seconds": time.perf_counter() - start})
+        print_json(outcome.to_dict())
     else:
-        print("\n".join(map(printable, lines)))
-    return code
+        print(printable(str(outcome)))
+        if proof := outcome._certified:
+            size = f"{proof.steps:,} nodes"
+            if proof.clauses is not None:
+                size = f"{proof.clauses:,} clauses, {proof.steps:,} proof steps"
+            done = "checked" if arguments.check else "wrote and checked"
+            print(printable(f"{done} {folder}: a {proof.method} proof, {size}"))
+    return {"certified": Exit.FINE, "rejected": Exit.FINDING}.get(outcome.verdict, Exit.INCONCLUSIVE)
 
 
 def _folder(arguments: argparse.Namespace) -> Path:
@@ -110,34 +101,26 @@ def _folder(arguments: argparse.Namespace) -> Path:
     return Path(arguments.out or f"{stem}-certificate")
 
 
-def _check(arguments: argparse.Namespace, folder: Path) -> "Certified":
-    from crosscheck._referee.proofs.certificate import check
-    from crosscheck._referee.proofs.limits import Deadline
+def _check(arguments: argparse.Namespace, folder: Path) -> "Certification":
+    from crosscheck import check_certificate
 
     has_source = arguments.example or arguments.file is not None
     expected = problem_flags.pose(arguments, {}).problem if has_source else None
     with _progress() as show:
-        return check(folder, Deadline(arguments.time_limit, show=show), expected)
+        return check_certificate(folder, expected, time_limit=arguments.time_limit, progress=show)
 
 
-def _write(arguments: argparse.Namespace, folder: Path) -> "Certified":
+def _write(arguments: argparse.Namespace, folder: Path) -> "Certification":
+    from crosscheck import certify
     from crosscheck._cli.outputs import check_outputs
-    from crosscheck._referee.proofs.certificate import FILES, stored_files
-    from crosscheck._referee.proofs.limits import Deadline
-    from crosscheck._solvers.certifying.making import certify
-    from fptsolve import InputError
+    from crosscheck._referee.proofs.certificate import FILES
 
     for name in FILES:
         check_outputs(problem_flags.input_path(arguments), {"--out": folder / name})
-        if (folder / name).exists() and name not in stored_files(folder):
-            raise InputError(f"--out {folder}: its {name} is no part of a certificate; choose another folder")
-    limit = _SECONDS if arguments.time_limit is None else arguments.time_limit
     problem = problem_flags.pose(arguments, {}).problem
-    solver, method = arguments.solver or "auto", arguments.method or "auto"
+    given = {key: getattr(arguments, key) for key in ("solver", "method", "bound", "time_limit")}
     with _progress() as show:
-        return certify(
-            problem, folder.resolve(), solver, method, bool(arguments.bound), Deadline(limit, show=show)
-        )
+        return certify(problem, folder, progress=show, **{k: v for k, v in given.items() if v is not None})
 
 
 @contextmanager
@@ -161,21 +144,3 @@ def _progress() -> Iterator[Callable[[str], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as line:
         task = line.add_task("reading", total=None)
         yield lambda text: line.update(task, description=text)
-
-
-def _described(certified: "Certified", folder: Path, done: str) -> list[str]:
-    problem, cost = certified.problem, certified.result.cost
-    rows, columns = problem.data.shape
-    keys = (key for key in ("k", "rank", "field", "outliers") if hasattr(problem, key))
-    instance = ", ".join(
-        [problem.name, f"{rows} × {columns}", *(f"{k} = {getattr(problem, k)}" for k in keys)]
-    )
-    claim = {
-        "optimal": f"the optimum is {cost}",
-        "infeasible": f"no solution is within the budget of {problem.budget}",
-        "feasible": f"this solution costs {cost}, and none costs less than {certified.bound}",
-    }.get(certified.result.status, f"no solution costs less than {certified.bound}")
-    size = f"{certified.steps:,} nodes"
-    if certified.clauses is not None:
-        size = f"{certified.clauses:,} clauses, {certified.steps:,} proof steps"
-    return [f"certified: {claim} ({instance})", f"{done} {folder}: a {certified.method} proof, {size}"]

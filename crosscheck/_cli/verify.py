@@ -9,7 +9,8 @@ from crosscheck._text import printable
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "It does not check optimality; `crosscheck certify` does. "
-        "Exit code: 0 valid, 1 invalid, 2 bad input, 3 the result has no solution to check."
+        "Exit code: 0 valid, 1 invalid, 2 bad input, 3 the result has no solution to check. "
+        "Example: crosscheck verify instance.json result.json"
     )
     parser.add_argument("instance", metavar="INSTANCE", help="a JSON instance, or - for standard input")
     parser.add_argument("result", metavar="RESULT", help="a JSON result, or - for standard input")
@@ -26,14 +27,13 @@ def run(arguments: argparse.Namespace) -> int:
     problem = load(arguments.instance, fptsolve.from_dict)
     result = load(arguments.result, fptsolve.Result.from_dict)
     verdict = verify(problem, result)
-    if not verdict.ok:
-        word, code, lines = "invalid", Exit.FINDING, verdict.errors
-    elif verdict.cost is None:
-        word, code = "inconclusive", Exit.INCONCLUSIVE
-        lines = (f"the result is {result.status}, so it has no solution to check",)
-    else:
-        word, code = "valid", Exit.FINE
-        lines = (f"the solution meets every constraint and costs {verdict.cost}; optimality is not checked",)
+    word = verdict.verdict
+    code = {"valid": Exit.FINE, "invalid": Exit.FINDING, "inconclusive": Exit.INCONCLUSIVE}[word]
+    lines = verdict.errors or (
+        f"the result is {result.status}, so it has no solution to check"
+        if verdict.cost is None
+        else f"the solution meets every constraint and costs {verdict.cost}; optimality is not checked",
+    )
     if arguments.json:
         print_json(
             {

@@ -7,7 +7,7 @@ from typing import Any
 from crosscheck._solvers import knobs, registry
 from fptsolve import Problem, Result, Status
 
-METHODS = {"search": "ring", "dual": "dual"}
+METHODS = {name: solver.proof for name, solver in registry.SOLVERS.items() if solver.proof}
 """The kind of proof that each solver writes."""
 
 

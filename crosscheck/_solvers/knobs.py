@@ -5,22 +5,15 @@ lists the values to draw from: `job_work: Annotated[int, 10, 1000] = 200_000_000
 `search.job_work`.
 """
 
-import importlib
 import random
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, get_type_hints
 
-HOMES = {
-    "threads": "fptsolve._kernels.threads:KNOBS",
-    "fpt": "fptsolve.fpt._knobs:KNOBS",
-    "search": "fptsolve.search._knobs:KNOBS",
-    "dual": "fptsolve.dual._knobs:KNOBS",
-    "cpsat": "exact._knobs:CPSAT",
-    "cpsat-faulty": "exact._knobs:CPSAT_FAULTY",
-    "maxsat": "exact._knobs:MAXSAT",
-}
+from fptsolve._solving.records import SOLVERS, find
+
+HOMES = {group: home for solver in SOLVERS.values() for group, home in solver.knobs.items()}
 
 _SHARES = (0.0, 0.1, 0.25, 0.5, 0.5, 0.75, 0.9)
 """Of the knobs that one case turns. Some paths need most knobs turned, and others nearly all left alone."""
@@ -62,8 +55,7 @@ def turned(values: Mapping[str, int]) -> Iterator[None]:
 
 @cache
 def _instance(group: str) -> Any:
-    module, name = HOMES[group].split(":")
-    return getattr(importlib.import_module(module), name)
+    return find(HOMES[group])
 
 
 def _place(name: str) -> tuple[Any, str]:

@@ -1,69 +1,55 @@
-"""The one table of solvers. A back end is imported when it is first asked for."""
+"""Solving by name. No answer is passed on before the verifier has recounted it."""
 
 import dataclasses
-import importlib
-import importlib.util
-import math
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from fptsolve import InputError, Problem, Result
-from fptsolve._validate import show
+from crosscheck._referee.verifier import verify
+from fptsolve import Problem, Result
+from fptsolve._solving import options as checks
+from fptsolve._solving.records import SOLVERS, named, require_own_exact
+from fptsolve._solving.records import Solve as Solver
 
-Solver = Callable[..., Result]
-"""`(problem, time_limit=None, **options) -> Result`."""
+__all__ = ["SOLVERS", "Solver", "WrongAnswerError", "load", "prepare", "require_own_exact", "solve"]
 
-SOLVERS = {
-    "fpt": "fptsolve.fpt:solve",
-    "fpt-color-coding": "fptsolve.fpt:solve_color_coding",
-    "search": "fptsolve.search:solve",
-    "dual": "fptsolve.dual:solve",
-    "cpsat": "exact.cpsat:solve",
-    "maxsat": "exact.maxsat:solve",
-    "brute": "crosscheck._referee.brute:solve",
-    "auto": "crosscheck._solvers.auto:solve",
-}
+
+class WrongAnswerError(RuntimeError):
+    """A solver's answer is false: a fault in the solver, not in the input."""
 
 
 def load(name: str) -> Solver:
-    """The solver of that name. What it imports is outside any time limit."""
-    if name not in SOLVERS:
-        raise InputError(f"unknown solver {show(name)}; the solvers are {', '.join(SOLVERS)}")
-    home, function = SOLVERS[name].split(":")
-    if home.startswith("exact."):
-        require_own_exact()
-    solver: Solver = getattr(importlib.import_module(home), function)
-    return solver
+    return named(name).load()
 
 
 def prepare(name: str) -> None:
-    """Load or compile the kernels of a solver now, which it would otherwise do when it first needs them."""
-    for package in ("fpt", "search", "dual"):
-        if name == "auto" or name.startswith(package):
-            importlib.import_module(f"fptsolve.{package}").prepare()
-
-
-def require_own_exact() -> None:
-    """Refuse to go on if another module named `exact` comes before ours on the path."""
-    spec = importlib.util.find_spec("exact")
-    if spec is None or spec.origin is None or not (Path(spec.origin).parent / "cpsat").is_dir():
-        raise InputError(
-            f"fptsolve's package 'exact' is shadowed by {spec.origin if spec else 'nothing importable'}; "
-            "rename that module, or uninstall the unrelated 'Exact' distribution and reinstall fptsolve"
-        )
+    """Load or compile the kernels of a solver now, and of those that it shares code with."""
+    for other in (name, *SOLVERS[name].shares_code_with) if name in SOLVERS else ():
+        SOLVERS[other].prepare()
 
 
 def solve(problem: Problem, solver: str = "auto", time_limit: float | None = None, **options: Any) -> Result:
-    """Solve `problem` with the named solver, for at most `time_limit` seconds. `options` go to the solver.
+    """The cheapest solution of `problem`, or at a limit the best that was found, with a proven lower bound.
 
     >>> import fptsolve
-    >>> solve(fptsolve.Clustering([[0, 0], [0, 1], [1, 1]], k=2), solver="brute").cost
-    1
+    >>> result = solve(fptsolve.Clustering([[0, 0], [0, 1], [1, 1]], k=2), time_limit=10)
+    >>> result.status == "optimal", result.cost
+    (True, 1)
+
+    The solution is recounted by code that no solver uses, and a wrong one raises `RuntimeError`.
+
+    Args:
+        problem: such as `fptsolve.Clustering(rows, k=3)`, or from `crosscheck.read_table`.
+        solver: "auto" runs the solvers that suit the problem side by side. To run one alone, name it:
+            "search", "dual", "fpt", "fpt-color-coding", "cpsat", "maxsat" or "brute".
+        time_limit: in seconds. Compiling, which happens once, does not count.
+        **options: those of `fptsolve.solve` (`threads`, `max_steps`, `weights`, `start`, `known_bound` and
+            `progress`), and any of the named solver's own. One that the solver cannot take raises
+            `fptsolve.InputError`, which names the solvers that can.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem: expected a problem, as from fptsolve.from_dict, got {show(problem)}")
-    if time_limit is not None and (not isinstance(time_limit, int | float) or not time_limit >= 0):
-        raise InputError(f"time_limit: expected a number of seconds, got {show(time_limit)}")
-    result = load(solver)(problem, None if time_limit == math.inf else time_limit, **options)
-    return result if result.solver else dataclasses.replace(result, solver=solver)
+    checks.require_problem(problem)
+    record, limit = named(solver), checks.seconds(time_limit)
+    options = checks.checked(record, problem, options)
+    result = record.load()(problem, limit, **options)
+    result = result if result.solver else dataclasses.replace(result, solver=solver)
+    if errors := verify(problem, result, options.get("weights")).errors:
+        raise WrongAnswerError(f"the answer of {result.solver} failed verification: {errors[0]}")
+    return result

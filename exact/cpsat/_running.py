@@ -16,8 +16,9 @@ from ortools.sat.python.cp_model_helper import (
 
 from exact._knobs import CPSAT
 from exact.cpsat._formula import Assignment
+from exact.cpsat._limits import is_over
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.01
 _GRACE_SECONDS = 0.4
 _STEPS_A_UNIT = 1e6
 
@@ -71,7 +72,7 @@ def _watched(solver: SolveWrapper, proto: CpModelProto, deadline: float) -> Outc
     interrupted = False
     try:
         threading.Thread(target=work, name="cpsat").start()
-        while not finished.wait(_POLL_SECONDS) and time.monotonic() < deadline:
+        while not finished.wait(_POLL_SECONDS) and not is_over(deadline):
             pass
     except KeyboardInterrupt:
         interrupted = True

@@ -1,19 +1,21 @@
 """The solver: run the stages, keep the best solution and bound, and claim no more than they show."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass
 from numbers import Integral
 
 from exact._knobs import CPSAT
 from exact.cpsat._fits import Fit, expand, recount
-from exact.cpsat._limits import TooLargeError, check_clock
+from exact.cpsat._limits import STOP, TooLargeError, check_clock
 from exact.cpsat._merging import Merged, merge
 from exact.cpsat._models import Model, by_entry, most_cost, suits_columns
 from exact.cpsat._perfect import perfect_fit
 from exact.cpsat._running import Outcome, run
 from exact.cpsat._stages import shared_settings, stages, worker_count
-from fptsolve import Problem, Result, Status
+from fptsolve import InputError, Problem, Result, Status
+from fptsolve._stops import Stop
 
 
 @dataclass
@@ -53,6 +55,8 @@ def solve(
     presolve: bool = True,
     workers: int | None = None,
     max_steps: int | None = None,
+    threads: int | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Solve `problem` with OR-Tools' CP-SAT.
 
@@ -62,17 +66,20 @@ def solve(
         presolve: whether CP-SAT simplifies a model first. Either way the answer must be the same.
         workers: the most threads to use; by default one a core. At most 8, and at most FPTSOLVE_THREADS.
         max_steps: a limit on CP-SAT's work that does not depend on the clock; about a million a second.
+        threads: another name for `workers`, as the other solvers call it.
+        stop: once another thread sets this event, it stops as at the time limit.
 
     >>> from fptsolve import Clustering
     >>> solve(Clustering([[0, 0], [0, 1], [1, 1]], k=2)).cost
     1
     """
     started = time.monotonic()
+    workers = threads if workers is None else workers
     if not isinstance(seed, Integral):
-        raise ValueError(f"seed: expected a whole number, got {seed!r}")
+        raise InputError(f"seed: expected a whole number, got {seed!r}")
     for name, count in (("workers", workers), ("max_steps", max_steps)):
         if count is not None and not (isinstance(count, Integral) and count >= 1):
-            raise ValueError(f"{name}: expected a whole number of at least 1, got {count!r}")
+            raise InputError(f"{name}: expected a whole number of at least 1, got {count!r}")
     steps = math.inf if max_steps is None else max_steps
     workers = 1 if steps <= CPSAT.serial_steps else worker_count(workers)
     seconds = math.inf if time_limit is None else time_limit
@@ -80,14 +87,19 @@ def solve(
     progress = _Progress(wanted=most_cost(problem))
     settings = f"{shared_settings()} random_seed:{seed % 2**31} cp_model_presolve:{bool(presolve)}"
     status, reason = Status.UNKNOWN, None
+    watching = STOP.set(stop)
     try:
         _close(problem, progress, settings, workers, steps, deadline)
     except TimeoutError as error:
         reason = str(error)
     except KeyboardInterrupt:
-        reason = "interrupted"
+        reason = Stop.INTERRUPTED
     except TooLargeError as error:
         status, reason = Status.UNSUPPORTED, str(error)
+    except MemoryError:
+        reason = Stop.MEMORY
+    finally:
+        STOP.reset(watching)
     cost = solution = None
     if progress.best:
         cost, solution = progress.best[0], expand(problem, *progress.best[1:])
@@ -141,6 +153,6 @@ def _close(
             return
         check_clock(deadline)
         if steps <= stage.steps and math.isfinite(steps):
-            raise TimeoutError("work limit")
+            raise TimeoutError(Stop.WORK)
         steps -= stage.steps
-    raise TimeoutError("time limit")  # CP-SAT stops early when it expects its next step to overrun.
+    raise TimeoutError(Stop.TIME)  # CP-SAT stops early when it expects its next step to overrun.

@@ -15,7 +15,7 @@ from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._problems import Problem
 from fptsolve._results import Result, Solution
-from fptsolve._turns import Turns, guided
+from fptsolve._solving.front import solve
 from fptsolve._weights import as_copies
 from fptsolve.estimators._inputs import MAX_WEIGHT, Ints, read_table, read_weights
 from fptsolve.estimators._rows import distinct_rows
@@ -69,9 +69,8 @@ class ExactEstimator(BaseEstimator):
         outliers = self._most_outliers()
         distinct, places = distinct_rows(rows[weights > 0])
         problem = kind(np.ma.masked_less(distinct, 0), outliers=outliers, **parameters)
-        steps = np.inf if self.max_steps is None else validate.integer("max_steps", self.max_steps, least=0)
-        options = {"weights": list(map(int, np.bincount(places, weights[weights > 0])))}
-        result = Turns(problem, limit, guided(problem), steps_left=steps, options=options).solve()
+        copies = list(map(int, np.bincount(places, weights[weights > 0])))
+        result = solve(problem, limit, max_steps=self.max_steps, weights=copies)
         if result.solution is None:  # Without a budget, only an early Ctrl-C leaves none.
             raise KeyboardInterrupt
         return result, result.solution, places

@@ -5,30 +5,14 @@ every case, but under a work limit, which depends on the case's seed and never o
 also draws its own knobs, so that a small case takes the paths of a large one.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from crosscheck._solvers import knobs
 from crosscheck._solvers.hosted import METHODS
+from fptsolve._solving.records import SOLVERS
 
 Options = dict[str, Any]
 
-
-class _Policy(NamedTuple):
-    steps: int
-    knobs: tuple[str, ...] = ()
-    real_steps: int = 0
-    """On a real-size case, if that is more."""
-
-
-_POLICIES = {
-    "brute": _Policy(500_000),
-    "fpt": _Policy(25_000, ("fpt", "threads"), 40_000),
-    "fpt-color-coding": _Policy(10_000, ("fpt", "threads")),
-    "search": _Policy(5_000, ("search", "threads"), 150_000),
-    "dual": _Policy(10_000, ("dual", "threads"), 150_000),
-    "cpsat": _Policy(3_000, ("cpsat",)),
-    "maxsat": _Policy(6_000, ("maxsat",)),
-}
 
 # On one case in so many, the limits are so many times wider: every solver should finish hard cases at times.
 _STRETCH_EVERY = 128
@@ -43,26 +27,26 @@ budget below the optimum, so that one comes least often."""
 
 def margin_for(name: str, seed: int) -> int | None:
     """How far below the best cost a solver's budget lies, or None for no budget."""
-    if name not in _POLICIES or name == "brute":  # It is quick, and tells the others what the best cost is.
+    if name not in SOLVERS or name == "brute":  # It is quick, and tells the others what the best cost is.
         return None
-    return _MARGINS[(seed + list(_POLICIES).index(name)) % len(_MARGINS)]
+    return _MARGINS[(seed + 1 + list(SOLVERS).index(name)) % len(_MARGINS)]
 
 
 def options_for(
     name: str, seed: int, *, stretch: bool = False, real_size: bool = False, again: bool = False
 ) -> Options:
     """The options of a solver as users get it, but for the work limit. `again` is after its first answer."""
-    if (policy := _POLICIES.get(name)) is None:
+    if (solver := SOLVERS.get(name)) is None:
         return {}
-    steps = policy.steps * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
+    steps = solver.case_steps * (_STRETCH if stretch or seed % _STRETCH_EVERY == 1 else 1)
     if real_size:  # The later questions turn knobs, under which a step takes several times as long.
-        steps = max(steps, policy.real_steps // (3 if again else 1))
+        steps = max(steps, solver.real_case_steps // (3 if again else 1))
     options: Options = {"max_steps": steps}
-    if name in ("cpsat", "fpt-color-coding"):
+    if "seed" in solver.options:
         options["seed"] = seed >> 8 & 0xFFFF
     if name in METHODS and not again and (real_size or seed // _STRETCH_EVERY % _CERTIFY_EVERY == 1):
         options["certify"] = True
-    if name == "cpsat":
+    if "presolve" in solver.options:
         options["presolve"] = bool(seed >> 24 & 1)
     return options
 
@@ -86,5 +70,5 @@ def restored(name: str, options: Options, saved: Options) -> Options:
 
 
 def _groups(name: str, faulty: bool) -> tuple[str, ...]:
-    groups = _POLICIES[name].knobs if name in _POLICIES else ()
-    return (*groups, "cpsat-faulty") if faulty and name == "cpsat" else groups
+    groups = SOLVERS[name].knobs if name in SOLVERS else ()
+    return tuple(group for group in groups if faulty or not group.endswith("-faulty"))

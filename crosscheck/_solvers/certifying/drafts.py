@@ -1,6 +1,5 @@
 """Proofs as their writers give them, before any check."""
 
-import importlib
 import json
 import math
 from collections.abc import Iterable
@@ -14,8 +13,9 @@ from crosscheck._referee.proofs.encoding1 import COUNTS, encode
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 from crosscheck._solvers.certifying.prover import Refutation, refute
 from fptsolve import Problem, Solution
+from fptsolve._solving.records import SOLVERS, find
 
-WRITERS = {"ring": "fptsolve.search", "dual": "fptsolve.dual"}
+WRITERS = {solver.proof: solver for solver in SOLVERS.values() if solver.proof}
 
 _SHORT_PROOF = 300_000  # Propagations. Such a proof is checked in a second or so.
 _PYTHON_SLOWER = 8  # Glucose gets this much less time where dratify has no native engine.
@@ -29,9 +29,9 @@ class Draft(NamedTuple):
     files: dict[str, Iterable[str]]
 
 
-def compile_for(method: str) -> None:
+def compile_for(method: str, problem: Problem | None = None) -> None:
     if method in WRITERS:
-        importlib.import_module(WRITERS[method]).prepare()
+        WRITERS[method].prepare(problem)
         certificate.checker(method).prepare()
 
 
@@ -42,7 +42,7 @@ def proof_of(
     deadline.show(f"writing a {method} proof")
     if bound <= 0:
         return {"bound": 0}
-    proof: dict[str, Any] | None = importlib.import_module(f"{WRITERS[method]}._proof").prove(
+    proof: dict[str, Any] | None = find(f"{WRITERS[method].module}._proof:prove")(
         problem,
         bound,
         solution,

@@ -10,16 +10,17 @@ from crosscheck._referee.proofs import certificate
 from crosscheck._referee.proofs.certificate import Certified
 from crosscheck._referee.proofs.drat import load_dratify
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
-from crosscheck._referee.verifier import verify
-from crosscheck._solvers.certifying.drafts import compile_for, draft
-from crosscheck._solvers.registry import solve
-from fptsolve import Clustering, FeatureSelection, InputError, MissingExtraError, Problem, Result, Status
+from crosscheck._solvers.certifying.drafts import WRITERS, compile_for, draft
+from crosscheck._solvers.registry import WrongAnswerError, solve
+from fptsolve import InputError, MissingExtraError, Problem, Result, Status
+from fptsolve._validate import show
 
 _SOLVING, _FIRST_GUESS, _WRITING, _TRIAL = 1 / 3, 3 / 4, 2 / 5, 1 / 20  # Of the time that is left.
 _SECOND_OPINION = 2.0  # Seconds.
+_MORE_TIME, _OR_BOUND = "give a greater --time-limit", ", or --bound (bound=True in Python)"
 
 
-def certify(
+def make(
     problem: Problem, folder: Path, solver: str, method: str, or_bound: bool, deadline: Deadline
 ) -> Certified:
     """Write a certificate into `folder`, which is not touched unless the check succeeds."""
@@ -28,7 +29,10 @@ def certify(
         raise OutOfReach(f"the data has more than {certificate.MAX_ENTRIES:,} entries")
     deadline.show("solving")
     with deadline.paused():  # The solver's own count leaves out its compiling.
-        result = solve(problem, solver, max(deadline.left * _SOLVING, min(deadline.left / 2, 2)))
+        try:
+            result = solve(problem, solver, max(deadline.left * _SOLVING, min(deadline.left / 2, 2)))
+        except WrongAnswerError as error:
+            raise Rejected(str(error)) from error
     deadline = deadline.within(deadline.left - result.seconds)
     if result.interrupted:
         raise KeyboardInterrupt
@@ -36,12 +40,9 @@ def certify(
     if not is_settled and not or_bound:
         known = "" if result.cost is None else f"; it lies between {result.lower_bound} and {result.cost}"
         raise OutOfReach(
-            f"{result.solver} did not find the optimum ({result.reason}){known}; "
-            "give a greater --time-limit, or --bound"
+            f"{result.solver} did not find the optimum ({result.reason}){known}; {_MORE_TIME}{_OR_BOUND}"
         )
-    if errors := verify(problem, result).errors:
-        raise Rejected(f"the answer of {result.solver} is false: {errors[0]}")
-    methods.sort(key=lambda name: name != result.solver)
+    methods.sort(key=lambda name: name not in WRITERS or WRITERS[name].name != result.solver)
     # The stage is on the folder's own file system, so that its files can be renamed into place.
     nearest = next(place for place in (folder, *folder.parents) if place.exists())
     with tempfile.TemporaryDirectory(prefix=".certificate-", dir=nearest) as stage:
@@ -53,7 +54,7 @@ def certify(
         if attempts.best is None:
             if is_settled and solver != "auto" and attempts.goal > 0:
                 _doubt(problem, result, attempts.goal, deadline)
-            advice = "give a greater --time-limit" + ("" if or_bound else ", or --bound")
+            advice = _MORE_TIME + ("" if or_bound else _OR_BOUND)
             raise OutOfReach(
                 "; ".join([*(f"{name}: {why}" for name, why in attempts.failures.items()), advice])
             )
@@ -69,9 +70,13 @@ def certify(
 
 def _methods(problem: Problem, method: str) -> list[str]:
     """Those that can be tried."""
-    methods = ["ring", "dual"] if isinstance(problem, Clustering | FeatureSelection) else ["ring"]
-    if method == "dual" and method not in methods:
-        raise InputError(f"--method dual is for clustering and feature-selection, not {problem.name}")
+    methods = [name for name, solver in WRITERS.items() if solver.takes(problem)]
+    if method not in ("auto", *WRITERS, "drat"):
+        raise InputError(f"method: expected auto, {', '.join(WRITERS)} or drat, got {show(method)}")
+    if method in WRITERS and method not in methods:
+        raise InputError(
+            f"the method {method} is for {', '.join(WRITERS[method].problems)}, not {problem.name}"
+        )
     if method == "drat":
         load_dratify()
     if method != "auto":
@@ -88,7 +93,7 @@ def _doubt(problem: Problem, result: Result, bound: int, deadline: Deadline) -> 
     other = solve(cheaper, "auto", min(deadline.left, _SECOND_OPINION))
     if other.interrupted:
         raise KeyboardInterrupt
-    if other.solution is not None and verify(cheaper, other):
+    if other.solution is not None:
         raise Rejected(f"the answer of {result.solver} is false: a cheaper solution exists")
 
 
@@ -129,7 +134,7 @@ class _Attempts:
         """The seconds that it took."""
         if self.goal > 0:
             with self.deadline.paused():
-                compile_for(method)
+                compile_for(method, self.problem)
         start, deadline = time.monotonic(), self.deadline.within(in_all)
         try:
             deadline.check()

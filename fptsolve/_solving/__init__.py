@@ -1,0 +1,1 @@
+"""What stands between a caller and the solvers: their records, their options, and running several at once."""

@@ -4,22 +4,32 @@ The symbols of all columns are numbered in one run: those of place j are `first[
 `wrong[symbol, row]` is 1 if the row's entry in that column is known and differs, and else 0.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.jit import kernel
 
 
 class Ring(NamedTuple):
-    first: Any
-    wrong: Any
-    parts: Any  # [place, row], times the row's weight
-    fines: Any  # [row]: the scale times its weight
-    shares: Any  # [place]
+    first: Vector[np.int64]
+    wrong: Matrix[np.int8]
+    parts: Matrix[np.int64]  # [place, row], times the row's weight
+    fines: Vector[np.int64]  # [row]: the scale times its weight
+    shares: Vector[np.int64]  # [place]
 
 
 @kernel
 def walk(
-    ring: Ring, start: int, slack: Any, owed: Any, found: Any, path: Any, top: int, allowed: int
+    ring: Ring,
+    start: int,
+    slack: Matrix[np.int64],
+    owed: Vector[np.int64],
+    found: Matrix[np.int32],
+    path: Vector[np.int64],
+    top: int,
+    allowed: int,
 ) -> tuple[int, int, int, int]:
     """Rule 3 from one start, as a walk in the sense of `walking`. It also stops when `found` is full.
 
@@ -57,7 +67,14 @@ def walk(
 
 
 @kernel
-def price(centers: Any, wrong: Any, prices: Any, fines: Any, distances: Any, gains: Any) -> None:
+def price(
+    centers: Matrix[np.int32],
+    wrong: Matrix[np.int8],
+    prices: Vector[np.int64],
+    fines: Vector[np.int64],
+    distances: Vector[np.int16],
+    gains: Vector[np.int64],
+) -> None:
     """The gains of rule 2 without bonuses. `prices` and `fines` are times the weights."""
     for c in range(len(centers)):
         for row in range(len(prices)):

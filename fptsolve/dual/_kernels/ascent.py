@@ -12,9 +12,10 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
-from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Singles
+from fptsolve.dual._kernels.arrays import Shorts, Singles
 
 _LEAST = np.float32(1e-25)
 """No mass falls below this, since subnormal numbers are slow."""
@@ -64,11 +65,11 @@ def _move(
 
 @kernel
 def ascend(
-    distances: Shorts,
-    chosen: Longs,
-    weights: Doubles,
-    prices: Doubles,
-    ceilings: Shorts,
+    distances: Matrix[np.int16],
+    chosen: Vector[np.int64],
+    weights: Vector[np.float64],
+    prices: Vector[np.float64],
+    ceilings: Vector[np.int16],
     k: int,
     outliers: float,
     hot: float,
@@ -76,11 +77,11 @@ def ascend(
     sweeps: int,
     momentum: float,
     enough: float,
-    lines: Shorts,
-    gains: Singles,
-    mass: Singles,
-    before: Doubles,
-    stop: Longs,
+    lines: Matrix[np.int16],
+    gains: Vector[np.float32],
+    mass: Vector[np.float32],
+    before: Vector[np.float64],
+    stop: Vector[np.int64],
 ) -> tuple[float, int]:
     """Fit prices up to `ceilings` to the chosen centers, while cooling, until the bound is `enough`.
 

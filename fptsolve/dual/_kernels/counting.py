@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import mix
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
-from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
+from fptsolve.dual._kernels.arrays import Shorts, Symbols
 
 
 @kernel
-def number(lines: Symbols, numbers: Longs, slots: Symbols, firsts: Longs) -> int:
+def number(
+    lines: Matrix[np.int32], numbers: Vector[np.int64], slots: Vector[np.int32], firsts: Vector[np.int64]
+) -> int:
     """Number the different lines as they first appear, and return how many they are.
 
     `firsts` gets where they first appear. `slots` is a hash table of zeros, a power of two and longer.
@@ -37,14 +40,16 @@ def number(lines: Symbols, numbers: Longs, slots: Symbols, firsts: Longs) -> int
 
 
 @kernel
-def count_symbols(rows: Symbols, weights: Longs, starts: Longs, tally: Longs) -> None:
+def count_symbols(
+    rows: Matrix[np.int32], weights: Vector[np.int64], starts: Vector[np.int64], tally: Vector[np.int64]
+) -> None:
     for i in range(len(rows)):
         for j in range(len(starts)):
             tally[starts[j] + rows[i, j]] += weights[i]
 
 
 @kernel
-def rename_symbols(rows: Symbols, starts: Longs, names: Longs) -> None:
+def rename_symbols(rows: Matrix[np.int32], starts: Vector[np.int64], names: Vector[np.int64]) -> None:
     for i in range(len(rows)):
         for j in range(len(starts)):
             rows[i, j] = names[starts[j] + rows[i, j]]
@@ -61,7 +66,9 @@ def measure_one(columns: Symbols, center: Symbols, distances: Shorts) -> None:
 
 
 @kernel
-def measure(columns: Symbols, centers: Symbols, distances: Shorts, stop: Longs) -> None:
+def measure(
+    columns: Matrix[np.int32], centers: Matrix[np.int32], distances: Matrix[np.int16], stop: Vector[np.int64]
+) -> None:
     for c in range(len(centers)):
         if raised(stop):
             return
@@ -69,7 +76,14 @@ def measure(columns: Symbols, centers: Symbols, distances: Shorts, stop: Longs) 
 
 
 @kernel
-def gains(distances: Shorts, chosen: Longs, weights: Longs, prices: Longs, scale: int, found: Longs) -> None:
+def gains(
+    distances: Matrix[np.int16],
+    chosen: Vector[np.int64],
+    weights: Vector[np.int64],
+    prices: Vector[np.int64],
+    scale: int,
+    found: Vector[np.int64],
+) -> None:
     """The gains of the chosen centers. Prices and scaled distances are below 2^31."""
     for c in range(len(chosen)):
         line, gain = distances[chosen[c]], 0
@@ -80,14 +94,14 @@ def gains(distances: Shorts, chosen: Longs, weights: Longs, prices: Longs, scale
 
 @kernel
 def modes(
-    columns: Symbols,
-    weights: Longs,
-    labels: Longs,
-    order: Longs,
-    tally: Longs,
-    most: Longs,
-    centers: Symbols,
-    costs: Longs,
+    columns: Matrix[np.int32],
+    weights: Vector[np.int64],
+    labels: Vector[np.int64],
+    order: Vector[np.int64],
+    tally: Vector[np.int64],
+    most: Vector[np.int64],
+    centers: Matrix[np.int32],
+    costs: Vector[np.int64],
 ) -> None:
     """The best center for each label, and what each column then costs. `order` sorts the rows by label."""
     for j in range(len(columns)):

@@ -4,27 +4,29 @@ Both return how many centers they wrote to `found`, and stop once it is full. Th
 `spent`, and they give up once all its entries add up to more than `limit`.
 """
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.jit import kernel
 from fptsolve._kernels.vectors import raised
-from fptsolve.dual._kernels.arrays import Longs, Shorts, Symbols
 from fptsolve.dual._kernels.lanes import descend, matches
 
 
 @kernel
 def ring(
-    columns: Shorts,
-    misses: Shorts,
-    weights: Shorts,
-    sizes: Longs,
+    columns: Matrix[np.int16],
+    misses: Matrix[np.int16],
+    weights: Vector[np.int16],
+    sizes: Vector[np.int64],
     scale: int,
-    edges: Longs,
+    edges: Vector[np.int64],
     start: int,
     limit: int,
-    spent: Longs,
-    surpluses: Shorts,
-    stack: Longs,
-    found: Symbols,
-    stop: Longs,
+    spent: Vector[np.int64],
+    surpluses: Matrix[np.int16],
+    stack: Matrix[np.int64],
+    found: Matrix[np.int32],
+    stop: Vector[np.int64],
 ) -> int:
     """Walk the ring from one start: rule 3 of docs/proof-dual.md.
 
@@ -74,18 +76,18 @@ def ring(
 
 @kernel
 def subsets(
-    rows: Symbols,
-    weights: Longs,
-    starts: Longs,
-    prices: Longs,
+    rows: Matrix[np.int32],
+    weights: Vector[np.int64],
+    starts: Vector[np.int64],
+    prices: Vector[np.int64],
     scale: int,
     floor: int,
     limit: int,
-    tally: Longs,
-    stack: Longs,
-    modes: Symbols,
-    found: Symbols,
-    stop: Longs,
+    tally: Vector[np.int64],
+    stack: Matrix[np.int64],
+    modes: Matrix[np.int32],
+    found: Matrix[np.int32],
+    stop: Vector[np.int64],
 ) -> tuple[int, int]:
     """The modes of the sets of rows whose prices exceed their cost as one cluster by at least `floor`.
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import below, uniform
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
@@ -64,16 +65,16 @@ def _climb(
 
 @kernel
 def climbs(
-    rows: Symbols,
-    columns: Symbols,
-    weights: Doubles,
-    starts: Longs,
-    prices: Doubles,
-    centers: Symbols,
-    distances: Shorts,
-    gains: Doubles,
-    tally: Doubles,
-    stop: Longs,
+    rows: Matrix[np.int32],
+    columns: Matrix[np.int32],
+    weights: Vector[np.float64],
+    starts: Vector[np.int64],
+    prices: Vector[np.float64],
+    centers: Matrix[np.int32],
+    distances: Matrix[np.int16],
+    gains: Vector[np.float64],
+    tally: Vector[np.float64],
+    stop: Vector[np.int64],
 ) -> int:
     """Climb from each center, in place. Returns the work."""
     work = 0
@@ -125,23 +126,23 @@ def _cost(nearest: Shorts, weights: Doubles, outliers: float, counts: Doubles) -
 
 @kernel
 def improve(
-    rows: Symbols,
-    columns: Symbols,
-    weights: Doubles,
-    starts: Longs,
+    rows: Matrix[np.int32],
+    columns: Matrix[np.int32],
+    weights: Vector[np.float64],
+    starts: Vector[np.int64],
     outliers: float,
-    seeds: Symbols,
-    centers: Symbols,
-    distances: Shorts,
+    seeds: Matrix[np.int32],
+    centers: Matrix[np.int32],
+    distances: Matrix[np.int16],
     given: int,
     kicks: int,
     limit: int,
-    draws: Longs,
-    prices: Doubles,
-    tally: Doubles,
-    counts: Doubles,
-    nearest: Shorts,
-    stop: Longs,
+    draws: Vector[np.int64],
+    prices: Vector[np.float64],
+    tally: Vector[np.float64],
+    counts: Vector[np.float64],
+    nearest: Vector[np.int16],
+    stop: Vector[np.int64],
 ) -> tuple[float, int]:
     """Iterated local search: put a seed in the place of a center, and let each center climb in turn.
 

@@ -1,22 +1,24 @@
 """Feature selection on very few rows, where there are fewer partitions than sets of columns."""
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.jit import kernel
 from fptsolve._kernels.vectors import raised
-from fptsolve.dual._kernels.arrays import Longs, Symbols
 
 
 @kernel
 def partitions(
-    rows: Symbols,
-    weights: Longs,
+    rows: Matrix[np.int32],
+    weights: Vector[np.int64],
     k: int,
     drops: int,
     goal: int,
     limit: int,
-    costs: Longs,
-    stack: Longs,
-    dearest: Longs,
-    stop: Longs,
+    costs: Matrix[np.int64],
+    stack: Matrix[np.int64],
+    dearest: Vector[np.int64],
+    stop: Vector[np.int64],
 ) -> tuple[int, int]:
     """Label the rows one by one. Returns the least cost below `goal`, or else `goal`, and the work.
 

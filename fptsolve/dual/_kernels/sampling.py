@@ -2,30 +2,30 @@
 
 import numpy as np
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import uniform
 from fptsolve._kernels.jit import kernel
 from fptsolve._kernels.vectors import raised
-from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Singles
 from fptsolve.dual._kernels.lanes import descend, matches
 
 
 @kernel
 def sample(
-    columns: Shorts,
-    misses: Shorts,
-    weights: Shorts,
-    sizes: Longs,
+    columns: Matrix[np.int16],
+    misses: Matrix[np.int16],
+    weights: Vector[np.int16],
+    sizes: Vector[np.int64],
     scale: int,
-    edges: Longs,
+    edges: Vector[np.int64],
     first: int,
     last: int,
-    draws: Longs,
-    surpluses: Shorts,
-    nodes: Doubles,
-    children: Doubles,
-    flows: Singles,
-    totals: Doubles,
-    stop: Longs,
+    draws: Vector[np.int64],
+    surpluses: Matrix[np.int16],
+    nodes: Matrix[np.float64],
+    children: Matrix[np.float64],
+    flows: Matrix[np.float32],
+    totals: Vector[np.float64],
+    stop: Vector[np.int64],
 ) -> int:
     """Walk from the starts `first` to `last` - 1 breadth first, keeping a few nodes of each depth.
 

@@ -91,3 +91,11 @@ def assign(rows: Ints, weights: Ints, centers: Ints, names: Sequence[Sequence[st
                 return Assignment(order, labels, tied, least, least + shared)
             tied |= ~np.isin(labels, ranked)  # Rows without weight need another center.
         order = ranked
+
+
+def is_cheap(single: Ints, costs: Ints, rows: int) -> NDArray[np.bool_]:
+    """Which columns are nearly constant and say little of the clusters, given their costs without and with.
+
+    At most a fifth of the rows differ, and the clusters do not halve that, or gain on a twentieth at most.
+    """
+    return (5 * single <= rows) & ((2 * costs >= single) | (20 * (single - costs) <= rows))

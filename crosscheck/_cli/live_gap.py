@@ -16,8 +16,8 @@ _FAR_OFF = (
 
 
 @contextmanager
-def live_gap(time_limit: float | None) -> Iterator[Show | None]:
-    """None where standard error is no terminal."""
+def live_gap(time_limit: float | None, single: int | None = None) -> Iterator[Show | None]:
+    """None where standard error is no terminal. With `single`, gaps are shares of the gain over that cost."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -37,7 +37,7 @@ def live_gap(time_limit: float | None) -> Iterator[Show | None]:
         latest: list[tuple[str, int, int] | None] = [None]
 
         def show(subject: str, cost: int | None, bound: int) -> None:
-            found = "no solution yet" if cost is None else f"gap {gap(cost, bound)}, cost {cost:,}"
+            found = "no solution yet" if cost is None else f"gap {gap(cost, bound, single)}, cost {cost:,}"
             line.update(task, description=f"{subject}: {found}, lower bound {bound:,}")
             latest[0] = None if cost is None else (subject, cost, bound)
 
@@ -47,7 +47,7 @@ def live_gap(time_limit: float | None) -> Iterator[Show | None]:
             while not done.wait(_PATIENCE if before else _PATIENCE / 3):
                 now = latest[0]
                 if before and now and before[0] == now[0] and now[1] - now[2] > 0.8 * (before[1] - before[2]):
-                    line.console.print(_FAR_OFF.format(gap(*now[1:])), highlight=False)
+                    line.console.print(_FAR_OFF.format(gap(*now[1:], single)), highlight=False)
                     return
                 before = now
 

@@ -1,6 +1,7 @@
 """`crosscheck solve`: one JSON instance or one table."""
 
 import argparse
+import dataclasses
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         type=Path,
         metavar="FILE",
-        help="write the table with cluster and outlier columns: .csv, .tsv or .xlsx",
+        help="write the table with each row's cluster, and marks for outliers and ties: .csv, .tsv or .xlsx",
     )
     parser.add_argument(
         "--save-instance",
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from crosscheck._reports import remarks
     from crosscheck._reports.answer import Answer
     from crosscheck._solvers.checked import WrongAnswerError
 
@@ -49,13 +51,15 @@ def run(arguments: argparse.Namespace) -> int:
         note(f"crosscheck: error: {error}")
         return Exit.FINDING
     answer = Answer(posed.problem, result.solution, posed.legend) if result.solution else None
+    result = dataclasses.replace(result, solution=answer and answer.solution)
+    notes = remarks.notes(answer) if answer else []
     written: list[str] = []
     try:
         written.extend(_write(arguments, posed, result, answer))
     finally:  # A full disk must not cost the answer.
-        _print(arguments, posed, result, answer)
+        _print(arguments, posed, result, answer, notes)
         sys.stdout.flush()
-        problem_flags.print_notes(answer.notes if answer else ())
+        problem_flags.print_notes(notes)
         for line in written:
             note(line)
     if result.interrupted:
@@ -100,6 +104,7 @@ def _prepare(arguments: argparse.Namespace) -> problem_flags.Posed:
 
 
 def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "Result":
+    from crosscheck._reports.words import gain_from
     from crosscheck._solvers.checked import GUIDED_SOLVERS, checked_solve
 
     options: dict[str, Any] = {}
@@ -107,7 +112,7 @@ def _solve(problem: "Problem", solver: str, arguments: argparse.Namespace) -> "R
         options["command"] = arguments.maxsat_command
     if arguments.maxsat_format is not None:
         options["wcnf_format"] = arguments.maxsat_format
-    with live_gap(arguments.time_limit) as show:
+    with live_gap(arguments.time_limit, gain_from(problem)) as show:
         if show and solver in GUIDED_SOLVERS:
             options["progress"] = partial(show, "solving")
         return checked_solve(problem, solver, arguments.time_limit, **options)
@@ -132,12 +137,17 @@ def _write(
 
 
 def _print(
-    arguments: argparse.Namespace, posed: problem_flags.Posed, result: "Result", answer: "Answer | None"
+    arguments: argparse.Namespace,
+    posed: problem_flags.Posed,
+    result: "Result",
+    answer: "Answer | None",
+    notes: list[str],
 ) -> None:
     if arguments.json:
         details = {**result.details, **posed.legend.details(), **(answer.details() if answer else {})}
+        details["notes"] += notes
         print_json(result.to_dict() | {"details": details})
     else:
         from crosscheck._reports.terminal import solve_lines
 
-        print(*solve_lines(posed.problem, result, answer), sep="\n")
+        print(*solve_lines(posed.problem, result, answer, posed.legend), sep="\n")

@@ -1,7 +1,7 @@
-"""A verified solution of any of the six problems, as clusters of rows with a center each."""
+"""A verified solution of any problem, as clusters of rows with a center each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crosscheck._reports.legend import Legend
-from crosscheck._reports.words import listed
-from crosscheck._tables.names import shortened_apart
-from fptsolve import BooleanRank, FeatureSelection, Problem, Solution
+from crosscheck._reports.words import short_names
+from fptsolve import BooleanRank, FeatureSelection, Problem, Solution, SparseClustering
+from fptsolve._nearest import assign, single_costs
 
 Array = NDArray[np.int64]
 
@@ -37,8 +37,11 @@ class Answer:
     In projective clustering each subspace is a cluster, and has factors in place of a center.
 
     Attributes:
+        solution: the given one, with its tied rows placed by the rule of `assign`. It costs the same.
         clusters: the cluster of each row, from 0; -1 for an outlier or a blank row.
         blank_rows: those with no known entry in the kept columns. They fit anywhere, so they count nowhere.
+        tied_rows: those that are equally near two or more centers.
+        ranges: for each cluster, its size with none and with all of the tied rows that could join it.
         members: one row of each cluster.
         mismatches: which entries differ from their reconstruction.
     """
@@ -50,24 +53,69 @@ class Answer:
         dropped = self.dropped_columns if isinstance(problem, FeatureSelection) else self.dropped_rows
         dropped[list(solution.outliers)] = True
         self._coefficients = np.array(solution.coefficients or np.empty((rows, 0)), np.int64)
-        labels = _equal_rows(self._coefficients) if solution.labels is None else np.array(solution.labels)
+        self._labels = np.array(solution.labels or [0] * rows, np.int64).clip(0)
         self.blank_rows = ~((problem.data >= 0) & ~self.dropped_columns).any(axis=1) & ~self.dropped_rows
         self.blank_rows &= not self.dropped_columns.all()
-        self.clusters, self.members, self.sizes = _by_size(labels, ~(self.dropped_rows | self.blank_rows))
+        placed = ~(self.dropped_rows | self.blank_rows)
+        self.tied_rows = np.zeros(rows, bool)
+        spare = self._settle_ties(np.flatnonzero(placed))
+        labels = _equal_rows(self._coefficients) if solution.labels is None else self._labels
+        self.clusters, self.members, self.sizes = _by_size(labels, placed)
+        least = self._sums(~self.tied_rows)
+        self.ranges = np.stack([least, least + spare[self._labels[self.members]]], axis=1)
         self.mismatches = np.zeros((rows, columns), bool)
         step = max(1, 2**18 // columns)
-        for start in range(0, rows, step):
+        for start in range(0, rows if placed.any() else 0, step):
             block = np.arange(start, min(rows, start + step))
             self.mismatches[block] = (problem.data[block] != self._rebuilt(block)) & (
                 problem.data[block] >= 0
             )
         self.mismatches[self.dropped_rows] = self.mismatches[:, self.dropped_columns] = False
         self.row_costs, self.column_costs = self.mismatches.sum(axis=1), self.mismatches.sum(axis=0)
-        self.costs = np.bincount(self.clusters + 1, self.row_costs, len(self.sizes) + 1)[1:].astype(np.int64)
+        self.costs = self._sums(self.row_costs)
+
+    def _settle_ties(self, rows: Array) -> Array:
+        """Place and mark the tied among these rows, and count for each label those that could take it."""
+        spare = np.zeros(self._labels.max() + 1, np.int64)
+        if self.solution.centers is None or not len(rows):
+            return spare
+        kept, used = np.flatnonzero(~self.dropped_columns), np.unique(self._labels[rows])
+        data, vectors = self.problem.data[np.ix_(rows, kept)], self._vectors[:, kept]
+        names = [
+            [self.legend.value(j, symbol) or "" for j, symbol in zip(kept.tolist(), center, strict=True)]
+            for center in vectors[used].tolist()
+        ]
+        found = assign(data, np.ones(len(rows), np.int64), vectors[used], names)
+        before, after = (
+            (data == vectors[each]).sum(axis=1) for each in (self._labels[rows], used[found.labels])
+        )
+        if (before < after).any():  # An unproven solution may have such rows. To move them changes its cost.
+            return self._settle_ties(rows[before == after])
+        self._labels[rows], self.tied_rows[rows] = used[found.labels], found.tied
+        self.solution = replace(self.solution, labels=np.where(self.dropped_rows, -1, self._labels))
+        spare[used] = found.most - found.least
+        return spare
 
     @property
     def has_centers(self) -> bool:
         return self.solution.bases is None
+
+    @property
+    def has_ones(self) -> bool:
+        """Whether a mismatch is either a 1 that is added or a 1 that is lost."""
+        return self.solution.centers is None and self.problem.alphabet == 2
+
+    @cached_property
+    def added(self) -> NDArray[np.bool_]:
+        """The mismatches at which the table has 0."""
+        added: NDArray[np.bool_] = self.mismatches & (self.problem.data == 0)
+        return added
+
+    @cached_property
+    def added_and_lost(self) -> Array:
+        """For each cluster, how many 1s it adds and how many it loses."""
+        added = self._sums(self.added.sum(axis=1))
+        return np.stack([added, self.costs - added], axis=1)
 
     def center(self, cluster: int) -> list[str | None]:
         """In the original values; None in dropped columns, and `?` for a value that the column lacks."""
@@ -96,40 +144,34 @@ class Answer:
     @cached_property
     def single_costs(self) -> Array:
         """What each column would cost if the clusters were one: its cost at k = 1, for the same rows."""
-        columns = (column[(column >= 0) & (self.clusters >= 0)] for column in self.problem.data.T)
-        return np.array([len(c) - np.unique(c, return_counts=True)[1].max(initial=0) for c in columns])
+        return single_costs(self.problem.data, (self.clusters >= 0).astype(np.int64))
+
+    @property
+    def single_cost(self) -> int:
+        return int(self.single_costs[~self.dropped_columns].sum())
+
+    @cached_property
+    def gains(self) -> Array:
+        return self.single_costs - self.column_costs
+
+    @cached_property
+    def idle_columns(self) -> NDArray[np.bool_]:
+        """Those that have no say in the clusters: dropped, or in sparse clustering not chosen."""
+        if not isinstance(self.problem, SparseClustering):
+            return self.dropped_columns
+        centers = self._vectors[self._labels[self.members]]
+        return np.asarray((centers == centers[:1]).all(axis=0))
 
     @cached_property
     def telling_columns(self) -> list[int]:
-        """The kept columns, first those whose cost the clusters lower most."""
-        order = np.argsort(self.column_costs - self.single_costs, kind="stable")
-        return [j for j in order.tolist() if not self.dropped_columns[j]]
+        """The others, first those on which the clusters gain most."""
+        return [j for j in np.argsort(-self.gains, kind="stable").tolist() if not self.idle_columns[j]]
 
     @cached_property
     def shown_columns(self) -> list[int]:
         """Those worth listing: in a rank problem, a column in no factor is 0 in every center."""
         used = {j for factor in self.factors for j in factor.entries}
         return [j for j in self.telling_columns if j in used or not self.factors]
-
-    @property
-    def blank_words(self) -> str:
-        where = " in the kept columns" * bool(self.dropped_columns.any())
-        return f"In no cluster: {self.legend.size(self.blank_rows.sum())} with no answer{where}"
-
-    @cached_property
-    def notes(self) -> list[str]:
-        """Feature selection keeps what is cheap, and a nearly constant column is cheap in any clustering."""
-        if not self.dropped_columns.any():
-            return []
-        single, costs = self.single_costs, self.column_costs
-        cheap = (5 * single <= self.sizes.sum()) & (2 * costs >= single) & ~self.dropped_columns
-        short = shortened_apart(self.legend.columns, 36)
-        names = [short[j] for j in np.flatnonzero(cheap)]
-        is_are, it = ("is", "it") if len(names) == 1 else ("are", "them")
-        return [
-            f"{listed(names, 2)} {is_are} nearly constant, and kept for being cheap, not for telling the "
-            f"clusters apart; consider leaving {it} out"
-        ] * bool(names)
 
     @cached_property
     def factors(self) -> list[Factor]:
@@ -146,7 +188,7 @@ class Answer:
         ]
 
     def entry_names(self, factor: Factor, width: int) -> list[str]:
-        columns = shortened_apart(self.legend.columns, width)
+        columns = short_names(self.legend.columns, width)
         return [
             columns[j] if entry == 1 else f"{entry} × {columns[j]}" for j, entry in factor.entries.items()
         ]
@@ -169,15 +211,18 @@ class Answer:
         }
         for factor in self.factors:
             added[factor.name.replace(" ", "_")] = column(factor.coefficients, (chosen < 0) & (dropped == 0))
+        if self.tied_rows.any():
+            added["tied"] = column(self.tied_rows, chosen < 0)
         return added
 
     def details(self) -> dict[str, Any]:
         """What `--json` adds to the result."""
-        clusters = [
+        clusters: list[dict[str, Any]] = [
             {
                 "cluster": cluster + 1,
                 "label": None if self.solution.labels is None else self.solution.labels[row],
                 "size": int(self.sizes[cluster]),
+                "size_range": self.ranges[cluster].tolist(),
                 "cost": int(self.costs[cluster]),
                 "center": self.center(cluster) if self.has_centers else None,
                 "answered": self.answered[cluster].tolist(),
@@ -185,14 +230,35 @@ class Answer:
             }
             for cluster, row in enumerate(self.members)
         ]
-        return {
+        details = {
             "outliers": self.legend.outlier_names(self.problem, self.solution.outliers),
             "clusters": clusters,
             "cost_by_column": dict(zip(self.legend.columns, self.column_costs.tolist(), strict=True)),
             "cost_by_column_at_k_1": dict(zip(self.legend.columns, self.single_costs.tolist(), strict=True)),
             "rows_without_answer": int(self.blank_rows.sum()),
-            "notes": [*self.legend.notes, *self.notes],
+            "tied_rows": None if self.solution.centers is None else int(self.tied_rows.sum()),
         }
+        if isinstance(self.problem, FeatureSelection | SparseClustering):
+            details["gain_by_feature"] = self.gain_by_feature()
+        if self.has_ones:
+            for entry, counts in zip(
+                [*clusters, details], [*self.added_and_lost, self.added_and_lost.sum(axis=0)], strict=True
+            ):
+                entry["ones_added"], entry["ones_lost"] = counts.tolist()
+        if self.solution.basis is not None:
+            for entry, row in zip(clusters, self.members, strict=True):
+                entry["factors"] = [n for n, factor in enumerate(self.factors, 1) if factor.coefficients[row]]
+        for profile in self.legend.profiles:
+            for entry, counts in zip(clusters, profile.counts(self.clusters, len(clusters)), strict=True):
+                by_value = dict(zip(profile.values, counts.tolist(), strict=True))
+                entry.setdefault("profile", {})[profile.name] = by_value
+        return details
+
+    def gain_by_feature(self) -> dict[str, int]:
+        return {self.legend.columns[j]: int(self.gains[j]) for j in self.telling_columns}
+
+    def _sums(self, by_row: NDArray[Any]) -> Array:
+        return np.bincount(self.clusters + 1, by_row, len(self.sizes) + 1)[1:].astype(np.int64)
 
     def _by_cluster(self, marks: NDArray[np.bool_]) -> Array:
         starts = np.cumsum(self.sizes) - self.sizes + np.count_nonzero(self.clusters < 0)
@@ -211,10 +277,6 @@ class Answer:
         ]
 
     @cached_property
-    def _labels(self) -> Array:
-        return np.array(self.solution.labels or [0] * len(self.problem.data), np.int64).clip(0)
-
-    @cached_property
     def _vectors(self) -> Array:
         """The centers; or the bases, of which the rank problems have one."""
         solution = self.solution
@@ -224,8 +286,6 @@ class Answer:
 
     def _rebuilt(self, rows: Array) -> Array:
         rebuilt = np.zeros((len(rows), self.problem.data.shape[1]), np.int64)
-        if not len(self.sizes):
-            return rebuilt
         labels, coefficients = self._labels[rows], self._coefficients[rows]
         if self.solution.centers is not None:
             return self._vectors[labels]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from crosscheck._reports import html, words
+from crosscheck._reports import html, points, words
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend
 from crosscheck._solvers.frontier.curve import Frontier
@@ -22,13 +22,14 @@ _TONES = {Status.OPTIMAL: "good", Status.INFEASIBLE: "muted"}
 class _Axes:
     first: int
     last: int
+    lowest: int
     highest: int
 
     def x(self, value: int) -> float:
         return _LEFT + 24 + (_RIGHT - _LEFT - 48) * (value - self.first) / max(1, self.last - self.first)
 
-    def y(self, cost: int) -> float:
-        return _BOTTOM - (_BOTTOM - _TOP) * cost / self.highest
+    def y(self, cost: float) -> float:
+        return _BOTTOM - (_BOTTOM - _TOP) * (cost - self.lowest) / (self.highest - self.lowest)
 
 
 def render(frontier: Frontier, legend: Legend) -> str:
@@ -36,17 +37,21 @@ def render(frontier: Frontier, legend: Legend) -> str:
     if frontier.problem.budget is not None:
         least = "none" if frontier.fewest is None else words.amount(frontier, frontier.fewest)
         figures += [("Budget", frontier.problem.budget), ("Least within it", least)]
+    if frontier.suggested is not None:
+        figures.append(("Suggested k (advice)", frontier.suggested if frontier.suggested > 1 else "none"))
     settled = sum(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in frontier.points.values())
     figures += [
         ("Points proven", f"{settled:,} of {len(frontier.points):,}"),
         ("Time", words.duration(frontier.seconds)),
     ]
     status = ("Proven", "good") if frontier.proven else ("Unproven", "open")
+    if frontier.proven and legend.rounded:
+        status = ("Proven for rounded weights", "open")
     sections = [_curve(frontier), _points(frontier, legend)] if frontier.points else None
     return html.page(
         legend.source,
         words.question(frontier.problem, frontier.over),
-        words.frontier_claim(frontier),
+        legend.qualified(words.frontier_claim(frontier)),
         html.tiles(*status, figures),
         html.with_what_was_read(legend.summary, legend.notes, sections),
     )
@@ -55,28 +60,38 @@ def render(frontier: Frontier, legend: Legend) -> str:
 def _axis_name(frontier: Frontier) -> str:
     if frontier.over == "outliers":
         return f"{words.outlier_noun(frontier.problem)}s dropped"
-    return frontier.over
+    return words.selection_heading(frontier.problem).lower() if frontier.over == "features" else frontier.over
 
 
 def _curve(frontier: Frontier) -> Markup:
-    points, budget = frontier.points, frontier.problem.budget
-    highest = max(1, budget or 0, *(r.cost or r.lower_bound * 5 // 4 for r in points.values()))
+    results, budget, single = frontier.points, frontier.problem.budget, words.gain_from(frontier.problem)
+    shuffled = {k: cost for k, cost in (frontier.shuffled or {}).items() if k in results}
+    costs = [round(cost) for cost in shuffled.values()] + ([] if budget is None else [budget])
+    highest = max(1, *costs, *(r.cost or r.lower_bound * 5 // 4 for r in results.values()))
     highest = min(highest, max(1, frontier.problem.data.size))  # A budget may be astronomical.
-    step = _step(highest, 6)
-    axes = _Axes(min(points), max(points), step * math.ceil(highest / step))
+    lowest = min([*costs, *(result.lower_bound for result in results.values())])
+    lowest = lowest if highest > lowest > highest / 2 else 0  # Else the curve would look flat.
+    step = _step(highest - lowest, 6)
+    axes = _Axes(min(results), max(results), lowest // step * step, step * math.ceil(highest / step))
     parts = [*_grid(axes, step, _axis_name(frontier)), *_line(frontier, axes)]
-    entries = [("exact", "proven optimum")] * any(r.status == Status.OPTIMAL for r in points.values())
-    if any(result.status != Status.OPTIMAL for result in points.values()):
+    entries = [("exact", "proven optimum")] * any(r.status == Status.OPTIMAL for r in results.values())
+    if any(result.status != Status.OPTIMAL for result in results.values()):
         entries.append(("unproven", "unproven: the optimum is in this range"))
+    if shuffled:
+        line = "L".join(f"{axes.x(k):.1f} {axes.y(cost):.1f}" for k, cost in shuffled.items())
+        parts.append(tag("path", "curve shuffled", d=f"M{line}"))
+        entries.append(("shuffled", "the same table with each column shuffled"))
+        entries += [("chosen", "the suggested k")] * (frontier.suggested != 1 and budget is None)
     if budget is not None and budget <= axes.highest:
         parts.append(tag("line", "budget", x1=_LEFT, x2=_RIGHT, y1=axes.y(budget), y2=axes.y(budget)))
         entries.append(("chosen", "the budget, and the least value within it"))
-    every = math.ceil(len(points) / _MAX_MARKS)
-    for i, (value, result) in enumerate(points.items()):
+    every = math.ceil(len(results) / _MAX_MARKS)
+    for i, (value, result) in enumerate(results.items()):
         if i % every == 0 or value == frontier.fewest or result.status != Status.OPTIMAL:
-            parts.append(_mark(frontier, axes, value, result))
+            parts.append(_mark(frontier, axes, value, result, single))
     heading = f"Cost against {_axis_name(frontier)}"
-    return html.section(heading, "", html.key(entries), html.figure(_WIDTH, _HEIGHT, heading, parts))
+    caption = words.suggestion(frontier) + f" The scale starts at {axes.lowest:,}." * bool(axes.lowest)
+    return html.section(heading, caption, html.key(entries), html.figure(_WIDTH, _HEIGHT, heading, parts))
 
 
 def _step(span: int, most: int) -> int:
@@ -86,7 +101,7 @@ def _step(span: int, most: int) -> int:
 
 
 def _grid(axes: _Axes, step: int, name: str) -> Iterator[Markup]:
-    for cost in range(0, axes.highest + 1, step):
+    for cost in range(axes.lowest, axes.highest + 1, step):
         yield tag("line", "grid", x1=_LEFT, x2=_RIGHT, y1=axes.y(cost), y2=axes.y(cost))
         yield tag("text", "muted", cost, x=_LEFT - 10, y=axes.y(cost) + 4, text_anchor="end")
     stride = _step(axes.last - axes.first, 20)
@@ -109,9 +124,10 @@ def _line(frontier: Frontier, axes: _Axes) -> Iterator[Markup]:
     return (tag("path", kind, d=path) for kind, path in strokes.items() if path)
 
 
-def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup:
+def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result, single: int | None) -> Markup:
     x, low = axes.x(value), axes.y(result.lower_bound)
-    tip = f"{words.amount(frontier, value)}: {words.point_status(result)}, lower bound {result.lower_bound:,}"
+    status = words.point_status(result, single)
+    tip = f"{words.amount(frontier, value)}: {status}, lower bound {result.lower_bound:,}"
     parts = [tag("title", "", tip)]
     if result.status != Status.OPTIMAL:
         high = _TOP if result.cost is None else axes.y(result.cost)
@@ -123,6 +139,7 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
         parts.append(tag("text", "cost", f"≥ {result.lower_bound:,}", x=x + 10, y=low + 4))
     if result.cost is not None:
         y, chosen = axes.y(result.cost), value == frontier.fewest
+        chosen |= frontier.problem.budget is None and value == frontier.suggested != 1
         kind = "exact" if result.status == Status.OPTIMAL else "unproven"
         parts.append(tag("circle", f"point {kind}", cx=x, cy=y, r=5.5 if len(frontier.points) < 60 else 4))
         if chosen:
@@ -136,19 +153,13 @@ def _mark(frontier: Frontier, axes: _Axes, value: int, result: Result) -> Markup
 
 def _points(frontier: Frontier, legend: Legend) -> Markup:
     every = math.ceil(len(frontier.points) / _MAX_ROWS)
-    drops = frontier.over == "outliers" or bool(frontier.problem.outliers)
+    header, *figures = points.figures(frontier)
     rows: list[list[Content]] = []
-    for value, result in list(frontier.points.items())[::every]:
-        outliers = result.solution.outliers if result.solution else ()
-        status = tag("span", f"unbroken {_TONES.get(result.status, 'open')}", words.point_status(result))
-        chips = html.chips(*legend.few_outliers(frontier.problem, outliers, _MAX_NAMES, 60))
-        rows.append([value, words.point_cost(result), result.lower_bound, status, chips])
-    header = [
-        frontier.over if frontier.over == "k" else frontier.over.capitalize(),
-        "Cost",
-        "Lower bound",
-        "Status",
-        words.outlier_heading(frontier.problem) * drops,
-    ]
-    caption = f"Shown: one in {every}." if every > 1 else ""
-    return html.section("The points", caption, tag("div", "points", html.table(header, rows, ">>><<")))
+    for (*numbers, status), result in list(zip(figures, frontier.points.values(), strict=True))[::every]:
+        chips = html.chips(*points.names(frontier, result, legend, _MAX_NAMES, 60))
+        rows.append([*numbers, tag("span", f"unbroken {_TONES.get(result.status, 'open')}", status), chips])
+    headings = [*(name if name == "k" else name.capitalize() for name in header), points.heading(frontier)]
+    table = html.table(headings, rows, ">" * (len(header) - 1) + "<<")
+    return html.section(
+        "The points", f"Shown: one in {every}." if every > 1 else "", tag("div", "points", table)
+    )

@@ -54,7 +54,7 @@ def section(heading: str, caption: str, *children: Content) -> Markup:
     return tag("section", "", tag("h2", "", heading), caption and tag("p", "caption", caption), children)
 
 
-def tiles(status: str, tone: str, figures: Iterable[tuple[str, Content]]) -> Markup:
+def tiles(status: Content, tone: str, figures: Iterable[tuple[str, Content]]) -> Markup:
     """A status in the tone "good", "open" or "bad", and some labelled figures."""
     first = tag("div", tone, tag("dt", "", "Status"), tag("dd", "", status))
     return tag("dl", "tiles", first, (tag("div", "", tag("dt", "", k), tag("dd", "", v)) for k, v in figures))
@@ -97,9 +97,12 @@ def figure(width: float, height: float, description: str, *children: Content) ->
     return tag("div", "scroll", tag("svg", "", children, viewBox=box, role="img", aria_label=description))
 
 
+def items(texts: Iterable[str]) -> Markup:
+    return tag("ul", "notes", (tag("li", "", text) for text in texts))
+
+
 def with_what_was_read(summary: str, notes: Sequence[str], sections: Content) -> Content:
     """Notes qualify the answer, so they stand above it. Without any, the summary stands below."""
     if not notes:
         return [sections, section("What was read", f"{summary}.")]
-    items = tag("ul", "notes", (tag("li", "", note) for note in notes))
-    return [section("What was read", f"{summary}.", items), sections]
+    return [section("What was read", f"{summary}.", items(notes)), sections]

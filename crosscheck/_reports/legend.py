@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._reports.words import counted, listed
+from crosscheck._reports.profile import Profile, of_column
+from crosscheck._reports.words import ROUNDED, counted, listed, short_names
 from crosscheck._tables.names import shortened_apart
 from fptsolve import FeatureSelection, Problem
 
@@ -26,6 +27,7 @@ class Legend:
         read: what was read, as JSON values.
         summary: the same in a sentence.
         copies: with weights, how many rows of the problem each row of the file became.
+        rounded: whether those are not in proportion to the file's weights.
     """
 
     source: str
@@ -36,6 +38,11 @@ class Legend:
     summary: str
     notes: tuple[str, ...] = ()
     copies: NDArray[np.int64] | None = None
+    rounded: bool = False
+    profiles: tuple[Profile, ...] = ()
+
+    def qualified(self, claim: str) -> str:
+        return f"{claim} {ROUNDED}" if self.rounded else claim
 
     def size(self, count: int) -> str:
         """So many rows of the problem."""
@@ -57,7 +64,7 @@ class Legend:
         """The first names, shortened, and the number of all."""
         names = self.outlier_names(problem, outliers)
         if isinstance(problem, FeatureSelection):
-            short = shortened_apart(self.columns, width)
+            short = short_names(self.columns, width)
             return [short[j] for j in outliers[:most]], len(names)
         return shortened_apart(names[:most], width), len(names)
 
@@ -95,9 +102,11 @@ def of_table(source: str, table: "Table", problem: Problem) -> Legend:
         f"{_shape(rows, columns)} ({grid.origin.description}), {header}, "
         f"{counted(missing, 'missing cell')}{rule * bool(missing)}"
     )
-    name, weighing = _row_namer(table), {}
+    name = _row_namer(table)
+    weighing: dict[str, Any] = {}
     if table.weights and copies:
         weighing = {"weights": names[table.weights[0]], "weight_scale": copies.scale}
+        weighing |= {"weights_rounded": True} if copies.rounded else {}
         summary += f"; weighted by {names[table.weights[0]]} ({len(problem.data):,} in all)"
     if ignored:
         summary += f"; ignored: {listed(shortened_apart(ignored, 24), 5)}"
@@ -118,6 +127,8 @@ def of_table(source: str, table: "Table", problem: Problem) -> Legend:
         summary=summary,
         notes=table.notes,
         copies=copies.counts if copies else None,
+        rounded=bool(copies and copies.rounded),
+        profiles=tuple(of_column(column, table.rows) for column in getattr(table, "profile", ())),
     )
 
 

@@ -14,7 +14,6 @@ from rich.cells import cell_len
 from crosscheck._reports import words
 from crosscheck._reports.answer import Answer, Array
 from crosscheck._reports.html import Markup, figure, key, section, tag
-from crosscheck._tables.names import shortened_apart
 from crosscheck._text import printable
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS, _MAX_BLOCKS = 450, 150, 30_000, 16
@@ -22,8 +21,11 @@ _WIDTH, _GUTTER, _GAP = 994, 104, 8
 _SLANT = 5.0
 """How far up and to the right one letter of a slanted name reaches."""
 _SHADES = 6
-_MISMATCH, _BLANK = 2 * _SHADES, -1
-_PAINTS = [f"{kind} s{shade}" for kind in ("kept", "dropped") for shade in range(_SHADES)] + ["miss"]
+_MISMATCH, _LOST, _BLANK = 2 * _SHADES, 2 * _SHADES + 1, -1
+_PAINTS = [f"{kind} s{shade}" for kind in ("kept", "dropped") for shade in range(_SHADES)] + [
+    "miss",
+    "miss lost",
+]
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,19 @@ def matrix_section(answer: Answer) -> Markup:
         caption += f" Shown: {len(rows):,} of {total_rows:,} {noun}, spread evenly over each cluster."
     if len(columns) < total_columns:
         caption += f" Shown: {len(columns):,} of {total_columns:,} columns, the most telling first."
-    entries = [*shades, ("miss", "mismatch")]
+    entries = [
+        *shades,
+        *([("miss", "1 added"), ("miss lost", "1 lost")] if answer.has_ones else [("miss", "mismatch")]),
+    ]
+    entries += [("tied", "tied row: it fits another cluster as well")] * bool(answer.tied_rows.any())
     entries += [("dropped s3", "dropped")] * bool(answer.solution.outliers)
     entries += [("blank", "missing")] * bool((paints == _BLANK).any())
     return section("The table", caption, key(entries), _draw(answer, blocks, columns, paints))
 
 
 def _choose_columns(answer: Answer) -> Array:
-    """The kept columns, the most telling first, and then the dropped ones."""
-    kept, dropped = np.array(answer.telling_columns, np.int64), np.flatnonzero(answer.dropped_columns)
+    """The most telling first, and last those that have no say."""
+    kept, dropped = np.array(answer.telling_columns, np.int64), np.flatnonzero(answer.idle_columns)
     dropped = dropped[: max(_MAX_COLUMNS // 3, _MAX_COLUMNS - len(kept))]
     return np.concatenate([kept[: _MAX_COLUMNS - len(dropped)], dropped])
 
@@ -67,17 +73,18 @@ def _choose_rows(answer: Answer, most: int) -> list[_Block]:
     groups = {f"Cluster {cluster + 1}": answer.clusters == cluster for cluster in range(named)}
     groups |= {f"{count - named:,} others": answer.clusters >= named, "Outliers": answer.dropped_rows}
     groups["No answer"] = answer.blank_rows
-    blocks = []
+    blocks, telling = [], answer.telling_columns
+    keys = np.stack([answer.mismatches[:, telling].sum(axis=1), answer.tied_rows, answer.clusters])
     for cluster, (label, members) in enumerate(groups.items()):
         rows = np.flatnonzero(members)
         if len(rows):
             share = min(len(rows), max(10, most * len(rows) // len(members)))
             share = min(share, 10) if members is answer.blank_rows else share
-            ordered = rows[np.lexsort((answer.row_costs[rows], answer.clusters[rows]))]
+            ordered = rows[np.lexsort(keys[:, rows])]
             drawn = ordered[((np.arange(share) + 0.5) * len(rows) / share).astype(np.int64)]
-            patterns = ~answer.mismatches[drawn, :_MAX_COLUMNS].T[::-1]
+            patterns = ~answer.mismatches[drawn][:, telling[:_MAX_COLUMNS]].T[::-1]
             gaps = (answer.problem.data[drawn] < 0).sum(axis=1)
-            order = np.lexsort((gaps, *patterns, answer.row_costs[drawn], answer.clusters[drawn]))
+            order = np.lexsort((gaps, *patterns, *keys[:, drawn]))
             center = answer.center(cluster) if cluster < named and answer.has_centers else None
             center = center and [None if answer.is_thin(cluster, j) else v for j, v in enumerate(center)]
             blocks.append(_Block(label, len(rows), drawn[order], center))
@@ -103,6 +110,7 @@ def _paint(answer: Answer, rows: Array, columns: Array) -> tuple[Array, list[tup
     dropped = answer.dropped_rows[rows, None] | answer.dropped_columns[columns]
     paints[dropped & (data >= 0)] += _SHADES
     paints[answer.mismatches[np.ix_(rows, columns)]] = _MISMATCH
+    paints[(paints == _MISMATCH) & (data == 1) & answer.has_ones] = _LOST
     if not shared:
         return paints, [("ramp", "the values of each column")]
     return paints, [(_PAINTS[_shade(i, len(common))], words.shortened(v, 40)) for i, v in enumerate(common)]
@@ -113,8 +121,8 @@ def _shade(index: int, count: int) -> int:
 
 
 def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -> Markup:
-    dropped = answer.dropped_columns[columns]
-    short = shortened_apart(list(map(printable, answer.legend.columns)), 36)
+    dropped = answer.idle_columns[columns]
+    short = words.short_names(list(map(printable, answer.legend.columns)), 36)
     names = [short[j] for j in columns]
     reaches = [8 + _SLANT * cell_len(name) for name in names]
     room = _WIDTH - _GUTTER - 2 * _GAP * bool(dropped.any())
@@ -138,6 +146,12 @@ def _draw(answer: Answer, blocks: list[_Block], columns: Array, paints: Array) -
             tag("g", "cells", _cells(own, centers), transform=placed, stroke_width=1 - min(0.1, 2 / cell)),
             *_row_tips(answer, block.rows, top, height, cell * (centers[-1] + 0.5)),
         ]
+        if answer.tied_rows[block.rows].any():
+            strokes = (
+                f"M{_GUTTER - 7} {top + i * height:.1f}v{height:.1f}"
+                for i in np.flatnonzero(answer.tied_rows[block.rows])
+            )
+            parts.append(tag("path", "tied", d="".join(strokes)))
         top += max(26, height * len(block.rows)) + _GAP
     return figure(_WIDTH, top, "The table, ordered by cluster", parts)
 
@@ -172,7 +186,7 @@ def _center_values(block: _Block, columns: Array, room: int) -> list[str]:
 def _row_tips(answer: Answer, rows: Array, top: float, height: float, width: float) -> Iterator[Markup]:
     for i, row in enumerate(rows.tolist()):
         fit = "outlier" if answer.dropped_rows[row] else f"cost {answer.row_costs[row]:,}"
-        tip = f"{words.shortened(answer.legend.row(row), 80)}: {fit}"
+        tip = f"{words.shortened(answer.legend.row(row), 80)}: {fit}{', tied' * bool(answer.tied_rows[row])}"
         yield tag(
             "rect", "hover", tag("title", "", tip), x=_GUTTER, y=top + i * height, width=width, height=height
         )

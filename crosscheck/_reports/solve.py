@@ -9,7 +9,7 @@ import numpy as np
 
 from crosscheck._files import write_text
 from crosscheck._referee.verifier import verify
-from crosscheck._reports import html, words
+from crosscheck._reports import html, remarks, words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend, of_instance, of_table
@@ -17,7 +17,7 @@ from crosscheck._reports.matrix import matrix_section
 from crosscheck._solvers.registry import SOLVERS, solve
 from crosscheck._tables.names import shortened_apart
 from crosscheck._tables.table import Table
-from fptsolve import InputError, Problem, Result, Status
+from fptsolve import InputError, Problem, Result, SparseClustering, Status
 from fptsolve._validate import show
 
 _MAX_NAMES = 100
@@ -105,27 +105,42 @@ def render(problem: Problem, result: Result, legend: Legend, answer: Answer | No
         ("Cost", "none" if result.cost is None else result.cost),
         ("Lower bound", result.lower_bound),
     ]
-    claim = words.claim(problem, result)
+    claim = legend.qualified(words.claim(problem, result))
     if result.status == Status.FEASIBLE:
-        gap = words.gap(result.cost or 0, result.lower_bound)
-        figures, claim = [("Gap", gap), *figures], f"Gap {gap}. {claim}"
-    if answer is not None:
-        counted = (problem.data >= 0)[~answer.dropped_rows][:, ~answer.dropped_columns].sum()
-        if counted:
-            figures.append(
-                ("Cells that match", f"{np.floor(1000 * (1 - (result.cost or 0) / counted)) / 10:g}%")
-            )
-    figures.append((f"Time ({result.solver})", words.duration(result.seconds)))
-    proven = result.status in (Status.OPTIMAL, Status.INFEASIBLE) and not words.is_unconfirmed(result)
+        gap = words.gap(result.cost or 0, result.lower_bound, words.gain_from(problem))
+        figure, _, unit = gap.partition(" ")
+        figures, claim = [("Gap", [figure, tag("span", "muted", unit)]), *figures], f"Gap {gap}. {claim}"
+    figures += [
+        *(_matches(answer) if answer else ()),
+        (f"Time ({result.solver})", words.duration(result.seconds)),
+    ]
     status = "Unproven" if result.status == Status.FEASIBLE else result.status.capitalize()
-    notes = [*(answer.notes if answer else ()), *legend.notes]
+    notes, caveat = remarks.notes(answer) if answer else [], ""
+    proven = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if proven and words.is_unconfirmed(result):
+        caveat = "on the solver's word"
+    elif proven and (legend.rounded or notes):
+        caveat = "for the rounded weights" if legend.rounded else "but see the note below"
+    said = list(remarks.remarks(answer, result)) if answer else []
     return html.page(
         legend.source,
         words.question(problem),
         claim,
-        html.tiles(status, "good" if proven else "open", figures),
-        html.with_what_was_read(legend.summary, notes, _sections(answer) if answer else None),
+        html.tiles(
+            [status, tag("span", "muted", caveat)], "good" if proven and not caveat else "open", figures
+        ),
+        html.section("In short", "", html.items([*said, *notes])) if said or notes else None,
+        html.with_what_was_read(legend.summary, legend.notes, _sections(answer) if answer else None),
     )
+
+
+def _matches(answer: Answer) -> Iterator[tuple[str, Content]]:
+    """The share of the cells that match, beside the share that needs no clusters or factors at all."""
+    counted = int((answer.problem.data >= 0)[~answer.dropped_rows][:, ~answer.dropped_columns].sum())
+    if counted:
+        plain = f"with one cluster: {words.percent(counted - answer.single_cost, counted)}"
+        own = words.percent(counted - int(answer.costs.sum()), counted)
+        yield "Cells that match", [own, tag("span", "muted", plain)]
 
 
 def _sections(answer: Answer) -> Iterator[Markup]:
@@ -135,11 +150,31 @@ def _sections(answer: Answer) -> Iterator[Markup]:
         caption = "--json names them all." if len(names) < total else ""
         heading = words.outlier_heading(answer.problem)
         yield html.section(heading, caption if outliers else "None.", html.chips(names, total))
+    if isinstance(answer.problem, SparseClustering):
+        yield _chosen(answer)
     if answer.factors:
         yield _factors(answer)
     if len(answer.sizes) and answer.shown_columns:
         yield _centers(answer)
+    if len(answer.sizes) and answer.legend.profiles:
+        yield _profiles(answer)
     yield matrix_section(answer)
+
+
+def _chosen(answer: Answer) -> Markup:
+    columns, names = answer.telling_columns, words.short_names(answer.legend.columns, 120)
+    if not columns:
+        return html.section("Chosen columns", "None: all clusters have the same center.")
+    largest = max(0, int(answer.gains[columns[0]]))
+    rows = (
+        [names[j], html.bar(int(answer.gains[j]), answer.gains[j], largest)] for j in columns[:_MAX_COLUMNS]
+    )
+    caption = (
+        "The centers differ only in these columns. A column's gain is how many more of its cells match than "
+        f"with one cluster.{_shown(_MAX_COLUMNS, len(columns), 'first')}"
+    )
+    table = html.table(["Column", html.bar_heading("Gain")], rows, "<<")
+    return html.section("Chosen columns", caption, tag("div", "gains", table))
 
 
 def _factors(answer: Answer) -> Markup:
@@ -152,11 +187,45 @@ def _factors(answer: Answer) -> Markup:
         for factor in answer.factors[:_MAX_FACTORS]
     )
     caption = "Each row is rebuilt from some of these." + _shown(_MAX_FACTORS, len(answer.factors), "first")
-    return html.section(
-        "Factors",
-        caption,
-        html.table(["", "Rows" if answer.legend.copies is None else "Weight", "Columns"], rows, "<><"),
-    )
+    size = "Rows" if answer.legend.copies is None else "Weight"
+    parts = [html.table(["", size, "Columns"], rows, "<><")]
+    if answer.has_centers:
+        errors = ["1s added", "1s lost"] if answer.has_ones else ["Cost"]
+        counts = answer.added_and_lost if answer.has_ones else answer.costs[:, None]
+        groups = (
+            [f"Cluster {c + 1}", int(answer.sizes[c]), remarks.makeup(answer, c), *counts[c].tolist()]
+            for c in range(min(len(answer.sizes), _MAX_FACTORS))
+        )
+        said = "Rows with the same factors form a cluster." + _shown(
+            _MAX_FACTORS, len(answer.sizes), "largest"
+        )
+        parts += [
+            tag("h3", "", said),
+            html.table(["", size, "Made of", *errors], groups, "<><" + ">" * len(errors)),
+        ]
+    return html.section("Factors", caption, parts)
+
+
+def _profiles(answer: Answer) -> Markup:
+    shown, tables = min(len(answer.sizes), _MAX_CLUSTERS), []
+    names = words.short_names([profile.name for profile in answer.legend.profiles], 60)
+    for profile, name in zip(answer.legend.profiles, names, strict=True):
+        counts = profile.counts(answer.clusters, len(answer.sizes))
+        lines = [*counts[:shown].tolist(), counts.sum(axis=0).tolist()]
+        titles = [*(f"Cluster {c + 1}" for c in range(shown)), "All"]
+        header = [
+            [title, tag("span", "muted", f"of {sum(line):,}")]
+            for title, line in zip(titles, lines, strict=True)
+        ]
+        bars = (
+            [html.bar(text, count, sum(line)) for text, count in zip(words.shares(line), line, strict=True)]
+            for line in lines
+        )
+        rows = zip(shortened_apart(profile.values, 60), *bars, strict=True)
+        tables.append(html.table([name, *header], rows, "<" * (shown + 2)))
+    caption = "These columns had no say in the clusters. Shares are of those who answered."
+    caption += _shown(shown, len(answer.sizes), "largest clusters")
+    return html.section("Profile", caption, tag("div", "profile", tables))
 
 
 def _centers(answer: Answer) -> Markup:
@@ -166,12 +235,14 @@ def _centers(answer: Answer) -> Markup:
         [
             f"Cluster {cluster + 1}",
             tag("span", "muted", answer.legend.size(answer.sizes[cluster])),
+            [tag("span", "muted", f"range {remarks.size_range(answer, cluster)}")]
+            * bool(answer.tied_rows.any()),
             tag("span", "muted", f"cost {answer.costs[cluster]:,}"),
         ]
         for cluster in clusters
     ]
-    names, columns = shortened_apart(answer.legend.columns, 90), answer.shown_columns
-    largest = max(answer.single_costs[columns].max(), answer.column_costs.max(), 1)
+    names, columns = words.short_names(answer.legend.columns, 90), answer.shown_columns
+    largest = max(answer.single_costs[columns].max(), answer.column_costs[columns].max(), 1)
     rows = []
     for j in columns[:_MAX_COLUMNS]:
         values = shortened_apart([center[j] or "" for center in centers], 90)
@@ -189,8 +260,6 @@ def _centers(answer: Answer) -> Markup:
             " Below each value, its share of those in the cluster who answered. It is grey if most did not"
             " answer, and bold if no other cluster has it."
         )
-    if answer.blank_rows.any():
-        caption += f" {answer.blank_words}."
     caption += _shown(min(len(columns), _MAX_COLUMNS), len(answer.telling_columns), "first columns")
     caption += _shown(len(centers), len(answer.sizes), "largest clusters") if centers else ""
     header = ["Column", *headings, ["Cost", tag("span", "muted", "of its cost at k = 1")]]

@@ -7,13 +7,13 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from crosscheck._reports import words
+from crosscheck._reports import points, remarks, words
 from crosscheck._reports.answer import Answer
 from crosscheck._reports.legend import Legend
 from crosscheck._solvers.frontier.curve import Frontier
 from crosscheck._tables.names import shortened_apart
 from crosscheck._text import printable
-from fptsolve import Problem, Result, Status
+from fptsolve import Problem, Result, SparseClustering, Status
 
 _MAX_NAMES = 100
 _MAX_COLUMNS = 60
@@ -39,39 +39,74 @@ def wrapped(text: str, indent: int = 2, width: int = 0) -> list[str]:
     return [line.rstrip() for line in lines if line] or [""]
 
 
-def solve_lines(problem: Problem, result: Result, answer: Answer | None) -> Iterator[str]:
-    status = str(result.status)
+def solve_lines(
+    problem: Problem, result: Result, answer: Answer | None, legend: Legend | None = None
+) -> Iterator[str]:
+    status, claim = str(result.status), words.claim(problem, result)
     if result.status == Status.FEASIBLE:
-        status = f"gap {words.gap(result.cost or 0, result.lower_bound)} ({status})"
+        status = f"gap {words.gap(result.cost or 0, result.lower_bound, words.gain_from(problem))} ({status})"
     cost = "" if result.cost is None else f"cost {result.cost:,}, "
     time = words.duration(result.seconds)
     lines = [
         words.question(problem),
         "",
         f"{status}: {cost}lower bound {result.lower_bound:,} ({result.solver}, {time})",
-        words.claim(problem, result),
+        legend.qualified(claim) if legend else claim,
     ]
-    for line in [*lines, *(_lists(answer) if answer else ())]:
+    if answer is not None:
+        lines += [*remarks.remarks(answer, result), *_lists(answer)]
+    for line in lines:
         yield from wrapped(line)
     if answer is not None:
         yield from _centers(answer)
+        yield from _profiles(answer)
 
 
 def _lists(answer: Answer) -> Iterator[str]:
     problem, outliers = answer.problem, answer.solution.outliers
-    if problem.outliers or answer.blank_rows.any():
-        yield ""
     if problem.outliers:
         names, total = answer.legend.few_outliers(problem, outliers, _MAX_NAMES, 60)
         listed = words.listed(names, _MAX_NAMES, total)
-        yield f"{words.outlier_heading(problem)} ({len(outliers):,}): {listed or 'none'}"
-    if answer.blank_rows.any():
-        yield answer.blank_words
+        yield from ("", f"{words.outlier_heading(problem)} ({len(outliers):,}): {listed or 'none'}")
+    if isinstance(problem, SparseClustering):
+        total = len(answer.telling_columns)
+        listed = words.listed(remarks.gains(answer, _MAX_NAMES, 60), _MAX_NAMES, total)
+        yield from ("", f"Chosen columns ({total:,}), each with its gain: {listed or 'none'}")
     if answer.factors:
         yield ""
     for factor in answer.factors[:_MAX_NAMES]:
         size = answer.legend.size(int((factor.coefficients != 0).sum()))
         yield f"{factor.name} ({size}): {words.listed(answer.entry_names(factor, 60), _MAX_NAMES)}"
+    if answer.factors and answer.has_centers:
+        yield from ("", "Rows with the same factors form a cluster:")
+        for c in range(min(len(answer.sizes), _MAX_CLUSTERS)):
+            errors = "; 1s added {:,}, lost {:,}".format(*answer.added_and_lost[c]) if answer.has_ones else ""
+            yield f"cluster {c + 1} ({answer.legend.size(answer.sizes[c])}): {remarks.makeup(answer, c)}{errors}"
+
+
+def _blocks(shown: int, abreast: int) -> list[range]:
+    """The clusters in even groups that fit side by side."""
+    count = -(-shown // abreast)
+    return [range(block * shown // count, (block + 1) * shown // count) for block in range(count)]
+
+
+def _profiles(answer: Answer) -> Iterator[str]:
+    profiles, shown = answer.legend.profiles, min(len(answer.sizes), _MAX_CLUSTERS)
+    if not profiles or not shown:
+        return
+    yield from ("", *wrapped("Profile: these columns had no say in the clusters."))
+    room = min(44, _width() - 20)
+    names = words.short_names([printable(profile.name) for profile in profiles], room)
+    counts = [profile.counts(answer.clusters, len(answer.sizes)) for profile in profiles]
+    values = [shortened_apart(list(map(printable, profile.values)), room - 2) for profile in profiles]
+    used = max(10, *map(cell_len, names), *(2 + cell_len(value) for own in values for value in own))
+    for clusters in _blocks(shown, max(1, (_width() - used) // 12 - 1)):
+        rows = [["", *(f"cluster {c + 1}" for c in clusters), "all"]]
+        for name, own, table in zip(names, values, counts, strict=True):
+            lines = [*table[clusters].tolist(), table.sum(axis=0).tolist()]
+            rows.append([name, *(f"of {sum(line):,}" for line in lines)])
+            rows += map(list, zip((f"  {value}" for value in own), *map(words.shares, lines), strict=True))
+        yield from ("", *_aligned(rows, "<" + ">" * (len(clusters) + 1)))
 
 
 def _centers(answer: Answer) -> Iterator[str]:
@@ -79,9 +114,8 @@ def _centers(answer: Answer) -> Iterator[str]:
     shown = min(len(answer.sizes), _MAX_CLUSTERS)
     if answer.factors and answer.has_centers and shown > abreast:
         shown = 3  # The factors say more than their many combinations.
-    columns, blocks = answer.shown_columns[:_MAX_COLUMNS], -(-shown // abreast)
-    for block in range(blocks):
-        clusters = range(block * shown // blocks, (block + 1) * shown // blocks)
+    columns = answer.shown_columns[:_MAX_COLUMNS]
+    for clusters in _blocks(shown, abreast):
         cells = _cells(answer, clusters, columns)
         table = list(_table(answer, clusters, cells))
         yield ""
@@ -119,11 +153,17 @@ def _cells(answer: Answer, clusters: range, columns: list[int]) -> _Cells:
 def _table(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
     """A line for each column, as short names and values allow."""
     rooms = [max([2, *(cell_len(row[i][0]) for row in cells.values())]) for i in range(len(clusters))]
-    single = answer.single_costs[answer.telling_columns].sum()
     rows = [
         ["", *(f"cluster {c + 1}" for c in clusters), "cost", "at k = 1"],
         ["size", *(f"{answer.sizes[c]:,}" for c in clusters), "", ""],
-        ["cost", *(f"{answer.costs[c]:,}" for c in clusters), f"{answer.costs.sum():,}", f"{single:,}"],
+        *[["range", *(remarks.size_range(answer, c) for c in clusters), "", ""]]
+        * bool(answer.tied_rows.any()),
+        [
+            "cost",
+            *(f"{answer.costs[c]:,}" for c in clusters),
+            f"{answer.costs.sum():,}",
+            f"{answer.single_cost:,}",
+        ],
         [""] * (len(clusters) + 3),
     ]
     for j, row in cells.items():
@@ -147,10 +187,12 @@ def _stack(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
 
     yield line([f"cluster {c + 1}" for c in clusters])
     yield line([f"size {answer.sizes[c]:,}" for c in clusters])
+    if answer.tied_rows.any():
+        yield line([f"range {remarks.size_range(answer, c)}" for c in clusters])
     yield line([f"cost {answer.costs[c]:,}" for c in clusters])
     costs = {j: f"cost {answer.column_costs[j]:,} ({answer.single_costs[j]:,} at k = 1)" for j in cells}
     left = width - 2 - max(map(len, costs.values()), default=0)
-    names = shortened_apart(list(map(printable, answer.legend.columns)), max(8, left))
+    names = words.short_names(list(map(printable, answer.legend.columns)), max(8, left))
     for j, row in cells.items():
         yield from ("", _padded(names[j], width - len(costs[j])) + costs[j])
         values = shortened_apart([value for value, _ in row], 3 * room)
@@ -163,22 +205,20 @@ def _stack(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
 def frontier_lines(frontier: Frontier, legend: Legend) -> Iterator[str]:
     problem = frontier.problem
     yield from (*wrapped(words.question(problem, frontier.over)), "")
-    rows = [[frontier.over, "cost", "lower bound", "status", "|"]]
-    for value, result in frontier.points.items():
-        cost, status = words.point_cost(result), words.point_status(result)
-        rows.append([f"{value:,}", cost, f"{result.lower_bound:,}", status, "|"])
-    lines = [line.removesuffix("|") for line in _aligned(rows, ">>><<")]
+    header, *rows = points.figures(frontier)
+    lines = [
+        line.removesuffix("|")
+        for line in _aligned([[*row, "|"] for row in (header, *rows)], ">" * (len(header) - 1) + "<<")
+    ]
     indent = len(lines[0]) if _width() - len(lines[0]) >= 30 else 2
-    drops = frontier.over == "outliers" or bool(problem.outliers)
-    lists = [words.outlier_heading(problem).lower() * drops]
+    lists = [points.heading(frontier).lower()]
     for result in frontier.points.values():
-        names, total = legend.few_outliers(
-            problem, result.solution.outliers if result.solution else (), 12, 40
-        )
+        names, total = points.names(frontier, result, legend, 12, 40)
         lists.append(words.listed(names, 12, total))
     for line, text in zip(lines, lists, strict=True):
         yield from wrapped(line + text, indent)
-    yield from ("", *wrapped(words.frontier_claim(frontier)))
+    for text in filter(None, (legend.qualified(words.frontier_claim(frontier)), words.suggestion(frontier))):
+        yield from ("", *wrapped(text))
 
 
 def _padded(text: str, width: int) -> str:

@@ -1,1 +1,1 @@
-"""The curve of cost against outliers, k or rank: `curve` is the entry, `tracer` solves, `points` shares."""
+"""The curve of cost against a parameter: `curve` is the entry, `tracer` solves, and `points` shares."""

@@ -1,13 +1,14 @@
 """The curve of cost against outliers, k, rank or features, and the least of them that meets a budget."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crosscheck._solvers.frontier import suggestion
 from crosscheck._solvers.frontier.points import enough
 from crosscheck._solvers.frontier.tracer import Progress, Tracer
 from fptsolve import (
@@ -24,6 +25,8 @@ from fptsolve._validate import integer, sequence, show
 
 _MAX_POINTS = 2_000
 _SHOWN_POINTS = 8
+_TIME_FOR_SHUFFLES = 2 / 3
+"""The most of the time limit that they may take. What they leave goes to the curve."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +42,10 @@ class Frontier:
         at_least: no smaller value meets the budget; None without one.
         interrupted: whether Ctrl-C ended the curve.
         seconds: the time it took.
+        suggested: with `suggest`, the k that stands out most against the same table with each column
+            shuffled; 1 if none does, and None if the time ran out. It is advice, not a proof.
+        shuffled: with `suggest`, the mean cost of the shuffled tables at each k.
+        savings: with `suggest`, the share of that cost by which the table is cheaper.
 
     >>> from fptsolve import Clustering
     >>> curve = frontier(Clustering([[0, 0], [0, 1], [1, 1]], k=3, budget=1), "k", up_to=3)
@@ -56,6 +63,9 @@ class Frontier:
     at_least: int | None
     interrupted: bool
     seconds: float
+    suggested: int | None = None
+    shuffled: Mapping[int, float] | None = None
+    savings: Mapping[int, float] | None = None
 
     def __repr__(self) -> str:
         costs = [f"{value}: {_known(result)}" for value, result in self.points.items()]
@@ -75,12 +85,17 @@ class Frontier:
 
     def _heading(self) -> str:
         fewest = "" if self.problem.budget is None else f", fewest {self.fewest}"
-        return f"Frontier of {self.problem.name} over {self.over}, {'un' * (not self.proven)}proven{fewest}"
+        advice = "" if self.suggested is None else f", suggested {self.suggested}"
+        proven = "proven" if self.proven else "unproven"
+        return f"Frontier of {self.problem.name} over {self.over}, {proven}{fewest}{advice}"
 
     def to_dict(self) -> dict[str, Any]:
         values = {
             key: getattr(self, key) for key in ("proven", "fewest", "at_least", "interrupted", "seconds")
         }
+        if self.over == "k":
+            values["suggested"] = self.suggested
+            values["shuffled"] = [{"value": k, "cost": cost} for k, cost in (self.shuffled or {}).items()]
         return {
             "format": 1,
             "problem": self.problem.name,
@@ -109,6 +124,7 @@ def frontier(
     threads: int | None = None,
     max_steps: int | None = None,
     weights: ArrayLike | None = None,
+    suggest: bool | Sequence[int] = False,
 ) -> Frontier:
     """The optimum of `problem` at each value of one parameter, until it reaches 0.
 
@@ -124,6 +140,8 @@ def frontier(
         progress: called with the value being solved, its best cost so far and its lower bound.
         max_steps: a limit for each point that does not depend on the clock. Without `time_limit`, each
             point is solved once and in a fixed order, so the curve repeats as its solver does.
+        suggest: for a curve over k, also suggest a k, as the command does: see `Frontier.suggested`. In
+            place of True, a list of rows to judge by, for a table in which rows are repeated to weigh them.
 
     >>> from fptsolve import FeatureSelection
     >>> curve = frontier(FeatureSelection([[0, 0], [1, 1], [1, 0]], k=1, outliers=2))
@@ -142,13 +160,34 @@ def frontier(
     posed = problem if up_to is None else problem.replace(budget=None)
     options = {"threads": threads, "max_steps": max_steps}
     options = {key: value for key, value in options.items() if value is not None}
+    if suggest is not False and (over != "k" or posed.budget is not None):
+        raise InputError(
+            "suggest: it needs a whole curve over k; give over='k', and with a budget also up_to"
+        )
     tracer = Tracer(posed, varied, values, solver, time_limit, progress, copies, options)
-    interrupted = False
+    advice, interrupted = None, False
     try:
+        if suggest is not False:
+            share = None if time_limit is None else _TIME_FOR_SHUFFLES * time_limit
+            rows = None if suggest is True else _rows(problem, suggest)
+            advice = suggestion.suggest(posed, values[-1], share, copies, rows)
+            tracer.seconds = advice.seconds
         tracer.trace()
     except KeyboardInterrupt:
         interrupted = True
-    return _conclude(problem, over, tracer, interrupted)
+    curve = _conclude(problem, over, tracer, interrupted)
+    return (
+        replace(curve, suggested=advice.k, shuffled=advice.shuffled, savings=advice.savings)
+        if advice
+        else curve
+    )
+
+
+def _rows(problem: Problem, given: Sequence[int]) -> Ints:
+    rows = [integer("suggest", row, least=0) for row in sequence("suggest", given, "rows")]
+    if not rows or max(rows) >= len(problem.data):
+        raise InputError(f"suggest: expected True, or some of the rows 0 to {len(problem.data) - 1:,}")
+    return np.array(rows, np.int64)
 
 
 def _parameter(problem: Problem, over: str | None) -> str:

@@ -44,7 +44,9 @@ class Suggestion:
     seconds: float
 
 
-def suggest(problem: Problem, last: int, time_limit: float | None, weights: Ints | None, rows: Ints | None) -> Suggestion:
+def suggest(
+    problem: Problem, last: int, time_limit: float | None, weights: Ints | None, rows: Ints | None
+) -> Suggestion:
     """Judge each k up to `last`, by the given rows or all, or by a sample if they are many."""
     random = np.random.default_rng(0)
     sample, scale = _sample(problem, weights, rows, random)
@@ -85,7 +87,9 @@ def _choose(own: Floats, shuffles: Floats) -> tuple[int, float]:
     return 1 + int(np.argmax(merits)), float(excess.max())
 
 
-def _sample(problem: Problem, weights: Ints | None, rows: Ints | None, random: np.random.Generator) -> tuple[Problem, float]:
+def _sample(
+    problem: Problem, weights: Ints | None, rows: Ints | None, random: np.random.Generator
+) -> tuple[Problem, float]:
     """The problem on some copies of rows, and for how many copies each of them stands."""
     ends = np.arange(1, len(problem.data) + 1) if weights is None else np.cumsum(weights)
     most = max(_FEWEST_ROWS, min(_MOST_ROWS, _MOST_CELLS // problem.data.shape[1]))

@@ -21,13 +21,13 @@ def remarks(answer: Answer, result: Result) -> Iterator[str]:
             yield f"No choice of columns gains more than {single - result.lower_bound:,}."
     if answer.has_ones:
         added, lost = int(answer.added.sum()), int(answer.mismatches.sum() - answer.added.sum())
-        yield f"1s added: {added:,} (0 in the table, 1 in the answer). 1s lost: {lost:,} (1 in the table, 0 in the answer)."
+        yield f"1s added: {added:,}, where the table has 0. 1s lost: {lost:,}, where the table has 1."
     if tied := int(answer.tied_rows.sum()):
         rows = words.counted(tied, "row") if answer.legend.copies is None else f"Rows of weight {tied:,}"
         many = "two" if (answer.ranges[:, 1] - answer.ranges[:, 0]).sum() == 2 * tied else "two or more"
         yield (
-            f"{rows} {'fits' if rows == '1 row' else 'fit'} {many} clusters equally well. A tied row is shown in "
-            "the cluster with most untied rows; at the same cost, a size could be anywhere in its range."
+            f"{rows} fit{'s' * (rows == '1 row')} {many} clusters equally well. A tied row is shown in the "
+            "cluster with most untied rows; at the same cost, a size could be anywhere in its range."
         )
     if answer.blank_rows.any():
         where = " in the kept columns" * bool(answer.dropped_columns.any())

@@ -81,7 +81,8 @@ def _lists(answer: Answer) -> Iterator[str]:
         yield from ("", "Rows with the same factors form a cluster:")
         for c in range(min(len(answer.sizes), _MAX_CLUSTERS)):
             errors = "; 1s added {:,}, lost {:,}".format(*answer.added_and_lost[c]) if answer.has_ones else ""
-            yield f"cluster {c + 1} ({answer.legend.size(answer.sizes[c])}): {remarks.makeup(answer, c)}{errors}"
+            size = answer.legend.size(answer.sizes[c])
+            yield f"cluster {c + 1} ({size}): {remarks.makeup(answer, c)}{errors}"
 
 
 def _blocks(shown: int, abreast: int) -> list[range]:

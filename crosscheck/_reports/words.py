@@ -210,12 +210,12 @@ def suggestion(frontier: Frontier) -> str:
         return "No k is suggested: there was no time to compare the table with shuffled ones."
     if k == 1:
         found = (
-            f"Suggested k: none. Up to k = {last}, the table shows no clusters: it is not clearly cheaper than "
-            "the same table with each column shuffled."
+            f"Suggested k: none. Up to k = {last}, the table shows no clusters: it is not clearly cheaper "
+            "than the same table with each column shuffled."
         )
     else:
         found = (
-            f"Suggested k: {k}. There the table costs {frontier.savings[k]:.0%} less than the same table with "
-            "each column shuffled, and stands out most for its number of clusters."
+            f"Suggested k: {k}. There the table costs {frontier.savings[k]:.0%} less than the same table "
+            "with each column shuffled, and stands out most for its number of clusters."
         ) + " A greater k may stand out more: raise --k to see." * (k == last and frontier.savings[k] < 1)
     return f"{found} This is advice, not a proof."

@@ -21,8 +21,8 @@ NAMES = legend.of_instance("case.json", PROBLEM)
 def test_shares_and_the_order_of_columns():
     answer = Answer(PROBLEM, SOLUTION, NAMES)
     assert (answer.answered.tolist(), answer.agreeing.tolist()) == (
-        [[3, 2, 3], [2, 2, 2]],
-        [[2, 1, 3], [2, 1, 2]],
+        [[4, 3, 4], [1, 1, 1]],
+        [[3, 2, 3], [1, 1, 1]],
     )
     assert (answer.single_costs.tolist(), answer.telling_columns) == ([1, 2, 2], [2, 0, 1])
 

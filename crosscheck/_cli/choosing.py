@@ -18,7 +18,13 @@ Note = Callable[[str], None]
 TABLE_PROBLEMS = ("feature-selection", "clustering")
 """Those that take any table."""
 
-_RANGES = ("rows", "columns", "k", "rank", "outliers", "alphabet")
+_RANGES = {
+    "rows": "the number of rows",
+    "columns": "the number of columns",
+    "k": "the number of clusters",
+    "rank": "the rank",
+    "outliers": "the number of outliers",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, sizes: bool) -> None:
@@ -28,12 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser, *, sizes: bool) -> None:
         "--problem",
         type=names,
         metavar="NAME,...",
-        help="default: all six, and for a table feature-selection and clustering",
+        help="the problems to pose (default: all, but sparse-clustering only if no solver is yours; for a "
+        "table, feature-selection and clustering)",
     )
-    for key in _RANGES[0 if sizes else 2 : -1]:
-        add(f"--{key}", metavar="RANGE")
+    for key in list(_RANGES)[0 if sizes else 2 :]:
+        add(f"--{key}", metavar="RANGE", help=f"{_RANGES[key]} of each case")
     add("--alphabet", "--field", metavar="RANGE", help="the number of symbols; in low-rank, the field")
-    add("--no-unknown", dest="unknown", action="store_false", default=None, help="no unknown entries")
+    add("--no-unknown", dest="unknown", action="store_false", default=None, help="no missing entries")
+    add(
+        "--no-degenerate",
+        dest="degenerate",
+        action="store_false",
+        default=None,
+        help="no k above the number of distinct rows, no rank above a side, and no matrix of one symbol",
+    )
     if sizes:
         add(
             "--from",
@@ -52,7 +66,8 @@ def ranges_given(arguments: argparse.Namespace, saved: "Ranges | None" = None) -
     from crosscheck._cases import Ranges
     from fptsolve import InputError
 
-    given = {key: value for key in (*_RANGES, "unknown") if (value := vars(arguments).get(key)) is not None}
+    keys = (*_RANGES, "alphabet", "unknown", "degenerate")
+    given = {key: value for key in keys if (value := vars(arguments).get(key)) is not None}
     try:
         return Ranges.parse(**(saved.to_dict() if saved else {}) | given)
     except InputError as error:
@@ -103,7 +118,7 @@ def read_source(
 def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: Note) -> dict[str, Any]:
     """The `problems`, `ranges` and `sources` of a new campaign."""
     from crosscheck._cases import case_from, require_posable
-    from crosscheck._harness.campaign.plan import known_problems
+    from crosscheck._harness.campaign.plan import default_problems, known_problems
     from crosscheck._harness.findings import saved
     from crosscheck._tables.files import naming
     from fptsolve import InputError, Problem
@@ -120,7 +135,7 @@ def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: 
     sources = tuple(read_source(path, arguments, problems or (), ranges, note) for path in paths)
     if not arguments.problems and sources:
         problems = [*(problems or ()), *(source.name for source in sources if isinstance(source, Problem))]
-    problems = ranges.require_possible(problems)
+    problems = ranges.require_possible(problems or default_problems(solvers, ranges))
     ranges = _within_reach(users, problems, ranges, note)
     posed: set[str] = set()
     for path, source in zip(paths, sources, strict=True):
@@ -156,7 +171,7 @@ def _within_reach(
     for name, key, value, is_open, effect in (
         ("outliers", "outliers", (0, 0), not ranges.outliers, "no outliers"),
         ("field", "alphabet", (2, 2), not ranges.alphabet and "low-rank" in problems, "two symbols"),
-        ("unknown", "unknown", False, ranges.unknown, "no unknown entries"),
+        ("unknown", "unknown", False, ranges.unknown, "no missing entries"),
     ):
         if is_open and _none_is_told(users, name):
             ranges = ranges.replace(**{key: value})
@@ -178,3 +193,5 @@ def warnings(plan: "Plan") -> Iterator[str]:
         for key, flag in varying.items():
             if not solver.is_told(key):
                 yield f"warning: {solver.name} is not told the {key}; add {{{key}}}, or give {flag} one value"
+        if "sparse-clustering" in plan.problems and not solver.is_told("features"):
+            yield f"warning: {solver.name} is not told in how many columns centers differ; add {{features}}"

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit code: 0 written, 2 bad input, 3 the model is too large."
+    parser.epilog = "Exit code: 0 written, 2 bad input, 3 the model is too large. "
+    parser.epilog += "Example: crosscheck export instance.json --to wcnf --output model.wcnf"
     problem_flags.add_problem_arguments(parser, required=True)
     parser.add_argument(
         "--to",

@@ -21,6 +21,7 @@ _VERDICTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Example: crosscheck replay crosscheck-out"
     parser.add_argument(
         "paths",
         nargs="+",

@@ -25,6 +25,9 @@ _BARE_IN_ALL = 54.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Example: crosscheck run --solvers brute,cpsat --command 'mine=./a.out {matrix} {k}' --k 2-3"
+    )
     add = parser.add_argument
     add_solver_flags(parser)
     add("--cases", type=at_least(0), metavar="N", help="stop after N cases")
@@ -76,6 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--junit", type=Path, metavar="FILE", help="write JUnit XML")
     add("--report", type=Path, metavar="FILE", help="write an HTML report")
+    add("--coverage", action="store_true", help="also list the kinds of cases that ran, and what each is")
     choosing.add_arguments(parser, sizes=True)
 
 
@@ -104,8 +108,9 @@ def _campaign(arguments: argparse.Namespace, store: "Store") -> dict[str, Any]:
     notes += choosing.warnings(state.plan)
     if state.plan.sources:
         notes.append(f"note: the findings, the reports and the files in {arguments.out} hold your data")
-    if arguments.require_answers and not any(solver.runs_users_code for solver in state.plan.solvers):
-        notes.append("warning: --require-answers is for solvers of your own, and this run has none")
+    for flag, value in (("--require-answers", arguments.require_answers), ("--max-gap", state.plan.max_gap)):
+        if value and not any(solver.runs_users_code for solver in state.plan.solvers):
+            notes.append(f"warning: {flag} is for solvers of your own, and this run has none")
     if arguments.time is not None:
         state.time_left = arguments.time
     limit, overtime, in_all = state.time_left, 0.0, math.inf
@@ -175,7 +180,7 @@ def _resumed(arguments: argparse.Namespace, store: "Store") -> "CampaignState | 
             )
         note(f"there is no {store.state_path} to resume; starting afresh")
         return None
-    given = chosen(arguments, "problems", *_PLANNED)
+    given = chosen(arguments, "problems", *_PLANNED, solvers=state.plan.solvers)
     if arguments.sources:
         given |= choosing.cases(arguments, state.plan.solvers, lambda _: None)
     state.replan(given | {"ranges": choosing.ranges_given(arguments, state.plan.ranges)})
@@ -214,4 +219,4 @@ def _publish(arguments: argparse.Namespace, summary: dict[str, Any]) -> None:
                 note(caveat)
             print_json(summary)
         else:
-            print(text.render(summary))
+            print(text.render(summary, coverage=arguments.coverage))

@@ -1,10 +1,11 @@
 """The solvers of a run, described in plain values that travel to workers and into files."""
 
+import dataclasses
 import pickle
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, Self
@@ -13,6 +14,7 @@ import cloudpickle
 
 from crosscheck._solvers import hosted, registry, users
 from crosscheck._solvers.commands import Command
+from crosscheck._solvers.conventions import Conventions, flag
 from fptsolve import InputError
 from fptsolve import _validate as validate
 
@@ -27,12 +29,14 @@ class SolverSpec:
         command: the program; for `maxsat`, the one that replaces RC2.
         pickled: the function, where it was given as an object.
         maxsat_format: "legacy" for a MaxSAT program that needs a `p wcnf` header.
+        conventions: how the answers of a user's solver are read.
     """
 
     name: str
     command: str | None = None
     pickled: bytes | None = field(default=None, repr=False)
     maxsat_format: str | None = None
+    conventions: Conventions = field(default_factory=Conventions, hash=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -50,6 +54,13 @@ class SolverSpec:
                 f"unknown solver {validate.show(self.name)}; the solvers are {', '.join(registry.SOLVERS)}, "
                 "and your own as module:function"
             )
+        for key in self.conventions.to_dict():
+            if not self.takes(key):
+                kind = "solver of your own" if key == "claims" else "--command"
+                raise InputError(f"{flag(key)} is for a {kind}, and {self.name} is not one")
+
+    def takes(self, convention: str) -> bool:
+        return self.is_command or (convention == "claims" and not self.is_ours)
 
     @property
     def is_ours(self) -> bool:
@@ -70,7 +81,7 @@ class SolverSpec:
 
     @cached_property
     def template(self) -> Command | None:
-        return Command(self.command) if self.command and self.is_command else None
+        return Command(self.command, self.conventions) if self.command and self.is_command else None
 
     def is_told(self, name: str) -> bool:
         """Whether it gets to know this part of an instance, named as its placeholder is."""
@@ -83,7 +94,8 @@ class SolverSpec:
     def load(self) -> registry.Solver:
         """The function. This runs users' code, so only a host calls it."""
         if not self.is_ours:
-            return users.Adapted(pickle.loads(self.pickled) if self.pickled else users.find(self.name))
+            function = pickle.loads(self.pickled) if self.pickled else users.find(self.name)
+            return users.Adapted(function, self.conventions.claims)
         hosted.prepare(self.name)
         solver = partial(hosted.call, self.name, registry.load(self.name))
         if self.maxsat_format:
@@ -91,14 +103,14 @@ class SolverSpec:
         return solver if self.command is None else partial(solver, command=self.command)
 
     def to_dict(self) -> dict[str, Any]:
-        more = {"maxsat_format": self.maxsat_format} if self.maxsat_format else {}
-        return {"name": self.name, "command": self.command, **more}
+        more = {"maxsat_format": self.maxsat_format, "conventions": self.conventions.to_dict()}
+        return {"name": self.name, "command": self.command} | {key: v for key, v in more.items() if v}
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        return cls(
-            **validate.keys("solver", document, ("name", "command", "maxsat_format"), required=("name",))
-        )
+        keys = ("name", "command", "maxsat_format", "conventions")
+        values = validate.keys("solver", document, keys, required=("name",))
+        return cls(**values | {"conventions": Conventions.from_dict(values.get("conventions", {}))})
 
     def _program(self) -> str:
         try:
@@ -133,6 +145,29 @@ def solver_specs(
     return tuple(specs.values())
 
 
+def with_conventions(
+    solvers: Sequence[SolverSpec], given: Mapping[str, Sequence[str]]
+) -> tuple[SolverSpec, ...]:
+    """`given` has the values of each flag of `Conventions`: NAME=VALUE, or VALUE for all that take it."""
+    chosen = {solver.name: solver.conventions.to_dict() for solver in solvers}
+    for key, texts in given.items():
+        for text in texts:
+            name, equals, value = text.partition("=")
+            takers = [solver.name for solver in solvers if solver.takes(key)]
+            if equals and name in chosen:
+                chosen[name][key] = value
+            elif not takers:
+                raise InputError(f"{flag(key)} is for a solver of your own, and none here takes it")
+            elif equals and name and key != "unknown_as" and not name.startswith("re:"):
+                raise InputError(
+                    f"{flag(key)}: there is no solver {validate.show(name)}; yours are {', '.join(takers)}"
+                )
+            else:
+                for name in takers:
+                    chosen[name].setdefault(key, text)
+    return tuple(dataclasses.replace(s, conventions=Conventions(**chosen[s.name])) for s in solvers)
+
+
 def flags(solvers: Sequence[SolverSpec]) -> list[str]:
     """The inverse of `solver_specs`: the words that name these solvers on a command line."""
     words = ["--solvers", ",".join(solver.name for solver in solvers)]
@@ -145,6 +180,8 @@ def flags(solvers: Sequence[SolverSpec]) -> list[str]:
             )
         if solver.maxsat_format:
             words += ["--maxsat-format", solver.maxsat_format]
+        for key, value in solver.conventions.to_dict().items():
+            words += [flag(key), f"{solver.name}={value}"]
     return words
 
 

@@ -29,7 +29,7 @@ class WorkerPool:
                 if isinstance(reply[0], Exception):
                     raise reply[0]
                 return reply[0]
-        cause = " ".join([ending(worker.status() or 0), *worker.log.splitlines()[-1:]])
+        cause = " ".join([ending(worker.status() or 0), *worker.log.strip().splitlines()[-1:]])
         raise ChildProcessError(f"a worker process died {_TRIES} times on the same cases: {cause}")
 
     def close(self) -> None:

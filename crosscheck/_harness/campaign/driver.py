@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from crosscheck._harness.campaign.earlier import bring_up_to_date
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.schedule import Schedule
 from crosscheck._harness.campaign.state import CampaignState
@@ -63,6 +64,9 @@ def run_campaign(
     state = plan if isinstance(plan, CampaignState) else CampaignState(plan)
     run_id, started = uuid.uuid4().hex, time.monotonic()
     backend.prepare(Order(run_id, state.plan, Prepare(), math.inf))
+    bring_up_to_date(
+        state, store, lambda task: backend.submit(Order(run_id, state.plan, task, math.inf)).result()
+    )
     if seconds:
         left = in_all - (time.monotonic() - started)
         share = min(1.0, max(_LEAST_SHARE, left / (seconds + overtime)))

@@ -10,7 +10,7 @@ import numpy as np
 import fptsolve
 from crosscheck._cases import Ranges, Source
 from crosscheck._harness.findings.finding import duration, terms_in, typed
-from crosscheck._harness.judging.terms import Terms
+from crosscheck._harness.judging.terms import Terms, as_gap
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import InputError, Problem
 from fptsolve import _validate as validate
@@ -27,7 +27,7 @@ class Plan:
     memory_limit: in megabytes, for each solver.
     exhaustive: the most rows and columns of a sweep that replaces the random cases.
     shard: (I, N), to run only the I-th of N parts of the cases.
-    ranges, slow, lifts_steps, faulty_settings: see `Terms`.
+    ranges, slow, lifts_steps, faulty_settings, max_gap: see `Terms`.
     sources: the user's instances and tables, which replace the generators.
     """
 
@@ -43,6 +43,7 @@ class Plan:
     slow: float | None = None
     lifts_steps: bool = False
     faulty_settings: bool = False
+    max_gap: str | None = None
     sources: tuple[Source, ...] = dataclasses.field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -54,6 +55,7 @@ class Plan:
             "seed": validate.integer("seed", self.seed, least=0),
             "time_limit": duration("time_limit", self.time_limit),
             "memory_limit": validate.integer("memory_limit", self.memory_limit, least=1),
+            "max_gap": as_gap("max_gap", self.max_gap),
         }
         for key, least in (("cases", 0), ("exhaustive", 1)):
             if getattr(self, key) is not None:
@@ -70,7 +72,7 @@ class Plan:
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.ranges, self.slow, self.lifts_steps, self.faulty_settings)
+        return Terms(self.ranges, self.slow, self.lifts_steps, self.faulty_settings, self.max_gap)
 
     def index(self, position: int) -> int:
         """The index of the case at this position among the shard's own.
@@ -115,6 +117,12 @@ class Plan:
             for source in typed("plan.sources", values.get("sources", []), list)
         )
         return cls(**values)
+
+
+def default_problems(solvers: Sequence[SolverSpec], ranges: Ranges) -> tuple[str, ...]:
+    """Those that `ranges` allow. A user's solver may be older than the problems that the paper lacks."""
+    names = PAPER_PROBLEMS if any(solver.runs_users_code for solver in solvers) else tuple(PROBLEMS)
+    return ranges.require_possible([name for name in names if ranges.is_possible(PROBLEMS[name])])
 
 
 def known_problems(names: Sequence[str]) -> tuple[str, ...]:

@@ -71,6 +71,7 @@ def _plan_for(item: saved.Saved, plan: Plan, add_blamed: bool, keep_time_limit: 
         plan = plan.replace(time_limit=item.finding.time_limit, lifts_steps=terms.lifts_steps)
     ranges = Ranges.from_dict(terms.ranges.to_dict() | plan.ranges.to_dict())
     plan = plan.replace(ranges=ranges, slow=terms.slow if plan.slow is None else plan.slow)
+    plan = plan.replace(max_gap=terms.max_gap if plan.max_gap is None else plan.max_gap)
     blamed = item.finding.solver
     # What the user names now wins over what the file says, so a mended command can take its place.
     named = (solver for solver in plan.solvers if solver.runs_users_code or not blamed.runs_users_code)

@@ -41,6 +41,7 @@ class CampaignState:
     replayed: how many saved files ran first; None until they all have.
     files: the names of the finding files that this campaign has written.
     time_left: of the `--time` of a run that is under way or was cut off.
+        examples: a poor case of each heuristic, shrunk as this run ended. They are not saved.
     """
 
     plan: Plan
@@ -54,6 +55,7 @@ class CampaignState:
     files: set[str] = field(default_factory=set)
     time_left: float | None = None
     is_swept: bool = False
+    examples: dict[str, Finding] = field(default_factory=dict)
 
     @property
     def is_complete(self) -> bool | None:
@@ -119,7 +121,7 @@ class CampaignState:
             for g in self.ranked()
         ]
         return {
-            "format": 2,
+            "format": 3,
             "version": self.version,
             "plan": self.plan.to_dict(),
             "next": self.next,
@@ -135,7 +137,7 @@ class CampaignState:
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        validate.format_version(document, latest=2)
+        validate.format_version(document, latest=3)
         values = validate.keys("campaign state", document, (*_KEYS, "time_left", "swept"), _KEYS)
         groups = map(_group, typed("groups", values["groups"], list))
         state = cls(
@@ -178,6 +180,6 @@ def _group(document: object) -> Group:
 def _file_name(document: object) -> str:
     """These files may be deleted, so a name must not lead out of the directory."""
     name = typed("files", document, str)
-    if "/" in name or not name.isprintable() or not name.endswith(".json"):
+    if "/" in name or not name.isprintable() or not name.endswith(".json") or name.startswith("."):
         raise InputError(f"files: expected the name of a JSON file, got {validate.show(name)}")
     return name

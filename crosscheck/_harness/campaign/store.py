@@ -6,15 +6,18 @@ from pathlib import Path
 
 from crosscheck._files import load, write_json, write_text
 from crosscheck._harness.campaign.state import CampaignState
-from crosscheck._harness.campaign.tally import Worst
 from crosscheck._harness.findings import saved
+from crosscheck._harness.findings.attachments import attachments, files_of
 from crosscheck._harness.findings.finding import Finding, Key
-from fptsolve import InputError
+from fptsolve import InputError, Problem
+
+_GAPS = "gaps"
 
 
 class Store:
     """Attributes:
     saved: the findings and instances that were in the directory at the start.
+    known: the findings that mark known bugs.
     expected: the file that marks each known bug.
     """
 
@@ -32,19 +35,19 @@ class Store:
         )
         self.saved: list[saved.Saved] = []
         self._written: dict[str, Finding] = {}
-        self._worst: dict[str, Worst] = {}
+        self._gaps: dict[Path, Problem] = {}
         for path in sorted(directory.glob("*.json")):
             try:
                 self.saved.append(saved.read(path))
             except InputError as error:
                 warn(f"not replayed: {error}")
-        self.expected: dict[Key, Path] = {
-            item.finding.key: item.path for item in self.saved if item.finding and item.finding.expected
-        }
+        self.known = [item for item in self.saved if item.finding and item.finding.expected]
         for item in map(saved.read, saved.files(expect)):
-            if item.finding is None:
+            if item.finding:
+                self.known.append(item)
+            elif item.path in expect or item.path.parent.name != _GAPS:
                 raise InputError(f"{item.path}: --expect takes findings, and this is a plain instance")
-            self.expected[item.finding.key] = item.path
+        self.expected: dict[Key, Path] = {item.finding.key: item.path for item in self.known if item.finding}
 
     def load_state(self) -> CampaignState | None:
         self._owns_state = True
@@ -53,9 +56,9 @@ class Store:
     def path(self, finding: Finding) -> Path:
         return self.expected.get(finding.key) or self._directory / saved.file_name(finding)
 
-    def worst_path(self, solver: str) -> Path:
-        """In a directory of its own, since it is no finding."""
-        return self._directory / "gaps" / saved.name_for(solver, "worst", [solver, self.state_path.name])
+    def gap_path(self, solver: str, kind: str) -> Path:
+        """Of a heuristic's `worst` or `shrunk` case. It is no finding, so it has a directory of its own."""
+        return self._directory / _GAPS / saved.name_for(solver, kind, [solver, self.state_path.name])
 
     def save(self, state: CampaignState) -> None:
         """Bring the directory up to date. It may be cut off anywhere: the next call repairs it."""
@@ -84,16 +87,21 @@ class Store:
         for name, finding in current.items():
             if self._written.get(name) is not finding:
                 write_json(self._directory / name, finding.to_dict())
-                for suffix, text in finding.model.items():
-                    write_text(self._directory / f"{name.removesuffix('.json')}{suffix}", text)
+                for path, text in attachments(finding, self._directory / name).items():
+                    write_text(path, text)
                 saved.vouch_for(finding.solver)
         self._written = current
-        for solver, worst in state.tally.worst.items():
-            if state.tally.is_heuristic(solver) and self._worst.get(solver) is not worst:
-                write_json(self.worst_path(solver), worst.problem.to_dict())
-                self._worst[solver] = worst
+        gaps = {self.gap_path(name, "shrunk"): found.problem for name, found in state.examples.items()}
+        for name, worst in state.tally.worst.items():
+            if state.tally.is_heuristic(name):
+                gaps[self.gap_path(name, "worst")] = worst.problem
+        for path, problem in gaps.items():
+            if self._gaps.get(path) is not problem:
+                write_json(path, problem.to_dict())
+        self._gaps = gaps
         marked = {path.resolve() for path in self.expected.values()}
         for name in state.files - current.keys():  # Larger forms of findings that have since shrunk.
             if (self._directory / name).resolve() not in marked:
-                (self._directory / name).unlink(missing_ok=True)
+                for path in files_of(self._directory / name):
+                    path.unlink(missing_ok=True)
         state.files = set(current)

@@ -12,8 +12,11 @@ from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.campaign.store import Store
 from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
-from crosscheck._harness.findings.finding import Finding
+from crosscheck._harness.findings.attachments import as_argument, files_of, repeat_command
+from crosscheck._harness.findings.finding import Finding, Stage
+from crosscheck._referee.verifier import InvalidSolution, recount
 from crosscheck._solvers.specs import flags
+from fptsolve import InputError, Solution
 
 
 def summarise(
@@ -25,7 +28,8 @@ def summarise(
     for group in state.ranked():
         finding = group.latest.replace(expected=store is not None and group.latest.key in store.expected)
         # A saved finding that no new case shows has still been seen once.
-        entry = describe(finding, max(group.count, 1), store.path(finding) if store else None, plan)
+        path = store.path(finding) if store else None
+        entry = describe(finding, max(group.count, 1), path, plan, is_saved=not finding.expected)
         (expected if finding.expected else findings).append(entry)
     harness = tally.total("harness")
     solvers = _solvers(plan, tally, plan.problems)
@@ -38,7 +42,15 @@ def summarise(
         if not row["answered"] and name in tally.reasons:
             row["reason"] = tally.reasons[name]
         if "gap" in row and (worst := tally.worst.get(name)):
-            row["gap"] |= {"path": store and str(store.worst_path(name)), "seed": worst.seed}
+            row["gap"] |= {"path": store and str(store.gap_path(name, "worst")), "seed": worst.seed}
+        if "gap" in row and (example := state.examples.get(name)) and example.stage != Stage.SEEN:
+            shrunk = {
+                key: value
+                for key, value in describe(example, 1, None, plan).items()
+                if key in ("instance", "answers", "recounts")
+            }
+            path = store and str(store.gap_path(name, "shrunk"))
+            row["gap"]["shrunk"] = shrunk | {"path": path, "seed": example.options.get("seed")}
     is_conclusive = tally.total("compared") and not too_few
     verdict = "findings" if findings else "clean" if is_conclusive else "inconclusive"
     return {
@@ -63,6 +75,7 @@ def summarise(
         "exhaustive": plan.exhaustive,
         "ranges": plan.ranges.to_dict(),
         "require_answers": require_answers,
+        "max_gap": plan.max_gap,
         "too_few_answers": too_few,
         "solvers": solvers,
         "problems": {
@@ -76,16 +89,38 @@ def summarise(
     }
 
 
-def describe(finding: Finding, count: int, path: Path | None, plan: Plan) -> dict[str, Any]:
-    """A finding as in its file, with how often it was seen, where it is and how to replay it."""
-    replay = _replay_command(finding, path, plan) if path and not finding.solver.pickled else None
-    return {**finding.to_dict(), "count": count, "path": path and str(path), "replay": replay}
+def describe(
+    finding: Finding, count: int, path: Path | None, plan: Plan, *, is_saved: bool = False
+) -> dict[str, Any]:
+    """A finding as in its file, with how often it was seen, where it is and how to repeat it."""
+    files = [str(file) for file in files_of(path) if file != path] if path and is_saved else []
+    return {
+        **finding.to_dict(),
+        "count": count,
+        "path": path and str(path),
+        "replay": _replay_command(finding, path, plan) if path and not finding.solver.pickled else None,
+        "repeat": repeat_command(finding, path) if path and files else None,
+        "files": files,
+        "recounts": {
+            name: _recount(finding, answer["solution"])
+            for name, answer in finding.answers.items()
+            if answer.get("solution")
+        },
+    }
+
+
+def _recount(finding: Finding, solution: dict[str, Any]) -> int | str:
+    """Its cost, or why it is no solution."""
+    try:
+        return recount(finding.problem, Solution.from_dict(solution))
+    except (InvalidSolution, InputError) as error:
+        return str(error)
 
 
 def _replay_command(finding: Finding, path: Path, plan: Plan) -> str:
     program = ["crosscheck"] if shutil.which("crosscheck") else [sys.executable, "-m", "crosscheck"]
     solvers = [solver for solver in plan.solvers if not solver.runs_users_code or solver == finding.solver]
-    words = [f"./{path}" if str(path).startswith("-") else str(path), *flags(solvers or [finding.solver])]
+    words = [as_argument(path), *flags(solvers or [finding.solver])]
     if plan.memory_limit != Plan.memory_limit:
         words += ["--memory-limit", str(plan.memory_limit)]
     return shlex.join([*program, "replay", *words])
@@ -106,12 +141,17 @@ def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any
                 "cases": measured,
                 "optimal": total("optimal") / measured,
                 "mean": total("excess") / measured,
+                "exact_fits": total("exact"),
+                "exact_fits_missed": total("missed"),
                 "worst": max(tally.peaks["excess", problem, name] for problem in problems),
             }
         return {
             "answered": total("answered") + total("unproven") + total("unchecked"),
             "unknown": total("unknown") + total("skipped"),
-            **{what: total(what) for what in ("unsupported", "failed", "unproven", "unchecked", "skipped")},
+            **{
+                what: total(what)
+                for what in ("unsupported", "failed", "wrong", "unproven", "unchecked", "skipped")
+            },
             "seconds": total("time") / MICROSECONDS,
             "slowest": max(tally.peaks["time", problem, name] for problem in problems) / MICROSECONDS,
             **gap,

@@ -13,7 +13,7 @@ from crosscheck._cases import Case, case_from, exhaustive_cases, make_case, make
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
 from crosscheck._harness.findings.finding import Finding, Key, Origin, answer_to_dict
-from crosscheck._harness.findings.investigation import investigate
+from crosscheck._harness.findings.investigation import investigate, is_flaky
 from crosscheck._harness.findings.saved import Saved
 from crosscheck._harness.isolation.watch import OutOfTime
 from crosscheck._harness.judging.batching import run_checks
@@ -68,24 +68,27 @@ class BatchResult:
 
     def add(self, check: CaseCheck, origin: Origin, plan: Plan) -> None:
         self.done += 1
-        self.tally.add(check)
-        self.counts.update(self.note_faults(check, origin, plan))
+        keys = self.note_faults(check, origin, plan)
+        self.counts.update(keys)
+        self.tally.add(check, keys)
 
     def note_faults(self, check: CaseCheck, origin: Origin, plan: Plan) -> list[Key]:
         """Keep the faults of a check, finished or not, without counting its case."""
         keys = []
-        for (solver, evidence, (problem, options)), fault in check.faults():
+        for query, fault in check.faults():
+            solver, evidence, (problem, options) = query
             answers = {
                 other.name: answer_to_dict(other.name, reply.answer)
                 for other, exchanges in check.record.items()
-                for query, reply in exchanges
-                if query.question.problem is problem
+                for asked, reply in exchanges
+                if asked.question.problem is problem
             }
             finding = Finding(
                 solver, fault, problem, origin, plan.time_limit, dict(options), evidence.best, answers
             )
             proof = evidence.proof() if fault.kind == Kind.TOO_LOW else None
-            finding = finding.replace(proof=proof, terms=plan.terms)
+            log = next(reply.log for asked, reply in check.record[solver] if asked is query)
+            finding = finding.replace(proof=proof, terms=plan.terms, log=log)
             self.findings.setdefault(finding.key, finding)
             keys.append(finding.key)
         return keys
@@ -232,11 +235,11 @@ class Replay:
                 proof=_known_again(old, plan),
             )
             origin = old.origin
-        is_flaky = old and old.fault.kind == Kind.FLAKY and old.solver in pool.solvers
+        may_hide = old and is_flaky(old) and old.solver.name in {solver.name for solver in pool.solvers}
         patience = time.monotonic() + _FLAKY_SECONDS
         result = BatchResult()
         with suppress(OutOfTime):
-            for _ in range(_FLAKY_REPLAYS if is_flaky else 1):
+            for _ in range(_FLAKY_REPLAYS if may_hide else 1):
                 check = CaseCheck(subject, plan.solvers, plan.time_limit)
                 run_checks(pool, [check], allow_rest=False)
                 if any(check.faults()) or time.monotonic() > patience:
@@ -248,6 +251,8 @@ class Replay:
 @dataclass(frozen=True)
 class Investigate:
     finding: Finding
+    is_example: bool = False
+    """It is a heuristic's poor case, which fails no run."""
 
     def perform(self, pool: SolverPool, plan: Plan) -> Finding:
         return investigate(pool, self.finding)

@@ -15,12 +15,13 @@ from crosscheck._cases import Ranges
 from crosscheck._harness.isolation.messages import Failure
 from crosscheck._harness.judging.evidence import Fault, Kind, Proof, Witness
 from crosscheck._harness.judging.policy import Options
-from crosscheck._harness.judging.terms import Terms
+from crosscheck._harness.judging.terms import Terms, as_gap
 from crosscheck._referee.verifier import InvalidSolution, recount
+from crosscheck._solvers.answers import BareClaim
 from crosscheck._solvers.specs import SolverSpec
-from crosscheck._solvers.users import BareClaim
 from fptsolve import InputError, Problem, Result, Solution
 from fptsolve import _validate as validate
+from fptsolve._problems import PAPER_PROBLEMS
 
 T = TypeVar("T")
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -28,8 +29,9 @@ Choice = TypeVar("Choice", bound=StrEnum)
 _REQUIRED = ("solver", "kind", "cause", "message", "instance", "origin", "time_limit")
 _OPTIONAL = ("format", "command", "options", "evidence", "answers", "stage", "expected", "versions")
 _SINCE_2 = ("proof", "ranges", "slow", "lifts_steps", "maxsat_format", "model")
-"""Left out where they are empty. A finding with none of them is of format 1, which older versions read."""
-_IN_SUMMARY = ("count", "path", "replay")
+_SINCE_3 = ("conventions", "max_gap")
+"""Left out where they are empty. A finding has the lowest format that holds it, so older versions read it."""
+_IN_SUMMARY = ("count", "path", "replay", "repeat", "files", "recounts")
 """Ignored, so that a finding cut out of a summary is a finding file too."""
 
 
@@ -74,6 +76,10 @@ class Finding:
     terms: Terms = field(default_factory=Terms)
     model: Mapping[str, str] = field(default_factory=dict)
     """What a library was given when it failed: the text of each file, by its suffix."""
+    log: str | None = field(default=None, compare=False, repr=False)
+    """What a user's solver wrote to standard error. It goes into a file of its own, and is not read back."""
+    has_old_cause: bool = False
+    """It is a crash from before format 3, whose cause does not hold what the program said."""
 
     @property
     def key(self) -> Key:
@@ -83,12 +89,6 @@ class Finding:
         return dataclasses.replace(self, **changes)
 
     def to_dict(self) -> dict[str, Any]:
-        witness = self.witness and {
-            "cost": self.witness.cost,
-            "source": self.witness.source,
-            "solution": self.witness.solution.to_dict(),
-            "instance": self.witness.instance and self.witness.instance.to_dict(),
-        }
         newer = {
             "proof": self.proof
             and {**vars(self.proof), "sources": [*self.proof.sources], "problems": [*self.proof.problems]},
@@ -97,10 +97,18 @@ class Finding:
             "lifts_steps": self.terms.lifts_steps or None,
             "maxsat_format": self.solver.maxsat_format,
             "model": dict(self.model) or None,
+            "conventions": self.solver.conventions.to_dict() or None,
+            "max_gap": self.terms.max_gap,
         }
         newer = {key: value for key, value in newer.items() if value is not None}
+        is_3 = (
+            newer.keys() & _SINCE_3
+            or "degenerate" in self.terms.ranges.to_dict()
+            or self.problem.name not in PAPER_PROBLEMS
+            or (_is_crash(self.fault) and not self.has_old_cause)
+        )
         return {
-            "format": 2 if newer else 1,
+            "format": 3 if is_3 else 2 if newer else 1,
             "solver": self.solver.name,
             "command": self.solver.command,
             "kind": self.fault.kind.value,
@@ -111,7 +119,7 @@ class Finding:
             "instance": self.problem.to_dict(),
             "options": self.options,
             "time_limit": self.time_limit,
-            "evidence": witness,
+            "evidence": self.witness and witness_to_dict(self.witness),
             **newer,
             "answers": dict(self.answers),
             "origin": dataclasses.asdict(self.origin),
@@ -120,32 +128,39 @@ class Finding:
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
-        validate.format_version(document, latest=2)
+        version = validate.format_version(document, latest=3)
         values = validate.keys(
-            "finding", document, (*_REQUIRED, *_OPTIONAL, *_SINCE_2, *_IN_SUMMARY), _REQUIRED
+            "finding", document, (*_REQUIRED, *_OPTIONAL, *_SINCE_2, *_SINCE_3, *_IN_SUMMARY), _REQUIRED
         )
         problem = fptsolve.from_dict(values["instance"])
         answers = typed("answers", values.get("answers", {}), dict)
         options = typed("options", values.get("options", {}), dict)
+        solver = {key: values[key] for key in ("command", "maxsat_format", "conventions") if key in values}
+        fault = Fault(
+            _choice("kind", values["kind"], Kind),
+            typed("cause", values["cause"], str),
+            typed("message", values["message"], str),
+        )
         return cls(
-            SolverSpec(values["solver"], values.get("command"), maxsat_format=values.get("maxsat_format")),
-            Fault(
-                _choice("kind", values["kind"], Kind),
-                typed("cause", values["cause"], str),
-                typed("message", values["message"], str),
-            ),
+            SolverSpec.from_dict({"name": values["solver"], **solver}),
+            fault,
             problem,
             _origin(values["origin"]),
             duration("time_limit", values["time_limit"]),
             {key: _option(f"options.{key}", value) for key, value in options.items()},
-            None if values.get("evidence") is None else _witness(problem, values["evidence"]),
+            None if values.get("evidence") is None else witness_from_dict(problem, values["evidence"]),
             {name: typed(f"answers.{name}", answer, dict) for name, answer in answers.items()},
             _choice("stage", values.get("stage", Stage.SEEN), Stage),
             typed("expected", values.get("expected", False), bool),
             None if values.get("proof") is None else _proof(values["proof"]),
             terms_in(values),
             _model(values.get("model", {})),
+            has_old_cause=version < 3 and _is_crash(fault),
         )
+
+
+def _is_crash(fault: Fault) -> bool:
+    return fault.kind == Kind.CRASH or (fault.kind == Kind.FLAKY and fault.cause.startswith(Kind.CRASH))
 
 
 def terms_in(values: Mapping[str, Any]) -> Terms:
@@ -155,6 +170,7 @@ def terms_in(values: Mapping[str, Any]) -> Terms:
         None if values.get("slow") is None else duration("slow", values["slow"]),
         typed("lifts_steps", values.get("lifts_steps", False), bool),
         typed("faulty_settings", values.get("faulty_settings", False), bool),
+        as_gap("max_gap", values.get("max_gap")),
     )
 
 
@@ -220,7 +236,16 @@ def _proof(document: object) -> Proof:
     return Proof(validate.integer("proof.bound", values["bound"], least=0), sources, problems)
 
 
-def _witness(problem: Problem, document: object) -> Witness:
+def witness_to_dict(witness: Witness) -> dict[str, Any]:
+    return {
+        "cost": witness.cost,
+        "source": witness.source,
+        "solution": witness.solution.to_dict(),
+        "instance": witness.instance and witness.instance.to_dict(),
+    }
+
+
+def witness_from_dict(problem: Problem, document: object) -> Witness:
     """Evidence from a file is verified like any other: its cost is recounted, never read."""
     values = validate.keys(
         "evidence", document, ("cost", "source", "solution", "instance"), ("source", "solution")

@@ -13,6 +13,7 @@ from crosscheck._harness.judging.evidence import Evidence, Fault, Kind
 from crosscheck._harness.judging.policy import Options, options_for
 from crosscheck._harness.judging.pool import SolverPool
 from fptsolve import Problem
+from fptsolve._problems import PAPER_PROBLEMS
 
 # Effort is counted, not timed, so that a finding shrinks alike on every machine. A unit is a quick question.
 _EFFORT = 4000
@@ -24,6 +25,7 @@ _SLOW_MARGIN = 1.2
 """A smaller instance must be this much too slow, or shrinking would end at the edge, where replays differ."""
 _REPEATS = 10
 _FLAKY_REPEATS = 30
+_AT_TIMES = " (not every time)"
 _RESERVED_SECONDS = 1.0
 """Kept back from shrinking, to confirm the smallest instance and to put it to the other solvers."""
 
@@ -51,8 +53,14 @@ def investigate(pool: SolverPool, finding: Finding) -> Finding:
 
 def as_flaky(finding: Finding) -> Finding:
     fault = finding.fault
+    if fault.kind == Kind.GAP:  # A heuristic may use chance, and is too poor all the same.
+        return finding.replace(fault=Fault(Kind.GAP, fault.cause, fault.message + _AT_TIMES))
     message = f"not every time: it {fault.message}"
     return finding.replace(fault=Fault(Kind.FLAKY, f"{fault.kind}, {fault.cause}", message))
+
+
+def is_flaky(finding: Finding) -> bool:
+    return finding.fault.kind == Kind.FLAKY or finding.fault.message.endswith(_AT_TIMES)
 
 
 class _Investigation:
@@ -121,9 +129,12 @@ class _Investigation:
     def ask_the_others(self) -> None:
         last = self._trail[-1]
         evidence = Evidence(last.problem, last.witness)
+        # Only a run that names a later problem puts it to a user's solver, and then one of those has failed.
+        is_for_all = last.problem.name in PAPER_PROBLEMS or not last.solver.is_ours
         for other in self._pool.solvers:
             if (
                 other != last.solver
+                and (is_for_all or other.is_ours)
                 and not self._pool.has_hung(other)
                 and not last.terms.untold(other, last.problem)
             ):
@@ -197,6 +208,7 @@ class _Investigation:
         if first.proof:
             self._pool.settle(evidence, problem.budget, answer, first.terms)
         fault = evidence.judge(solver.name, problem.budget, answer)
+        fault = fault or first.terms.gap(solver, problem, evidence, reply)
         if (
             self._is_slow
             and not isinstance(answer, Failure)
@@ -213,5 +225,5 @@ class _Investigation:
         answers = {solver.name: answer_to_dict(solver.name, answer)}
         proof = first.proof and evidence.proof()
         return first.replace(
-            problem=problem, fault=fault, witness=evidence.best, answers=answers, proof=proof
+            problem=problem, fault=fault, witness=evidence.best, answers=answers, proof=proof, log=reply.log
         )

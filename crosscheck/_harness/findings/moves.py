@@ -25,7 +25,10 @@ def complexity(problem: Problem) -> tuple[int, ...]:
     relations = getattr(problem, "relations", ())
     return (
         problem.data.size,
-        getattr(problem, "k", 0) + getattr(problem, "rank", 0) + problem.outliers,
+        getattr(problem, "k", 0)
+        + getattr(problem, "rank", 0)
+        + problem.outliers
+        + getattr(problem, "features", 0),
         problem.alphabet,
         sum(map(len, relations)),
         int(np.count_nonzero(problem.data < 0)),
@@ -65,8 +68,8 @@ def _lowered(problem: Problem, key: str, value: int, place: int = -1) -> Problem
 
 def _parameters(problem: Problem) -> dict[str, int]:
     """Those that can still go down."""
-    values = {key: getattr(problem, key, 0) for key in ("outliers", "k", "rank")}
-    return {key: value for key, value in values.items() if value > (key != "outliers")}
+    values = {key: getattr(problem, key, 0) for key in ("outliers", "features", "k", "rank")}
+    return {key: value for key, value in values.items() if value > (key in ("k", "rank"))}
 
 
 def drop_budget(problem: Problem) -> Iterator[Edit]:
@@ -93,13 +96,13 @@ def lower_parameters(problem: Problem) -> Iterator[Edit]:
 
 
 def drop_lines_with_parameters(problem: Problem) -> Iterator[Edit]:
-    """An outlier goes with its allowance, and a cluster or a basis vector with its row or column."""
+    """An outlier or a chosen column goes with its allowance, a cluster or a basis vector with its line."""
 
     def edit(axis: int, line: int, key: str) -> Problem:
         return _lowered(_without(problem, axis, slice(line, line + 1)), key, getattr(problem, key) - 1)
 
     outlying = _COLUMNS if isinstance(problem, FeatureSelection) else _ROWS
-    axes = {"outliers": [outlying], "k": [_ROWS], "rank": [_ROWS, _COLUMNS]}
+    axes = {"outliers": [outlying], "features": [_COLUMNS], "k": [_ROWS], "rank": [_ROWS, _COLUMNS]}
     for key in _parameters(problem):
         for axis in axes[key]:
             for line in _distinct_lines(problem, axis):

@@ -34,6 +34,10 @@ NO_REPLIES = frame([])
 """A host's word that it has answered a question, and holds the reply back."""
 
 
+NEXT_QUESTION = "\0\x1e\x1e\x1e"
+"""A host writes it to standard error, to part what a user's function said on one question from the next."""
+
+
 def unframe(buffer: bytearray) -> Any:
     """Take the first message out of `buffer`; None if it has not all arrived."""
     end = _HEADER + int.from_bytes(buffer[:_HEADER])

@@ -10,18 +10,20 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from crosscheck._harness.isolation.channel import NO_REPLIES, Parent, frame
+from crosscheck._harness.isolation import crashes
+from crosscheck._harness.isolation.channel import NEXT_QUESTION, NO_REPLIES, Parent, frame
 from crosscheck._harness.isolation.messages import Busy, Failure, Loaded, Reply, unpack_problem
 from crosscheck._harness.isolation.watch import TICK
 from crosscheck._solvers import users
+from crosscheck._solvers.answers import BadOutput
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import InputError, Result
 
-_LOADERS = ("<frozen importlib._bootstrap", str(Path("numba", "core")))
-_MAX_MESSAGE = 300
+_LOADERS = ("<frozen importlib._bootstrap", str(Path("numba", "core")), str(Path("_kernels", "building")))
 _TRIM_EVERY = 1.0
 """CPU seconds."""
 
@@ -38,7 +40,7 @@ def main() -> None:
     try:
         solver = spec.load()
     except BaseException as error:
-        parent.send(Loaded(str(error) if isinstance(error, InputError) else _describe(error)))
+        parent.send(Loaded(str(error) if isinstance(error, InputError) else crashes.describe(error)))
         return
     gc.freeze()  # What the imports made stays for good, so no collection need look at it.
     at_work = threading.Event()
@@ -57,11 +59,15 @@ def main() -> None:
         questions = [(unpack_problem(packed), options) for packed, options in questions]
         held = []
         for number, (problem, options) in enumerate(questions, 1):
+            if number > 1 and not holds_back:
+                os.write(2, NEXT_QUESTION.encode())
             start, asked = time.process_time(), time.monotonic()
             answer = _call(solver, problem, time_limit=time_limit, **options)
             end = time.process_time()
             if os.getpid() != pid:  # A fork of the solver's has returned too.
                 os._exit(0)
+            with suppress(OSError, ValueError):  # The solver may have closed it.
+                sys.stdout.flush()
             held.append((answer, time.monotonic() - asked, end - start, start - idle_since))
             idle_since, is_last = end, number == len(questions)
             if holds_back and not is_last:
@@ -78,28 +84,17 @@ def main() -> None:
 def _call(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Result | Failure:
     try:
         return solver(*arguments, **options)
-    except users.BadOutput as error:
+    except BadOutput as error:
         return Failure.of_output(error)
     except BaseException as error:
-        return _crash(error)
-
-
-def _crash(error: BaseException) -> Failure:
-    """The cause names the line by its text, which outlasts edits elsewhere in the file."""
-    cause, message = type(error).__name__, f"raised {_describe(error)}"
-    frames = [
-        f for f in traceback.extract_tb(error.__traceback__) if f.filename not in (__file__, users.__file__)
-    ]
-    if frames and not isinstance(error, RecursionError | MemoryError):  # Those two strike anywhere.
-        cause += f" in {Path(frames[-1].filename).name}, {frames[-1].name}: {frames[-1].line}"
-    trail = [f"  {Path(f.filename).name}:{f.lineno} in {f.name}: {f.line}" for f in frames[-4:]]
-    return Failure("crash", cause[:_MAX_MESSAGE], "\n".join([message, *trail]))
-
-
-def _describe(error: BaseException) -> str:
-    # `traceback` copes with an exception whose `__str__` raises.
-    text = "".join(traceback.TracebackException(type(error), error, None).format_exception_only())
-    return " ".join(text[:_MAX_MESSAGE].split())
+        with suppress(OSError, ValueError):
+            sys.stderr.write(
+                getattr(error, "stderr", "") if crashes.is_programs(error) else traceback.format_exc()
+            )
+        frames = traceback.extract_tb(error.__traceback__)
+        return crashes.of_exception(
+            error, [f for f in frames if f.filename not in (__file__, users.__file__)]
+        )
 
 
 def _report(parent: Parent, thread: int, at_work: threading.Event) -> None:

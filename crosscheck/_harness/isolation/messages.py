@@ -52,7 +52,8 @@ class Failure(NamedTuple):
     @classmethod
     def of_output(cls, error: Exception) -> "Failure":
         """The cause is the key at fault, without its indices."""
-        return cls("bad-output", re.split(r"[:\[]", str(error))[0], f"gave no valid result: {error}")
+        message = f"gave no valid result: {str(error).removeprefix('not JSON: ')}"
+        return cls("bad-output", re.split(r"[:\[]", str(error))[0], message)
 
     @property
     def is_slow(self) -> bool:
@@ -67,12 +68,14 @@ class Reply(NamedTuple):
         waited: seconds on the clock.
         seconds: the solver's CPU seconds, or `waited` where it had a process of its own or died.
         overhead: the CPU seconds that its host added.
+        log: what a user's solver wrote to standard error. A function's is kept only if it is asked alone.
     """
 
     answer: Result | Failure
     waited: float
     seconds: float
     overhead: float = 0.0
+    log: str = ""
 
     def flattened(self) -> tuple[Any, ...]:
         """In built-in types only, which pickle several times faster than our classes."""
@@ -85,7 +88,7 @@ class Reply(NamedTuple):
         return (answer.status.value, solution, details, *_plain_claims(answer)), *times
 
     @classmethod
-    def restored(cls, answer: Failure | Result | tuple[Any, ...], *times: float) -> "Reply":
+    def restored(cls, answer: Failure | Result | tuple[Any, ...], *times: Any) -> "Reply":
         """The inverse of `flattened`, less most details. The host has validated the values."""
         if isinstance(answer, Failure | Result):
             return cls(answer, *times)

@@ -14,7 +14,7 @@ import psutil
 from fptsolve import InputError
 
 _CHUNK = 1 << 16
-_LOG_TAIL = 2000
+_MAX_LOG = 16 << 20
 _PR_SET_CHILD_SUBREAPER = 36
 
 # The keeper reads a pipe that only we can write to. However we end, `kill -9` included, the pipe closes
@@ -49,7 +49,7 @@ class Process:
         self.family = {self.pid, self._group}
         self.output = bytearray()
         self.output_closed = False
-        self._log = b""
+        self._log = bytearray()
         self._unsent = memoryview(b"")
         self._last = False
         self._poll = select.poll()
@@ -61,11 +61,11 @@ class Process:
 
     @property
     def log(self) -> str:
-        """The end of what it has written to standard error."""
-        return self._log.replace(b"\0", b"").decode(errors="replace").strip()
+        """What it has written to standard error. Of more than 16 MB, the middle is left out."""
+        return self._log.replace(b"\0", b"").decode(errors="replace")
 
     def forget_log(self) -> None:
-        self._log = b""
+        self._log.clear()
 
     def send(self, data: bytes, *, last: bool = False) -> None:
         """Queue `data` for its standard input, which closes afterwards if this is the `last`."""
@@ -86,7 +86,9 @@ class Process:
             elif pipe == self._stdout:
                 self.output += data
             else:
-                self._log = (self._log + data)[-_LOG_TAIL:]
+                self._log += data
+                if len(self._log) > _MAX_LOG:
+                    self._log[_MAX_LOG // 4 : -_MAX_LOG // 4] = b"\n[...]\n"
         return bool(events)
 
     def doze(self, seconds: float) -> None:

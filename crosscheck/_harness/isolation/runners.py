@@ -1,14 +1,16 @@
 """Putting questions to a solver: a Python function in a warm host, or a command in a process of its own."""
 
 import os
+import tempfile
 import time
 import weakref
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Any, Protocol
 
-from crosscheck._files import parse_json
-from crosscheck._harness.isolation.channel import NO_REPLIES, frame, start_python, unframe
+from crosscheck._harness.isolation import crashes
+from crosscheck._harness.isolation.channel import NEXT_QUESTION, NO_REPLIES, frame, start_python, unframe
 from crosscheck._harness.isolation.messages import (
     Busy,
     Failure,
@@ -18,16 +20,16 @@ from crosscheck._harness.isolation.messages import (
     Reply,
     pack_problem,
 )
-from crosscheck._harness.isolation.process import Process, ending
+from crosscheck._harness.isolation.process import Process
 from crosscheck._harness.isolation.watch import LOADING_SECONDS, TICK, Watch, resident
-from crosscheck._solvers.commands import Command, as_json
+from crosscheck._solvers.answers import NEEDS_A_BUDGET, BadOutput, BareClaim
+from crosscheck._solvers.commands import FILES, Command, as_json
+from crosscheck._solvers.printed import read_printed
 from crosscheck._solvers.specs import SolverSpec
-from crosscheck._solvers.users import NEEDS_A_BUDGET, BadOutput, BareClaim, as_result, bare_value
 from fptsolve import InputError, Problem, Result, Status
 
 _MAX_OUTPUT = 32 << 20
 _FLOOD = Failure("bad-output", "flood", f"wrote more than {_MAX_OUTPUT >> 20} MB of output")
-_LOG_LINES = 6
 _WEIGH_EVERY = 1.0  # Seconds between checks of a host for a slow leak.
 
 _pickles: dict[int, bytes] = {}
@@ -85,11 +87,12 @@ class HostedRunner:
     def ask(self, questions: Sequence[Question], limits: Limits, deadline: float) -> list[Reply]:
         self._retire_if_bloated(limits.megabytes)
         self.wait_ready(limits.megabytes, deadline)
-        assert self._host
-        self._host.forget_log()
-        self._host.send(frame((limits.seconds, [(_pickled(q.problem), q.options) for q in questions])))
+        host = self._host
+        assert host
+        host.forget_log()
+        host.send(frame((limits.seconds, [(_pickled(q.problem), q.options) for q in questions])))
         replies: list[Reply] = []
-        output = self._host.output
+        output = host.output
         for answered in range(len(questions)):
             if output.startswith(NO_REPLIES):  # The commonest message needs no watch.
                 del output[: len(NO_REPLIES)]
@@ -97,11 +100,14 @@ class HostedRunner:
             start = time.monotonic()
             message = self._receive(limits, deadline, list)
             if isinstance(message, Failure):
-                failure = _timed(message, start)
+                failure = _timed(message, start, _last_log(host))
                 if lost := questions[len(replies) : answered]:  # Their replies died with the host.
                     replies += self.ask(lost, limits, deadline)
                 return [*replies, failure] if len(replies) == answered else replies
             replies += [Reply.restored(*reply) for reply in message]
+        if len(replies) == 1 and self._spec.runs_users_code:
+            host.drain()
+            return [replies[0]._replace(log=host.log)]
         return replies
 
     def stop(self) -> None:
@@ -144,7 +150,7 @@ def _next_message(host: Process, watch: Watch, expected: type) -> Any:
         elif len(host.output) > _MAX_OUTPUT:
             return _FLOOD
         elif status is not None:
-            return _death(host, status)
+            return crashes.of_death(status, _last_log(host), is_host=True)
         elif failure := watch.check():
             return failure
         # The pipes do not tell of a death: the host's children may hold them open.
@@ -152,6 +158,10 @@ def _next_message(host: Process, watch: Watch, expected: type) -> Any:
             host.doze(TICK)
         else:
             host.drain()
+
+
+def _last_log(host: Process) -> str:
+    return host.log.rpartition(NEXT_QUESTION.lstrip("\0"))[2]
 
 
 def _pickled(problem: Problem) -> bytes:
@@ -181,61 +191,83 @@ class CommandRunner:
     def ask(self, questions: Sequence[Question], limits: Limits, deadline: float) -> list[Reply]:
         replies = []
         for question in questions:
-            start = time.monotonic()
-            answer = self._run(question, limits, deadline)
-            replies.append(_timed(answer, start))
-            if isinstance(answer, Failure):
+            replies.append(self._run(question, limits, deadline))
+            if isinstance(replies[-1].answer, Failure):
                 break
         return replies
 
-    def _run(self, question: Question, limits: Limits, deadline: float) -> Result | Failure:
-        problem, seconds = question.problem, f"{limits.seconds:g}"
+    def _run(self, question: Question, limits: Limits, deadline: float) -> Reply:
+        problem, seconds, start = question.problem, f"{limits.seconds:g}", time.monotonic()
         if problem.budget is None and "budget" in self._command.names:
-            return NEEDS_A_BUDGET
+            return _timed(NEEDS_A_BUDGET, start)
         with ExitStack() as stack:
             try:
-                words = stack.enter_context(
-                    self._command.filled(problem, seconds, question.options.get("seed", 0))
-                )
+                paths = {}
+                if names := FILES.keys() & self._command.names:
+                    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="crosscheck-"))
+                    paths = {name: str(Path(folder, FILES[name])) for name in names}
+                for name, text in self._command.inputs(problem).items():
+                    Path(paths[name]).write_text(text, encoding="utf-8")
+                words = self._command.words(problem, seconds, question.options.get("seed", 0), paths)
                 process = Process(words, {**os.environ, "CROSSCHECK_TIME_LIMIT": seconds})
             except OSError as error:
                 cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
                 raise InputError(f"cannot run the solver {self._name}: {cause}") from error
             stack.callback(process.kill)
             process.send(as_json(problem).encode(), last=True)
-            return _outcome(process, Watch(process.pid, limits, deadline), problem.budget)
+            status = _wait(process, Watch(process.pid, limits, deadline))
+            if isinstance(status, Failure):
+                return _timed(status, start, process.log)
+            waited = time.monotonic() - start
+            answer = self._outcome(process, status, problem, paths.get("output"))
+            return Reply(answer, waited, waited, log=process.log)
+
+    def _outcome(self, process: Process, status: int, problem: Problem, path: str | None) -> Result | Failure:
+        conventions = self._command.conventions
+        if conventions.is_refusal(status):
+            return Result(Status.UNSUPPORTED, reason=f"exit status {status}")
+        answer = self._read(bytes(process.output), problem, path)
+        # A solver may exit as `crosscheck solve` does, with a code of its own for "no answer".
+        is_open = isinstance(answer, Result) and not (
+            isinstance(answer, BareClaim)
+            or answer.status in (Status.OPTIMAL, Status.INFEASIBLE)
+            or (conventions.answer and not _is_declined(answer))
+        )
+        if conventions.is_ok(status) or (status > 0 and is_open):
+            return answer
+        printed = process.output[-10_000:].decode(errors="replace")
+        return crashes.of_death(status, process.log, printed, has_answered=isinstance(answer, Result))
+
+    def _read(self, output: bytes, problem: Problem, path: str | None) -> Result | Failure:
+        conventions = self._command.conventions
+        try:
+            if path and not Path(path).is_file():
+                with suppress(BadOutput):
+                    if _is_declined(result := read_printed(output, problem, self._name, conventions)):
+                        return result
+                shown = output[-200:].decode(errors="replace")
+                raise BadOutput(f"{{output}}: it wrote no such file, and printed {shown!r}")
+            if path and Path(path).stat().st_size > _MAX_OUTPUT:
+                return _FLOOD
+            return read_printed(Path(path).read_bytes() if path else output, problem, self._name, conventions)
+        except BadOutput as error:
+            return Failure.of_output(error)
 
 
-def _outcome(process: Process, watch: Watch, budget: int | None) -> Result | Failure:
+def _is_declined(result: Result) -> bool:
+    return result.status in (Status.UNKNOWN, Status.UNSUPPORTED)
+
+
+def _wait(process: Process, watch: Watch) -> int | Failure:
+    """The exit status, or why the program must be killed."""
     while (status := process.status(TICK / 50 if process.output_closed else 0)) is None:
         if failure := _FLOOD if len(process.output) > _MAX_OUTPUT else watch.check():
             return failure
         process.pump(0 if process.output_closed else TICK / 10)
     process.drain()
-    bare = bare_value(process.output.rstrip().rpartition(b"\n")[2].decode(errors="replace"))
-    try:
-        result = as_result(parse_json(bytes(process.output)) if bare is None else bare, budget)
-    except (BadOutput, InputError) as error:
-        if status:
-            return _death(process, status)
-        if isinstance(error, BadOutput):
-            return Failure.of_output(error)
-        shown = process.output[:200].decode(errors="replace")
-        expected = "has no number, yes or no alone on its last line, and is not one JSON document"
-        return Failure("bad-output", "not JSON", f"wrote {shown!r}, which {expected}: {error}")
-    # A solver may exit as `crosscheck solve` does, with a code of its own for "no answer".
-    is_final = isinstance(result, BareClaim) or result.status in (Status.OPTIMAL, Status.INFEASIBLE)
-    return result if status == 0 or (status > 0 and not is_final) else _death(process, status)
+    return status
 
 
-def _timed(answer: Result | Failure, start: float) -> Reply:
+def _timed(answer: Result | Failure, start: float, log: str = "") -> Reply:
     waited = time.monotonic() - start
-    return Reply(answer, waited, waited)
-
-
-def _death(process: Process, status: int) -> Failure:
-    lines = [line for line in process.log.splitlines() if line.strip()]
-    # A Python host's last words start with the innermost frame; a program's end with the error.
-    start = next((i for i, line in enumerate(lines) if "most recent call first" in line), -_LOG_LINES)
-    last_words = [f"  {line.strip()[:200]}" for line in lines[start:][:_LOG_LINES]]
-    return Failure("crash", ending(status), "\n".join([f"ended abruptly ({ending(status)})", *last_words]))
+    return Reply(answer, waited, waited, log=log)

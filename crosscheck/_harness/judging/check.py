@@ -10,9 +10,9 @@ from crosscheck._harness.isolation.messages import Failure, Question, Reply
 from crosscheck._harness.judging.evidence import Evidence, Fault, Proof, Witness
 from crosscheck._harness.judging.policy import Options, drawn_knobs, margin_for, options_for, restored
 from crosscheck._harness.judging.terms import Terms
+from crosscheck._solvers.answers import BareClaim
 from crosscheck._solvers.hosted import METHODS
 from crosscheck._solvers.specs import SolverSpec
-from crosscheck._solvers.users import BareClaim
 from fptsolve import Problem, Result, Status
 
 # Where several of ours check each other they share out the budgets, so the same work meets more instances.
@@ -158,13 +158,13 @@ class CaseCheck:
     def faults(self) -> Iterator[tuple[Query, Fault]]:
         """The first fault of each solver: its later answers would only show the same bug in other ways."""
         for solver, exchanges in self.record.items():
-            slow = ((query, fault) for query, reply in exchanges if (fault := self._slowness(query, reply)))
-            if found := self._wrong(solver) or next(slow, None):
+            poor = ((query, fault) for query, reply in exchanges if (fault := self._poorness(query, reply)))
+            if found := self._wrong(solver) or next(poor, None):
                 yield found
 
     def outcome(self, solver: SolverSpec) -> str:
         """One of failed, answered, unproven, unchecked, unknown, unsupported and skipped."""
-        statuses, claims = set(), []
+        statuses, claims, is_estimate = set(), [], False
         for query, reply in self.record[solver]:
             if isinstance(reply.answer, Failure):
                 return "failed"
@@ -172,8 +172,11 @@ class CaseCheck:
                 statuses.add(reply.answer.status)
                 if isinstance(reply.answer, BareClaim):
                     claims.append(self.evidence.doubts(query.question.problem.budget, reply.answer))
-        if claims:
-            return "unchecked" if any(claims) else "answered"
+                    is_estimate = reply.answer.status == Status.FEASIBLE and reply.answer.cost is not None
+        if any(claims):
+            return "unchecked"
+        if claims and not is_estimate:
+            return "answered"
         if Status.OPTIMAL in statuses or Status.INFEASIBLE in statuses:
             return "answered"
         # Ours are exact, so their `feasible` means that a limit stopped them. A heuristic has no more to say.
@@ -198,6 +201,11 @@ class CaseCheck:
             if fault := query.evidence.judge(solver.name, query.question.problem.budget, reply.answer):
                 return query, fault
         return None
+
+    def _poorness(self, query: Query, reply: Reply) -> Fault | None:
+        """What the user will not accept of an answer that is right."""
+        gap = self.subject.terms.gap(query.solver, query.question.problem, query.evidence, reply)
+        return gap or self._slowness(query, reply)
 
     def _slowness(self, query: Query, reply: Reply) -> Fault | None:
         """Ours are timed only where no solver is a user's."""

@@ -11,7 +11,7 @@ from enum import StrEnum
 
 from crosscheck._harness.isolation.messages import Failure
 from crosscheck._referee.verifier import InvalidSolution, recount
-from crosscheck._solvers.users import BareClaim
+from crosscheck._solvers.answers import BareClaim
 from fptsolve import Problem, Result, Solution, Status
 from fptsolve._validate import show
 
@@ -23,6 +23,7 @@ class Kind(StrEnum):
     TOO_LOW = "too-low"
     INVALID_SOLUTION = "invalid-solution"
     WRONG_COST = "wrong-cost"
+    GAP = "gap"
     CRASH = "crash"
     HANG = "hang"
     SLOW = "slow"
@@ -45,6 +46,7 @@ class Fault:
             Kind.FALSE_INFEASIBLE,
             Kind.FALSE_BOUND,
             Kind.TOO_LOW,
+            Kind.GAP,
             Kind.FLAKY,
         )
 
@@ -169,18 +171,21 @@ class Evidence:
         cost, proof = _promised(budget, answer), self.proof()
         if cost is None or proof is None or cost >= proof.bound:
             return None
-        is_number = isinstance(answer, Result) and answer.status == Status.OPTIMAL
-        claim = f"the optimum is {cost}" if is_number else f"a solution is within the budget of {cost}"
+        assert isinstance(answer, Result)
+        claim = f"the optimum is {cost}" if answer.status == Status.OPTIMAL else f"a solution costs {cost}"
+        if answer.cost is None:
+            claim = f"a solution is within the budget of {cost}"
         return Fault(Kind.TOO_LOW, self.problem.name, f"claims that {claim}, but {proof}")
 
     def _judge_solution(self, source: str, budget: int | None, result: Result) -> Fault | None:
-        if result.solution is None or result.cost is None:
-            missing = "solution" if result.solution is None else "cost"
-            return Fault(Kind.BAD_OUTPUT, missing, f"says {result.status}, but gives no {missing}")
+        if result.solution is None:
+            return Fault(Kind.BAD_OUTPUT, "solution", f"says {result.status}, but gives no solution")
         cost, name = self.add_solution(source, result.solution), self.problem.name
         if isinstance(cost, str):
             part = re.split(r"[:\[]", cost)[0]
             return Fault(Kind.INVALID_SOLUTION, f"{name}, {part}", f"gives an invalid {cost}")
+        if result.cost is None:
+            return Fault(Kind.BAD_OUTPUT, "cost", f"says {result.status}, but gives no cost")
         if cost != result.cost:
             message = f"claims a cost of {show(result.cost)}, but its solution costs {cost}"
             return Fault(Kind.WRONG_COST, name, message)
@@ -204,6 +209,12 @@ class Evidence:
             kind, claim = Kind.FALSE_INFEASIBLE, f"no solution {within}"
         elif result.lower_bound > cost:
             kind, claim = Kind.FALSE_BOUND, f"no solution costs less than {show(result.lower_bound)}"
+        elif (result.cost or 0) > (entries := self.problem.data.size):
+            kind, claim, proof = (
+                Kind.WRONG_COST,
+                f"a solution costs {result.cost}",
+                f"none costs over {entries}",
+            )
         else:
             return None
         if result.error_bound:
@@ -215,4 +226,4 @@ def _promised(budget: int | None, answer: Result | Failure) -> int | None:
     """What a bare claim says that some solution costs at most."""
     if not isinstance(answer, BareClaim):
         return None
-    return budget if answer.status == Status.FEASIBLE else answer.cost
+    return budget if answer.status == Status.FEASIBLE and answer.cost is None else answer.cost

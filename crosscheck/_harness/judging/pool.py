@@ -117,8 +117,8 @@ class SolverPool:
         """The answers of our solvers one by one, each added to the evidence. Warm ones come first."""
         # Kernels may have to be compiled first, which only a run that uses them has allowed for.
         names = {solver.name for solver in self.solvers}
-        strongest = [name for name in ("search", "dual") if names & {name, "auto"}]
-        others = sorted(map(SolverSpec, (*strongest, "fpt", "cpsat")), key=lambda s: s not in self.solvers)
+        compiled = [name for name in ("search", "dual", "fpt") if names & {name, "auto"}]
+        others = sorted(map(SolverSpec, (*compiled, "cpsat", "maxsat")), key=lambda s: s not in self.solvers)
         limits = self.limits if terms.lifts_steps else limits_for(_REFEREE_SECONDS, self.limits.megabytes)
         for solver in (SolverSpec("brute"), *others):
             if solver.name not in besides:

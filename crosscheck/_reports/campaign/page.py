@@ -15,6 +15,7 @@ Document = Mapping[str, Any]
 _TONES = {"clean": "good", "findings": "bad"}
 _KINDS = {"relations": "metamorphic relations"}  # A group of tags is called "relations" too.
 _MAX_CHARACTERS = 4000
+_MAX_PART = 400
 _MAX_MATRIX = 30
 
 
@@ -59,34 +60,43 @@ def _claim(summary: Document) -> str:
 def _finding(finding: Document, expected: bool) -> Markup:
     instance, evidence = finding["instance"], finding["evidence"]
     heading = f"{'Expected: ' * expected}{finding['solver']}: {finding['kind']}"
-    keys = [f"{key} = {v}" for key, v in instance.items() if isinstance(v, int) and key != "format"]
     return tag(
         "section",
         "finding expected" if expected else "finding",
         tag("h2", "", heading, " ", tag("span", "muted", words.counted(finding["count"], "case"))),
+        tag("p", "caption", tag("b", "", finding.get("cause"))) if finding["kind"] == "crash" else None,
         tag("p", "caption said", words.shortened(finding["message"], _MAX_CHARACTERS)),
-        tag(
-            "h3", "", ", ".join([instance["problem"], *keys]), tag("span", "muted", f" ({finding['stage']})")
-        ),
+        tag("h3", "", _parameters(instance), tag("span", "muted", f" ({finding['stage']})")),
         tag("div", "beside", tag("pre", "", _instance(instance)), _answers(finding)),
         finding["replay"] and tag("pre", "", finding["replay"]),
+        finding.get("repeat")
+        and [tag("p", "caption", "Without fptsolve:"), tag("pre", "", finding["repeat"])],
         _folded("The instance as JSON", instance),
         evidence and _folded(f"The evidence, from {evidence['source']}", evidence),
     )
 
 
+def _parameters(instance: Document) -> str:
+    keys = [f"{key} = {v}" for key, v in instance.items() if isinstance(v, int) and key != "format"]
+    return ", ".join([instance["problem"], *keys])
+
+
 def _answers(finding: Document) -> Markup:
     rows = []
     for name, answer in finding["answers"].items():
-        reason = answer.get("reason") or ""
-        said = "" if reason in finding["message"] else words.shortened(reason, _MAX_CHARACTERS)
+        reason, recount = answer.get("reason") or "", finding.get("recounts", {}).get(name)
+        said = "" if reason in finding.get("message", "") else words.shortened(reason, _MAX_CHARACTERS)
+        parts = (text.pairs({key: value}) for key, value in (answer.get("solution") or {}).items())
         status = [
             f"says {answer['said']}" if "said" in answer else answer["status"],
             tag("div", "muted said", said),
+            [tag("div", "muted said", words.shortened(part, _MAX_PART)) for part in parts],
         ]
+        if recount not in (None, answer.get("cost")):
+            recount = tag("b", "bad", "invalid" if isinstance(recount, str) else recount)
         solver = tag("b", "bad", name) if name == finding["solver"] else name
-        rows.append([solver, status, answer.get("cost"), answer.get("lower_bound")])
-    return html.table(["Solver", "Answer", "Cost", "Lower bound"], rows, "<<>>")
+        rows.append([solver, status, answer.get("cost"), recount, answer.get("lower_bound")])
+    return html.table(["Solver", "Answer", "Cost", "Recount", "Lower bound"], rows, "<<>>>")
 
 
 def _instance(instance: Document) -> str:
@@ -112,19 +122,34 @@ def _folded(label: str, document: Document) -> Markup:
 
 
 def _solvers(solvers: Mapping[str, Document]) -> Markup:
-    counts = ("answered", "unknown", "unsupported", "failed")
     longest = max((tally["seconds"] for tally in solvers.values()), default=0)
     rows = (
         [
             name,
-            *(tally[count] for count in counts),
+            tally["answered"],
+            _bad(tally.get("wrong", 0)),
+            tally["unknown"],
+            tally["unsupported"],
+            _bad(tally["failed"]),
             words.duration(tally["slowest"]),
             html.bar(words.duration(tally["seconds"]), tally["seconds"], longest),
         ]
         for name, tally in solvers.items()
     )
-    header = ["Solver", *map(str.capitalize, counts), "Slowest case", html.bar_heading("CPU time")]
-    return html.section("Solvers", "", html.table(header, rows, "<>>>>><"))
+    header = [
+        "Solver",
+        "Answered",
+        "Wrong answers",
+        "Unknown",
+        "Unsupported",
+        "Failed to answer",
+        "Slowest case",
+    ]
+    return html.section("Solvers", "", html.table([*header, html.bar_heading("CPU time")], rows, "<>>>>>><"))
+
+
+def _bad(count: int) -> Content:
+    return tag("b", "bad", count) if count else count
 
 
 def _gaps(solvers: Mapping[str, Document]) -> Content:
@@ -135,14 +160,30 @@ def _gaps(solvers: Mapping[str, Document]) -> Content:
             text.percent(gap["optimal"]),
             f"{gap['mean']:.3g}",
             gap["worst"],
+            [_bad(gap["exact_fits_missed"]), f" of {gap['exact_fits']:,}"],
             text.worst_case(gap) if gap.get("path") else None,
         ]
         for name, tally in solvers.items()
         if (gap := tally.get("gap"))
     ]
-    header = ["Solver", "Cases", "Optimal", "Mean gap", "Worst gap", "Worst case"]
+    header = ["Solver", "Cases", "Optimal", "Mean gap", "Worst gap", "Exact fits missed", "Worst case"]
     caption = "The excess over the optimum, in the cases where that is proven."
-    return html.section("Heuristics", caption, html.table(header, rows, "<>>>><")) if rows else None
+    examples = [
+        [
+            tag("h3", "", f"A poor case of {name}, shrunk: {_parameters(case['instance'])}"),
+            tag(
+                "div",
+                "beside",
+                tag("pre", "", _instance(case["instance"])),
+                _answers({**case, "solver": name}),
+            ),
+        ]
+        for name, tally in solvers.items()
+        if (case := tally.get("gap", {}).get("shrunk"))
+    ]
+    return (
+        html.section("Heuristics", caption, html.table(header, rows, "<>>>>><"), examples) if rows else None
+    )
 
 
 def _problems(problems: Mapping[str, Document], solvers: list[str]) -> Markup:
@@ -164,8 +205,8 @@ def _problems(problems: Mapping[str, Document], solvers: list[str]) -> Markup:
 def _answered(tally: Document | None) -> Content:
     if tally is None:
         return None
-    failed = tag("span", "bad", f" + {tally['failed']:,} failed") if tally["failed"] else None
-    return [tally["answered"], failed]
+    counts = {"wrong": tally.get("wrong"), "failed to answer": tally["failed"]}
+    return [tally["answered"], *(tag("div", "bad", f"{n:,} {what}") for what, n in counts.items() if n)]
 
 
 def _natural(name: str) -> str:

@@ -18,13 +18,13 @@ _WIDTH = 110
 _MAX_ROWS, _MAX_COLUMNS = 16, 40
 
 
-def render(summary: Document) -> str:
+def render(summary: Document, *, coverage: bool = False) -> str:
     sections = [
-        _coverage(summary),
-        _outcomes(summary),
-        _gaps(summary),
         *map(finding_lines, summary["findings"]),
         [f"expected: {headline(finding)}" for finding in summary["expected"]],
+        gap_lines(summary),
+        _coverage(summary) if coverage else (),
+        _outcomes(summary),
         _conclusion(summary),
     ]
     return "\n\n".join(text for text in map(join, sections) if text)
@@ -50,22 +50,27 @@ def finding_lines(finding: Document) -> Iterator[str]:
     lines = [
         *(message[:1].upper() + message[1:]).splitlines(),
         *_instance(finding["instance"]),
-        *_table([[name, _answer(answer)] for name, answer in finding["answers"].items()], str.ljust),
+        *_answers(finding),
         _provenance(finding),
     ]
     if finding["options"]:
-        lines.append(f"options: {_pairs(finding['options'])}")
+        lines.append(f"options: {pairs(finding['options'])}")
     if finding["replay"]:
         lines.append(f"replay: {finding['replay']}")
     elif finding["path"]:
         lines.append(f"saved: {finding['path']}")
+    if finding.get("repeat"):
+        lines.append(f"without fptsolve: {finding['repeat']}")
+    if files := finding.get("files"):
+        stem = finding["path"].removesuffix(".json")
+        lines.append(f"files to send: {stem}{', '.join(file.removeprefix(stem) for file in files)}")
     yield from (f"  {line}" for line in lines)
 
 
 def _instance(instance: Document) -> Iterator[str]:
     data = instance["data"]
     keys = {k: v for k, v in instance.items() if k not in ("format", "problem", "data", "relations")}
-    yield f"{instance['problem']}, {len(data)} × {len(data[0])}, {_pairs(keys)}"
+    yield f"{instance['problem']}, {len(data)} × {len(data[0])}, {pairs(keys)}"
     yield from _matrix(data)
     if "relations" in instance:
         yield f"relations: {_shorten(instance['relations'])}"
@@ -86,12 +91,20 @@ def _matrix(data: Sequence[Sequence[int | None]]) -> Iterator[str]:
         yield f"    ... and {counted(hidden, 'more row')}"
 
 
-def _answer(answer: Document) -> str:
-    status = answer["status"]
+def _answers(case: Document) -> Iterator[str]:
+    recounts = case.get("recounts", {})
+    return _table([[n, _answer(answer, recounts.get(n))] for n, answer in case["answers"].items()], str.ljust)
+
+
+def _answer(answer: Document, recount: int | str | None) -> str:
+    status, cost = answer["status"], answer.get("cost")
     if "said" in answer:
-        return f"says {answer['said']}"
+        return f"says {answer['said']}" + (f" ({answer['reason']})" if answer.get("reason") else "")
     if answer.get("solution"):
-        return f"{status}, cost {answer['cost']}: {_shorten(_pairs(answer['solution']))}"
+        claim = status if cost is None else f"{status}, cost {cost}"
+        if recount not in (None, cost):
+            claim += " (invalid)" if isinstance(recount, str) else f" (recounted: {recount})"
+        return f"{claim}: {_shorten(pairs(answer['solution']))}"
     if answer.get("reason"):
         return f"{status}: {_shorten(answer['reason'].splitlines()[0])}"
     return f"{status}, lower bound {answer['lower_bound']}" if answer.get("lower_bound") else str(status)
@@ -123,10 +136,11 @@ def _outcomes(summary: Document) -> Iterator[str]:
     others = {
         "  of those, unproven": [s["unproven"] for s in totals.values()],
         "  of those, unchecked": [s["unchecked"] for s in totals.values()],
+        "wrong answers": [s["wrong"] for s in totals.values()],
         "unknown": [s["unknown"] - s["skipped"] for s in totals.values()],
         "not asked": [s["skipped"] for s in totals.values()],
         "unsupported": [s["unsupported"] for s in totals.values()],
-        "failed": [s["failed"] for s in totals.values()],
+        "failed to answer": [s["failed"] for s in totals.values()],
     }
     rows += [[label, "", "", *(f"{n:,}" for n in counts)] for label, counts in others.items() if any(counts)]
     rows.append(["CPU seconds", "", "", *(f"{solver['seconds']:.1f}" for solver in totals.values())])
@@ -167,7 +181,7 @@ def _natural(item: tuple[str, int]) -> tuple[int, str]:
     return int(number[0] or 0) if number else 0, item[0]
 
 
-def _gaps(summary: Document) -> Iterator[str]:
+def gap_lines(summary: Document, strict: str = "--max-gap 0") -> Iterator[str]:
     for name, solver in summary["solvers"].items():
         if gap := solver.get("gap"):
             yield (
@@ -176,6 +190,18 @@ def _gaps(summary: Document) -> Iterator[str]:
             )
             if gap.get("path"):
                 yield f"  the worst case: {worst_case(gap)}"
+            if gap["exact_fits_missed"]:
+                advice = "" if summary["max_gap"] else f"; {strict} makes that a finding"
+                yield f"  {missed_fits(gap)}{advice}"
+            if shrunk := gap.get("shrunk"):
+                where = f": {worst_case(shrunk)}" if shrunk["path"] else ""
+                yield f"  {'one of those' if gap['exact_fits_missed'] else 'the worst case'}, shrunk{where}"
+                yield from (f"    {line}" for line in (*_instance(shrunk["instance"]), *_answers(shrunk)))
+
+
+def missed_fits(gap: Document) -> str:
+    cases = counted(gap["exact_fits"], "case")
+    return f"it missed an exact fit in {gap['exact_fits_missed']:,} of the {cases} with an optimum of 0"
 
 
 def worst_case(gap: Document) -> str:
@@ -246,7 +272,7 @@ def _table(rows: Sequence[Sequence[str]], justify: Callable[[str, int], str]) ->
         yield "  ".join([label.ljust(widths[0]), *map(justify, cells, widths[1:])]).rstrip()
 
 
-def _pairs(values: Document) -> str:
+def pairs(values: Document) -> str:
     return " ".join(f"{key}={json.dumps(value, separators=(',', ':'))}" for key, value in values.items())
 
 

@@ -224,3 +224,23 @@ def records(problem, *, solve=number_too_low):
     with Path("questions").open("a") as file:
         print(json.dumps(problem.to_dict()), file=file)
     return solve(problem)
+
+
+def only_zeros(problem):
+    rows, columns = problem.data.shape
+    return np.zeros((rows, 1)), np.zeros((1, columns))
+
+
+def loses_last_factor(problem):
+    """Only where the fit is exact."""
+    best = honest(problem.replace(budget=None))
+    if not best.solution:
+        return best
+    left, right = np.array(best.solution.coefficients), np.array(best.solution.basis)
+    if best.cost == 0 and (used := np.flatnonzero(left.any(axis=0))).size:
+        left[:, used[-1]] = 0
+    return left, right
+
+
+def one_too_many(problem):
+    return min(number(problem) + 1, problem.data.size)

@@ -13,8 +13,9 @@ from crosscheck._harness.isolation.messages import Reply
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Evidence, Proof
 from crosscheck._harness.judging.pool import SolverPool
+from crosscheck._solvers.answers import NEEDS_A_BUDGET, BadOutput, as_result
 from crosscheck._solvers.specs import solver_specs
-from crosscheck._solvers.users import NEEDS_A_BUDGET, Adapted, BadOutput, as_result
+from crosscheck._solvers.users import Adapted
 from fptsolve import Clustering, Result
 
 PROBLEM = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
@@ -25,7 +26,7 @@ BOUND = Result("unknown", lower_bound=2)
 
 def verdict(others, said, budget=None, known=None):
     """The fault of a solver that `said` this, beside the answers of `others`, and how its case counts."""
-    answers = {**others, "mine:solve": as_result(said, budget)}
+    answers = {**others, "mine:solve": as_result(said, PROBLEM.replace(budget=budget))}
     subject = Subject(PROBLEM.replace(budget=budget), proof=known)
     check = CaseCheck(subject, solver_specs(answers), time_limit=1)
     for query in check.first_queries():
@@ -64,7 +65,7 @@ def test_a_bare_claim_is_judged_both_ways_and_convicts_nobody(said, budget, kind
         {"fpt": OPTIMAL, "fpt-color-coding": OPTIMAL},
         {"search": OPTIMAL, "auto": OPTIMAL},
         {"brute": OPTIMAL, "yours:solve": OPTIMAL},
-        {"brute": OPTIMAL, "yours:solve": as_result(2, None)},
+        {"brute": OPTIMAL, "yours:solve": as_result(2, PROBLEM)},
         {"brute": OPTIMAL, "cpsat": Result("unknown", lower_bound=1)},
         {"brute": OPTIMAL, "cpsat": Result("unknown", lower_bound=3)},
         {"brute": OPTIMAL, "cpsat": Result("unsupported", lower_bound=2)},
@@ -92,7 +93,7 @@ def test_infeasible_proves_one_more_than_its_budget():
 @pytest.mark.parametrize("output", [-1, 2.5, float("nan"), float("inf"), 10**5000, "3", None], ids=type)
 def test_what_is_no_cost_is_bad_output(output):
     with pytest.raises(BadOutput):
-        as_result(output, None)
+        as_result(output, PROBLEM)
 
 
 def test_a_function_may_need_a_budget_but_its_other_errors_are_its_own():

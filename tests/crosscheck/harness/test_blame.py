@@ -79,7 +79,7 @@ def test_a_fault_is_named_and_shrunk(campaign, suspect, kind):
 
 
 def test_one_bug_is_one_finding_for_each_problem(campaign):
-    findings = campaign("strict_budget", problems=tuple(fptsolve._problems.PROBLEMS), cases=72)["findings"]
+    findings = campaign("strict_budget", problems=fptsolve._problems.PAPER_PROBLEMS, cases=72)["findings"]
     assert len({finding["instance"]["problem"] for finding in findings}) == len(findings) == 6
     assert all(f["count"] > 1 and np.size(f["instance"]["data"]) <= 4 for f in findings)
 

@@ -160,4 +160,4 @@ def test_a_problem_and_a_reply_cross_the_pipe_unchanged():
     assert copy == problem == copy.replace(outliers=0)
     assert (copy.data.flags.owndata, copy.data.flags.writeable) == (True, False)
     result = Result("feasible", solver="a", cost=2, solution=OPTIMAL.solution, reason="b", error_bound=0.5)
-    assert Reply.restored(*Reply(result, 1, 2, 3).flattened()) == (result, 1, 2, 3)
+    assert Reply.restored(*Reply(result, 1, 2, 3).flattened()) == Reply(result, 1, 2, 3)

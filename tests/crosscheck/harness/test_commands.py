@@ -43,11 +43,11 @@ def test_each_placeholder_gets_its_value_and_the_files_go_afterwards():
         """echo '{"status": "unknown"}'""",
         """python -c 'k = 1; print(f"{k}")'""",
         "node -e 'const {problem} = read()'",
+        """python -c 'output = 1; print(f"{output}")'""",
     ],
 )
 def test_other_braces_stay_as_they_are(text):
-    with Command(text).filled(PROBLEM, "1", 0) as words:
-        assert words == shlex.split(text)
+    assert Command(text).words(PROBLEM, "1", 0, {}) == shlex.split(text)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shlex
 import signal
 import time
@@ -47,7 +48,7 @@ def hosted():
 @pytest.mark.parametrize(
     ("outliers", "kind", "cause"),
     [
-        (1, "crash", "killed by SIGSEGV"),
+        (1, "crash", "Segmentation fault in suspects.py:LINE in by_outliers; killed by SIGSEGV"),
         (2, "crash", "exit status 0"),
         (3, "hang", "time limit"),
         (4, "hang", "time limit"),
@@ -57,7 +58,8 @@ def hosted():
     ],
 )
 def test_a_host_that_dies_costs_one_question(hosted, outliers, kind, cause):
-    assert ask(hosted, outliers)[:2] == (kind, cause)
+    failure = ask(hosted, outliers)
+    assert (failure.kind, re.sub(r":\d+", ":LINE", failure.cause)) == (kind, cause)
     assert ask(hosted).cost == 0
 
 
@@ -109,7 +111,7 @@ def test_waiting_for_a_core_is_not_charged(monkeypatch, is_linux, share_of_a_cor
 @pytest.mark.parametrize(
     ("script", "kind", "cause"),
     [
-        ("echo oops >&2; exit 7", "crash", "exit status 7"),
+        ("echo oops >&2; exit 7", "crash", "oops; exit status 7"),
         ("kill -ABRT $$", "crash", "killed by SIGABRT"),
         ("sleep 1000", "hang", "time limit"),
         ("exec >&-; sleep 1000", "hang", "time limit"),

@@ -59,7 +59,10 @@ def test_our_solvers_agree(cli):
     ]
     assert all(counts["answered"] for counts in summary["solvers"].values())
     assert "seed 7" in errors
-    assert all(word in text.render(summary) for word in (*summary["problems"], "families", "no findings"))
+    assert all(
+        word in text.render(summary, coverage=True)
+        for word in (*summary["problems"], "families", "no findings")
+    )
 
 
 def test_the_life_of_a_finding(cli, inline):
@@ -195,7 +198,7 @@ def test_bad_usage_gets_one_line(cli, words, cause):
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        ("format", 3),
+        ("format", 4),
         ("kind", "rude"),
         ("options", {"command": "touch ran"}),
         ("time_limit", "soon"),
@@ -240,7 +243,7 @@ def test_a_campaign_of_version_1_resumes(cli, inline):
     shutil.copy(FORMATS / "campaign.state", ".")
     code, summary, _ = cli("run", "--resume", "--out", ".", "--cases", 13, "--jobs", 1)
     assert (code, summary["cases"], summary["findings"][0]["origin"]["entries"]) == (1, 13, 201)
-    assert json.loads(Path("campaign.state").read_text())["format"] == 2
+    assert json.loads(Path("campaign.state").read_text())["format"] == 3
 
 
 def holds(whole, part):
@@ -255,7 +258,8 @@ def holds(whole, part):
 @pytest.mark.parametrize(("name", "kind"), [("finding.json", Finding), ("campaign.state", CampaignState)])
 def test_version_2_files_load_whole(name, kind):
     stored = json.loads((VERSION_2 / name).read_text())
-    assert holds(kind.from_dict(stored).to_dict(), stored)
+    migrated = {"format": 3} if kind is CampaignState else {}
+    assert holds(kind.from_dict(stored).to_dict(), stored | migrated)
 
 
 def test_a_replay_proves_a_bound_again_whatever_the_file_says(cli, inline):

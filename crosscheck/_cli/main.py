@@ -18,6 +18,7 @@ COMMANDS = {
     "replay": "run saved findings or instances again",
     "certify": "write or check a proof of optimality that trusts no solver",
     "export": "write an instance as a model for other solvers",
+    "prepare": "compile the solvers now, for a container image or a CI cache",
     "mutants": "measure the harness on faulty solvers",
     "bench": "time the solvers side by side",
 }

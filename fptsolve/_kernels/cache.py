@@ -1,95 +1,140 @@
-"""Compiled kernels on disk. Numba's own cache can run stale code, and crashes on a damaged file."""
+"""Compiled kernels on disk. Numba's own cache can run stale code, and crashes on a damaged file.
+
+Nothing here imports Numba, and no trouble with a file ever fails a solve.
+"""
 
 import ast
 import hashlib
-import pickle
+import os
+import stat
 import sys
+import tempfile
+import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
 
-import numba
-from numba.core import caching, config, runtime, serialize
+_INERT = {f"fptsolve._kernels.{name}" for name in ("building", "cache", "loading", "waiting")}
+"""These put nothing into a kernel's code."""
+
+_MONTH = 30 * 24 * 3600
 
 
-class KernelCache(caching.NullCache):
-    """A file for each signature, beside the code or else in the user's cache folder. It never fails a solve.
+class Shelf:
+    """The files of one module's kernels. Each starts with a checksum.
 
     A kernel freezes the steps, constants and tuple layouts that it can see, so its file is named after the
-    source of every module that it imports, directly or not. The file starts with a checksum.
+    *edition*: the source of every module that it imports, directly or not. No name or content depends on
+    where the package is installed, so a folder of kernels can go to another machine.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._module = function.__module__
-        self._name = f"{self._module.rpartition('.')[2]}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._edition = _digest(repr(sorted(_sources(self._module).items())).encode()).hex()[:16]
-        self._folder: Path | None = None
-        with suppress(RuntimeError):  # Neither folder is writable, so every process compiles.
-            self._format = caching.CompileResultCacheImpl(function)
-            self._folder = Path(self._format.locator.get_cache_path())
+    def __init__(self, module: str) -> None:
+        self._module = module
+        self._edition = _digest(repr(sorted(_sources(module).items())).encode()).hex()[:16]
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(OSError):
-            if path := self._path(signature, context.codegen()):
-                content = path.read_bytes()
-                if content[:32] == _digest(path.name.encode() + content[32:]):
-                    # Numba would import its whole library first, which takes most of a second.
-                    runtime.rtsys.initialize(context)
-                    return self._format.rebuild(context, pickle.loads(content[32:]))
-        _announce(self._module.split(".")[:2][-1].strip("_"))
+    @cached_property
+    def _folders(self) -> tuple[list[Path], Path | None]:
+        """Those to read, which end with the first that can be written to; and that one."""
+        readable = []
+        for folder in _candidates(self._module):
+            readable.append(folder)
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                if os.access(folder, os.W_OK | os.X_OK):
+                    return readable, folder
+        return readable, None
+
+    @property
+    def writable(self) -> Path | None:
+        return self._folders[1]
+
+    @property
+    def has_files(self) -> bool:
+        pattern = f"{self._module}.*.{sys.implementation.cache_tag}.{self._edition}.*.nbc"
+        return any(any(folder.glob(pattern)) for folder in self._folders[0] if os.access(folder, os.R_OK))
+
+    def file_name(self, kernel: str, variant: object) -> str:
+        ending = _digest(repr(variant).encode()).hex()[:16]
+        return f"{kernel}.{sys.implementation.cache_tag}.{self._edition}.{ending}.nbc"
+
+    def read(self, name: str) -> bytes | None:
+        for folder in self._folders[0]:
+            with suppress(OSError):
+                content = (folder / name).read_bytes()
+                if content[:32] == _digest(name.encode() + content[32:]):
+                    return content[32:]
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not (path := self._path(signature, compiled.codegen)) or not self._format.check_cachable(compiled):
+    def write(self, name: str, content: bytes) -> None:
+        if not (folder := self.writable):
             return
-        content = serialize.dumps(self._format.reduce(compiled))
-        draft = path.with_name(f"{uuid.uuid4().hex}.tmp")
+        draft = folder / f"{uuid.uuid4().hex}.tmp"
         with suppress(OSError):  # A full disk.
             try:
-                draft.write_bytes(_digest(path.name.encode() + content) + content)
-                draft.replace(path)
+                draft.write_bytes(_digest(name.encode() + content) + content)
+                draft.replace(folder / name)
             finally:
                 draft.unlink(missing_ok=True)
-            for other in path.parent.glob(f"{self._name}.*.nbc"):
-                if self._edition not in other.name:
+            # Away from the code, another edition may be that of another installation, so it has a month.
+            oldest = time.time() - (0 if folder.name == "__pycache__" else _MONTH)
+            for other in folder.glob(f"{name.rsplit('.', 3)[0]}.*.nbc"):
+                if self._edition not in other.name and other.stat().st_mtime <= oldest:
                     other.unlink()
 
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        settings = numba.__version__, codegen.magic_tuple(), config.OPT, config.BOUNDSCHECK
-        variant = _digest(repr((settings, _layout(signature))).encode()).hex()[:16]
-        return self._folder and self._folder / f"{self._name}.{self._edition}.{variant}.nbc"
+
+def _candidates(module: str) -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "fptsolve").absolute()
+    else:
+        yield _place(module).parent / "__pycache__"
+    with suppress(RuntimeError):  # There is no home folder.
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fptsolve", "kernels")
+    with suppress(OSError, AttributeError):
+        folder = Path(tempfile.gettempdir(), f"fptsolve-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        # The files are run, so a folder that someone else could have filled will not do.
+        facts = folder.lstat()
+        if stat.S_ISDIR(facts.st_mode) and facts.st_uid == os.getuid() and not facts.st_mode & 0o022:
+            yield folder
+
+
+@cache
+def modules_with_kernels(name: str) -> list[str]:
+    """The module of that name, or those in the package of that name that define kernels."""
+    if not (place := _place(name)).is_dir():
+        return [name]
+    paths = [path for path in sorted(place.rglob("*.py")) if b"\n@kernel" in path.read_bytes()]
+    return [".".join([name, *path.relative_to(place).with_suffix("").parts]) for path in paths]
 
 
 def _digest(content: bytes) -> bytes:
     return hashlib.sha256(content).digest()
 
 
-def _layout(kind: Any) -> Any:
-    """A type with the names of its fields, which its own name leaves out."""
-    parts = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
-    return repr(kind), getattr(kind, "fields", ()), [_layout(part) for part in parts]
-
-
 def _sources(module: str) -> dict[str, bytes]:
     """The digest of `module`, and of each module of ours or of its own package that it reaches by imports."""
     found: dict[str, bytes] = {}
-    waiting = [module]
+    waiting, ours = [module], ("fptsolve", module.split(".")[0])
     while waiting:
         name = waiting.pop()
-        if name not in found and name.split(".")[0] in ("fptsolve", module.split(".")[0]):
+        if name not in found and name not in _INERT and name.split(".")[0] in ours:
             found[name], imports = _read(name)
             waiting += imports
     return found
 
 
+def _place(module: str) -> Path:
+    """Where the module's source would be, less its suffix."""
+    top = __import__(module.split(".")[0])
+    return Path(next(iter(getattr(top, "__path__", [top.__file__])))).parent.joinpath(*module.split("."))
+
+
 @cache
 def _read(module: str) -> tuple[bytes, list[str]]:
     """The digest of a module's source and the names that it imports; nothing if the name is no module's."""
-    top = sys.modules[module.split(".")[0]]
-    place = Path(next(iter(getattr(top, "__path__", [top.__file__])))).parent.joinpath(*module.split("."))
+    place = _place(module)
     path = next(filter(Path.is_file, [place.with_suffix(".py"), place / "__init__.py"]), None)
     source, imports = path.read_bytes() if path else b"", []
     for node in ast.walk(ast.parse(source)):
@@ -98,10 +143,3 @@ def _read(module: str) -> tuple[bytes, list[str]]:
         elif isinstance(node, ast.ImportFrom):  # `ruff` forbids relative imports.
             imports += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
     return _digest(source), imports
-
-
-@cache
-def _announce(owner: str) -> None:
-    print(
-        f"fptsolve: compiling the {owner} kernels, once; this takes some seconds", file=sys.stderr, flush=True
-    )

@@ -83,6 +83,11 @@ def count_at(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    return word(word), lambda _, builder, __, words: builder.cttz(words[0], ir.IntType(1)(0))
+
+
+@intrinsic
 def raised(_: Any, flag: Any) -> Any:
     """Whether another thread has set `flag[0]`. The load is atomic, so it is never hoisted out of a loop."""
 

@@ -40,8 +40,8 @@ def solve(
     return _solver.solve(problem, time_limit, threads, max_steps, progress, start, known_bound, weights)
 
 
-def prepare() -> None:
-    """Load or compile the kernels, which the first `solve` would do."""
+def prepare(problem: Problem | None = None) -> None:
+    """Load or compile the kernels that `problem` needs, or all. Otherwise the first `solve` does."""
     from fptsolve.dual import _kernels
 
-    _kernels.load()
+    _kernels.load(problem)

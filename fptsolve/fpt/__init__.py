@@ -6,17 +6,17 @@ docs/fpt.md maps the paper to these modules and justifies each departure from it
 
 from collections.abc import Callable
 
+from fptsolve import _compiling
 from fptsolve._problems import Problem
 from fptsolve._results import Result
 from fptsolve.fpt import _driver
-from fptsolve.fpt._compiled import calls
 
 __all__ = ["prepare", "solve", "solve_color_coding"]
 
 
-def prepare() -> None:
-    """Load or compile the kernels. Otherwise the first solve that needs them does, outside its time limit."""
-    calls.kernels()
+def prepare(problem: Problem | None = None) -> None:
+    """Load or compile the kernels that `problem` needs, or all. A solve would, outside its time limit."""
+    _compiling.prepare(["fpt"], problem)
 
 
 def solve(

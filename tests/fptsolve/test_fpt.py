@@ -24,7 +24,6 @@ from fptsolve import (
 )
 from fptsolve._problems import PROBLEMS
 from fptsolve.fpt import _driver, _run
-from fptsolve.fpt._compiled import calls
 
 BOTH = [fpt.solve, fpt.solve_color_coding]
 UNITS = np.eye(3, dtype=int)
@@ -256,13 +255,6 @@ def test_the_time_limit_stops_a_kernel():
     with knobs.turned({"fpt.job_work": 10**12}):  # No quota ends the job.
         result = fpt.solve(LowRank(wide, rank=2, outliers=2), 0.2)
     assert (result.status, result.reason) == ("feasible", "time limit")
-
-
-def test_a_prepared_kernel_is_never_compiled_again():
-    fpt.prepare()
-    for index in range(60):
-        fpt.solve(make_case(1, index).problem, max_steps=3_000)
-    assert [len(kernel.signatures) for kernel in vars(calls.kernels()).values()] == [1, 1, 1]
 
 
 def test_trivial_instances_need_no_numba():

@@ -5,34 +5,34 @@ with. So the answer and the steps do not depend on them either.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import pairwise
 from operator import itemgetter
-from types import SimpleNamespace
 
 import numpy as np
 
+from fptsolve._compiling import prepare
 from fptsolve.fpt._compiled.layout import Array, Levels, Rows, Sheet, Table
 from fptsolve.fpt._knobs import KNOBS
 from fptsolve.fpt._run import WORK_PER_STEP, Run
 
 
 @cache
-def kernels() -> SimpleNamespace:
-    """The kernels, loaded or compiled by a call on no tuples."""
-    from fptsolve.fpt._compiled.cover import admits
+def _search_kernels() -> tuple[Callable[..., None], Callable[..., tuple[int, int]]]:
     from fptsolve.fpt._compiled.edits import edit
     from fptsolve.fpt._compiled.screen import screen
 
-    one, symbols, tuples = np.ones(1, np.int64), np.zeros((1, 1), np.int32), np.zeros((0, 0, 2), np.int64)
-    rows = Rows(symbols, one[None, None], one, symbols[0], 1, 0)
-    table = Table(symbols, symbols, np.zeros((2, 1), np.int64), one)
-    sheet = _sheet(rows, table, 0, 1, 0)
-    screen(rows, table, tuples, 0, _levels(rows, 0, 0, 0), one, one, symbols)
-    admits(sheet.edges, one[:0], 0, one)
-    edit(rows, table, tuples, symbols, 0, 0, 0, 0, 0, sheet, one)
-    return SimpleNamespace(screen=screen, edit=edit, admits=admits)
+    prepare([screen.__module__, edit.__module__])
+    return screen, edit
+
+
+@cache
+def _cover_kernel() -> Callable[..., bool]:
+    from fptsolve.fpt._compiled.cover import admits
+
+    prepare([admits.__module__])
+    return admits
 
 
 def admits(edges: Array, positions: list[int], run: Run) -> bool:
@@ -40,7 +40,7 @@ def admits(edges: Array, positions: list[int], run: Run) -> bool:
     if len(positions) <= run.max_cover:
         return True
     run.spend(5 + edges.shape[1] * len(positions) // 100)
-    test = run.untimed(kernels).admits
+    test = run.untimed(_cover_kernel)
     return bool(test(edges, np.array(positions), run.max_cover, np.empty(len(positions), np.int64)))
 
 
@@ -63,7 +63,7 @@ class Screen:
     def __call__(self, table: Table, tuples: Array, undetermined: int) -> tuple[Array, Array]:
         """The `stops` and `ends` of the kernel. A row of `ends` finishes with -1 if its tuple cannot end."""
         rows, run, (count, depth, _) = self._rows, self._run, tuples.shape
-        kernel, stop = run.untimed(kernels).screen, run.pool.stop
+        kernel, stop = run.untimed(_search_kernels)[0], run.pool.stop
         stops, ends = np.zeros(count, np.int64), np.empty((count, len(rows.weights) + 1), np.int32)
         ends[:, -1] = -1
 
@@ -89,7 +89,7 @@ def edit(
     No one can tell how long a tuple will take. So each job has a quota, and what it leaves goes to the next
     wave, with a larger quota. The caller lowers the budget between waves.
     """
-    kernel, depth, cover = run.untimed(kernels).edit, tuples.shape[1], run.max_cover * clusters
+    kernel, depth, cover = run.untimed(_search_kernels)[1], tuples.shape[1], run.max_cover * clusters
     live = int((ends[:, :-1] <= ends[:, -1:]).sum(axis=1).max())
     run.check_size(rows.symbols.shape[1] * max(live, most_values(table)))
     run.check_size(3 * table.symbols.shape[1] * max(1, rows.groups) * live)

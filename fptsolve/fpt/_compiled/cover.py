@@ -7,6 +7,9 @@ Marx's theorem, the sets with a cover number of at most c are only B^O(cB) · ed
 so both algorithms grow the set one position at a time and ask `covers` whether to go on.
 """
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.jit import kernel, step
 from fptsolve.fpt._compiled.layout import Array
 
@@ -45,6 +48,6 @@ def covers(edges: Array, count: int, positions: Array, size: int, limit: int, ti
 
 
 @kernel
-def admits(edges: Array, positions: Array, limit: int, times: Array) -> bool:
+def admits(edges: Matrix[np.int8], positions: Vector[np.int64], limit: int, times: Vector[np.int64]) -> bool:
     """`covers`, for Python to call."""
     return covers(edges, edges.shape[1], positions, len(positions), limit, times)

@@ -6,6 +6,9 @@ intact ones less the give that is left. In the other it pays the former, and eac
 least that any value there costs the inliers.
 """
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Cube, Matrix, Vector
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.fpt._compiled.cover import covers
@@ -41,15 +44,15 @@ from fptsolve.fpt._compiled.screen import greedy, reach
 def edit(
     rows: Rows,
     table: Table,
-    tuples: Array,
-    ends: Array,
+    tuples: Cube[np.int64],
+    ends: Matrix[np.int32],
     start: int,
     end: int,
     budget: int,
     cover: int,
     quota: int,
     sheet: Sheet,
-    stop: Array,
+    stop: Vector[np.int64],
 ) -> tuple[int, int]:
     """Edit the tuples from `start` to `end`, until the work exceeds the quota.
 

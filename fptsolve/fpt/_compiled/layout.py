@@ -1,12 +1,14 @@
 """The arrays of the kernels. A set of positions is a row of 64-bit words.
 
-A batch of tuples is an array of tuples × seeds × (`ROW`, `RADIUS`). Distances and symbols are int32, flags
-int8, and all else int64.
+A batch of tuples is an array of tuples × seeds × (`ROW`, `RADIUS`).
 """
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
+
+from fptsolve._kernels.arrays import Cube, Matrix, Vector
 
 Array = NDArray[Any]
 
@@ -28,10 +30,10 @@ class Rows(NamedTuple):
         groups: in feature selection, k. Otherwise 0.
     """
 
-    symbols: Array
-    planes: Array
-    weights: Array
-    halves: Array
+    symbols: Matrix[np.int32]
+    planes: Cube[np.int64]
+    weights: Vector[np.int64]
+    halves: Vector[np.int32]
     inliers: int
     groups: int
 
@@ -49,10 +51,10 @@ class Table(NamedTuple):
         firsts: seed i determines the clusters from `firsts[i + 1]`, which is its own, to `firsts[i + 2]`.
     """
 
-    patterns: Array
-    symbols: Array
-    ranges: Array
-    firsts: Array
+    patterns: Matrix[np.int32]
+    symbols: Matrix[np.int32]
+    ranges: Matrix[np.int64]
+    firsts: Vector[np.int64]
 
 
 class Levels(NamedTuple):
@@ -72,16 +74,16 @@ class Levels(NamedTuple):
         work: one number, the work done.
     """
 
-    near: Array
-    ranges: Array
-    parts: Array
-    sizes: Array
-    center: Array
-    words: Array
-    lines: Array
-    tally: Array
-    largest: Array
-    work: Array
+    near: Matrix[np.int32]
+    ranges: Cube[np.int64]
+    parts: Cube[np.int64]
+    sizes: Matrix[np.int64]
+    center: Matrix[np.int64]
+    words: Vector[np.int64]
+    lines: Matrix[np.int32]
+    tally: Vector[np.int64]
+    largest: Vector[np.int64]
+    work: Vector[np.int64]
 
 
 LOW, HIGH, REFINED, BROKEN, CHOICE, ORDER, AHEAD, EDITED, TIMES = range(9)
@@ -113,14 +115,14 @@ class Sheet(NamedTuple):
         tally, work: as in `Levels`.
     """
 
-    columns: Array
-    weights: Array
-    errors: Array
-    edges: Array
-    allowed: Array
-    places: Array
-    lines: Array
-    left: Array
-    best: Array
-    tally: Array
-    work: Array
+    columns: Matrix[np.int32]
+    weights: Vector[np.int64]
+    errors: Cube[np.int32]
+    edges: Matrix[np.int8]
+    allowed: Matrix[np.int8]
+    places: Matrix[np.int64]
+    lines: Matrix[np.int32]
+    left: Vector[np.int64]
+    best: Vector[np.int64]
+    tally: Vector[np.int64]
+    work: Vector[np.int64]

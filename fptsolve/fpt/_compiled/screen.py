@@ -5,6 +5,9 @@ the cap for each outlier, is a lower bound, and a seed adds what the cap took fr
 the distance of the farthest inlier, and gives the cost of greedy assignment.
 """
 
+import numpy as np
+
+from fptsolve._kernels.arrays import Cube, Matrix, Vector
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.fpt._compiled.layout import RADIUS, ROW, Array, Levels, Rows, Table
@@ -15,12 +18,12 @@ from fptsolve.fpt._compiled.refine import LOWER, group, insert, may_seed, merge,
 def screen(
     rows: Rows,
     table: Table,
-    tuples: Array,
+    tuples: Cube[np.int64],
     budget: int,
     levels: Levels,
-    stop: Array,
-    stops: Array,
-    ends: Array,
+    stop: Vector[np.int64],
+    stops: Vector[np.int64],
+    ends: Matrix[np.int32],
 ) -> None:
     """For each tuple, a key that its next seed is below, and whether it may end here instead.
 

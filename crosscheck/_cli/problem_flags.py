@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from fptsolve import Problem
 
 EXAMPLE = Path(__file__).parent.parent / "_tables" / "synthetic-survey.csv"
-_KEYS = ("k", "rank", "field", "outliers", "budget")
-_TABLE_PROBLEMS = "feature-selection, clustering, low-rank, boolean-rank or projective-clustering"
+_KEYS = ("k", "rank", "field", "outliers", "features", "budget")
+_TABLE_PROBLEMS = (
+    "clustering, sparse-clustering, feature-selection, low-rank, boolean-rank or projective-clustering"
+)
 _FLAGS = "--problem feature-selection --k 3 --outliers 3"
 EXAMPLE_FLAGS = f"--example {_FLAGS} --ignore respondent"
 
@@ -33,7 +35,7 @@ class Posed:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags of `solve` and `frontier`."""
-    add_problem_arguments(parser, required=True)
+    add_problem_arguments(parser, required=True, profile=True)
     parser.add_argument(
         "--solver",
         metavar="NAME",
@@ -46,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_flag(parser)
 
 
-def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
+def add_problem_arguments(parser: argparse.ArgumentParser, required: bool, profile: bool = False) -> None:
     """The input, and the flags that `pose` reads."""
     source = parser.add_mutually_exclusive_group(required=required)
     source.add_argument(
@@ -64,9 +66,10 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
     add(
         "--problem",
         metavar="NAME",
-        help="feature-selection (which columns spoil k clusters?), clustering (which rows do?), and for "
-        "matrices low-rank, boolean-rank or projective-clustering. The cost is the number of cells that "
-        "differ from their cluster's center or their row's reconstruction",
+        help="clustering (which k groups do the rows form?), sparse-clustering (which columns tell them "
+        "apart?), feature-selection (which columns spoil them?), and for matrices low-rank, boolean-rank or "
+        "projective-clustering. The cost is the number of cells that differ from their cluster's center or "
+        "their row's reconstruction",
     )
     add("--k", type=at_least(1), help="the most clusters")
     add("--rank", type=at_least(1), metavar="R", help="the most basis vectors")
@@ -77,11 +80,20 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool) -> No
         metavar="N",
         help="the most rows to drop; columns in feature-selection",
     )
+    add(
+        "--features",
+        type=at_least(0),
+        metavar="N",
+        help="the most columns in which the centers of sparse-clustering differ; in feature-selection, the "
+        "columns to keep, in place of --outliers",
+    )
     add("--budget", type=at_least(0), metavar="B", help="the greatest cost to accept")
-    add_reading_arguments(parser)
+    add_reading_arguments(parser, profile=profile)
 
 
-def add_reading_arguments(parser: argparse.ArgumentParser, columns_flag: str = "--columns") -> None:
+def add_reading_arguments(
+    parser: argparse.ArgumentParser, columns_flag: str = "--columns", profile: bool = False
+) -> None:
     """The flags that `read_table` reads. A command with a `--columns` of its own names another flag."""
     add = parser.add_argument_group("reading a table").add_argument
     add(
@@ -92,12 +104,26 @@ def add_reading_arguments(parser: argparse.ArgumentParser, columns_flag: str = "
         help="keep only these: names, numbers from 1 or ranges like 2-5, with commas",
     )
     add("--ignore", action="append", metavar="COLUMNS", help="leave these out")
+    if profile:
+        add(
+            "--profile",
+            action="append",
+            metavar="COLUMNS",
+            help="leave these out of the cost; solve shows their values by cluster",
+        )
     add(
         "--missing",
         choices=["ignore", "category", "zero"],
         help="empty, ?, NA and nan cost nothing (default), are a value, or are 0 beside ticks like x",
     )
     add("--missing-values", action="append", metavar="LIST", help="also missing: --missing-values=-99,n/a")
+    add(
+        "--present",
+        action="append",
+        metavar="VALUES",
+        help="these count as 1 and all other values as 0, as a rank problem needs: 2 or often,always or 1- "
+        "for 1 and above",
+    )
     add("--weights", metavar="COLUMN", help="how many copies of each row there are; fractions are scaled")
     add("--split", action="append", metavar="COLUMNS", help="multi-select: a yes/no column for each option")
     add(
@@ -186,7 +212,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name, None) is not None}
 
 
 def _reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -214,20 +240,26 @@ def _fitting(name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
 def _check_flags(name: str, keys: Mapping[str, Any]) -> None:
     from fptsolve import InputError
 
-    for key in keys.keys() - _fitting(name, keys).keys():
+    also = {"features"} if name == "feature-selection" else set()
+    for key in sorted(keys.keys() - _fitting(name, keys).keys() - also):
         raise InputError(f"--{key} does not apply to {name}")
+    if also and {"features", "outliers"} <= keys.keys():
+        raise InputError("--features counts the columns to keep and --outliers those to drop; give only one")
 
 
 def _from_json(
     content: bytes, name: str | None, keys: dict[str, Any], defaults: Mapping[str, int]
 ) -> "Problem":
     from crosscheck._files import parse_json
+    from crosscheck._tables.table import keeping
     from fptsolve import from_dict
     from fptsolve._problems import PROBLEMS
 
     document = parse_json(content)
     if not isinstance(document, dict):
         return from_dict(document)
+    if isinstance(document.get("instance"), dict):  # A finding, of any format.
+        document = document["instance"]
     own = str(document.get("problem"))
     if name is not None and name in PROBLEMS and own in PROBLEMS:
         # Keys that only the file's own problem takes go with it.
@@ -236,7 +268,9 @@ def _from_json(
     if (name or own) in PROBLEMS:
         _check_flags(name or own, keys)
         document = _fitting(name or own, defaults) | document
-    return from_dict(document | keys | ({} if name is None else {"problem": name}))
+    kept = keys.pop("features", None) if (name or own) == "feature-selection" else None
+    problem = from_dict(document | keys | ({} if name is None else {"problem": name}))
+    return problem if kept is None else keeping(problem, kept)
 
 
 def _table_keys(name: str | None, keys: dict[str, Any], defaults: Mapping[str, int]) -> dict[str, Any]:
@@ -253,8 +287,9 @@ def _table_keys(name: str | None, keys: dict[str, Any], defaults: Mapping[str, i
         cause = "a table needs --problem" if name is None else f"--problem: unknown problem {name!r}"
         raise InputError(f"{cause}; choose {_TABLE_PROBLEMS}, as in {_FLAGS}")
     _check_flags(name, keys)
-    keys = _fitting(name, defaults) | keys
-    for key in _fitting(name, {"k": None, "rank": None}):
+    if not (name == "feature-selection" and "features" in keys and "outliers" in defaults):
+        keys = _fitting(name, defaults) | keys
+    for key in _fitting(name, dict.fromkeys(("k", "rank", "features"))):
         if key not in keys:
             raise InputError(f"{name} needs --{key}")
     return keys

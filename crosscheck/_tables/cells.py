@@ -33,6 +33,8 @@ def tidy(text: str) -> str:
 
 def spell(value: object) -> str:
     """A typed cell as a CSV file would hold it."""
+    if isinstance(value, tuple):  # The name of a DataFrame's column, on several levels.
+        return " - ".join(filter(None, map(spell, value)))
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:

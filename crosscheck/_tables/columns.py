@@ -67,6 +67,10 @@ class Rules:
     as_text: bool = False
     codes: Mapping[str, str] = field(default_factory=dict)
 
+    def plain(self, texts: list[str]) -> list[str]:
+        """A column's values without the points that part thousands."""
+        return cells.without_thousands_points(texts) if self.decimal_commas and not self.as_text else texts
+
     def meaning(self, text: str) -> str | Decimal | None:
         if self.missing_values and any(
             cells.meaning(spelling, self.case_sensitive) in self.missing_values
@@ -87,14 +91,7 @@ def categorise(
     present = np.flatnonzero(counts)
     present = present[np.argsort(-counts[present], kind="stable")]
     spelled = list(map(texts.__getitem__, present.tolist()))
-    keys = list(
-        map(
-            rules.meaning,
-            cells.without_thousands_points(spelled)
-            if rules.decimal_commas and not rules.as_text
-            else spelled,
-        )
-    )
+    keys = list(map(rules.meaning, rules.plain(spelled)))
     absent = [at for at, key in enumerate(keys) if key is None]
     missing, words = int(counts[present[absent]].sum()), tuple(spelled[at] for at in absent)
     if rules.missing == "zero" and absent:  # They join a category like 0 or no, if there is one.

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -25,7 +27,7 @@ def weights(grid: Grid, position: int, width: int, rules: Rules) -> Copies:
     """The copies of each row of a problem of `width` columns."""
     present, inverse = np.unique(grid.cells[:, position], return_inverse=True)
     texts = [grid.texts[cell] for cell in present]
-    numbers = map(cells.number, cells.without_thousands_points(texts) if rules.decimal_commas else texts)
+    numbers = map(cells.number, rules.plain(texts))
     values = np.array([-1 if number is None else float(number) for number in numbers], float)[inverse]
     for row in np.flatnonzero((values < 0) | (values > 1e15))[:1]:
         raise InputError(
@@ -78,6 +80,33 @@ def tick_boxes(columns: Sequence[Column], grid: Grid, missing: str) -> dict[int,
         for column, states in zip(options, ticked + ticked.max(axis=0), strict=True):
             boxes[column.position] = categorise(column.name, column.position, states, _STATES, Rules(missing))
     return boxes
+
+
+def is_listed(label: str, values: Sequence[str], rules: Rules) -> bool:
+    """Whether a value, or the code behind it, is among `values`, where 2-5 and 1- are ranges of numbers."""
+    spellings = {label, rules.codes.get(label, label)}
+    meanings = {cells.meaning(text, rules.case_sensitive) for text in spellings} - {None}
+    numbers = [number for text in spellings if (number := cells.number(text)) is not None]
+    for value in values:
+        if value in spellings or cells.meaning(value, rules.case_sensitive) in meanings:
+            return True
+        if ends := re.fullmatch(r"(.+?)(?<![eE])-(.*)", value):
+            low, high = cells.number(ends[1]), cells.number(ends[2]) if ends[2] else Decimal("inf")
+            if low is not None and high is not None and any(low <= number <= high for number in numbers):
+                return True
+    return False
+
+
+def presence(column: Column, values: Sequence[str], rules: Rules) -> Column:
+    """1 for these values and 0 for the others, of a column whose missing cells are still `UNKNOWN`."""
+    states = np.zeros(max(column.labels, default=0) + 2, np.int32)
+    labels = list(column.labels.values())
+    for symbol, label in zip(column.labels, rules.plain(labels), strict=True):
+        states[symbol] = 1 + is_listed(label, values, rules)
+    marked = categorise(
+        column.name, column.position, states[column.symbols], ["", "0", "1"], Rules(rules.missing)
+    )
+    return replace(marked, missing_words=column.missing_words)
 
 
 def is_multi_select(labels: Sequence[str]) -> bool:

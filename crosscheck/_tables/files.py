@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
 import zipfile
@@ -11,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from crosscheck._tables.sheet import MAX_BYTES, check_size
 from fptsolve import InputError
@@ -27,6 +28,11 @@ def source_name(path: str | Path) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 
+def name_of(source: str | os.PathLike[str] | IO[Any]) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else "the open file"
+
+
 @contextmanager
 def naming(path: str | Path) -> Iterator[None]:
     """Put the name of a file or flag before any `InputError`."""
@@ -36,9 +42,9 @@ def naming(path: str | Path) -> Iterator[None]:
         raise InputError(f"{source_name(path)}: {error}") from error
 
 
-def load(path: str | Path, member: str | None = None) -> tuple[bytes, str]:
+def load(source: str | os.PathLike[str] | IO[Any], member: str | None = None) -> tuple[bytes, str]:
     """The unpacked content and its suffix. `member` chooses among the files of a zip archive."""
-    content, name = _read(path), Path(path).name.lower()
+    content, name = _read(source), Path(name_of(source)).name.lower()
     try:
         if opener := next((opener for mark, opener in _OPENERS.items() if re.match(mark, content)), None):
             with opener(io.BytesIO(content)) as file:
@@ -52,18 +58,32 @@ def load(path: str | Path, member: str | None = None) -> tuple[bytes, str]:
     return content, Path(re.sub(r"\.(gz|bz2|xz)$", "", name)).suffix.lower()
 
 
-def _read(path: str | Path) -> bytes:
+def _read(source: str | os.PathLike[str] | IO[Any]) -> bytes:
     try:
-        if str(path) == "-":
-            content = sys.stdin.buffer.read(MAX_BYTES + 1)
-        else:
-            check_size(Path(path).stat().st_size, MAX_BYTES, "bytes")
-            with Path(path).open("rb") as file:
-                content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from error
-    check_size(len(content), MAX_BYTES, "bytes")
-    return content
+        if not isinstance(source, str | os.PathLike):
+            return _rest(source)
+        if str(source) == "-":
+            return _rest(sys.stdin.buffer)
+        check_size(Path(source).stat().st_size, MAX_BYTES, "bytes")
+        with Path(source).open("rb") as file:
+            return _rest(file)
+    except InputError:
+        raise
+    except UnicodeError as error:
+        raise InputError(f"cannot decode it ({error}); open it with 'rb', or give its path") from error
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from error
+
+
+def _rest(file: IO[Any]) -> bytes:
+    """Text becomes UTF-8. A stream without a buffer may give less than it is asked for."""
+    pieces, size = [], 0
+    while piece := file.read(MAX_BYTES + 1 - size):
+        pieces.append(piece.encode() if isinstance(piece, str) else piece)
+        check_size(size := size + len(pieces[-1]), MAX_BYTES, "bytes")
+        if isinstance(file, io.BufferedReader):  # It gave all. A terminal would wait for a second Ctrl-D.
+            break
+    return b"".join(pieces)
 
 
 def _unzipped(content: bytes, name: str, member: str | None) -> tuple[bytes, str]:

@@ -28,6 +28,7 @@ class Names:
             f"column {j}" if not name else name if counts[name] == 1 else f"{name} (column {j})"
             for j, name in enumerate(given, 1)
         )
+        self._numbers_are_names = grid.origin.index is not None  # As in a DataFrame made from an array.
         self._known: dict[str, set[int]] = {}
         for row in (self.shown, grid.header or (), *grid.aliases):
             for j, name in enumerate(row):
@@ -35,7 +36,9 @@ class Names:
 
     def positions(self, chosen: Chosen) -> set[int]:
         positions = set()
-        for item in [chosen] if isinstance(chosen, str | int) else chosen:
+        for item in chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]:
+            if self._numbers_are_names and not isinstance(item, str):
+                item = cells.spell(item)
             if not isinstance(item, str):
                 positions.add(self._numbered(integer("column", item)))
                 continue

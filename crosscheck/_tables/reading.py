@@ -1,11 +1,15 @@
 """From a file to a `Table`."""
 
+import io
+import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crosscheck._tables import advice, cells, conventions, delimited, files, sparse, typed, workbook
 from crosscheck._tables.columns import Column, Rules, categorise
@@ -16,6 +20,11 @@ from crosscheck._tables.sheet import Grid, Sheet
 from crosscheck._tables.table import Table
 from fptsolve import InputError
 from fptsolve._validate import integer, show
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Values = Iterable[str | float] | str | float
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook; save it as plain xlsx or CSV",
@@ -30,8 +39,10 @@ class Options:
 
     columns: Chosen | None = None
     ignore: Chosen = ()
+    profile: Chosen = ()
     missing: str | None = None
-    missing_values: Iterable[str | float] | str | float = ()
+    missing_values: Values = ()
+    present: Values = ()
     weights: str | int | None = None
     split: Chosen = ()
     layout: str | None = None
@@ -47,12 +58,14 @@ class Options:
 
 
 def read_table(
-    path: str | Path,
+    path: "str | os.PathLike[str] | IO[Any] | pd.DataFrame | NDArray[Any]",
     *,
     columns: Chosen | None = None,
     ignore: Chosen = (),
+    profile: Chosen = (),
     missing: str | None = None,
-    missing_values: Iterable[str | float] | str | float = (),
+    missing_values: Values = (),
+    present: Values = (),
     weights: str | int | None = None,
     split: Chosen = (),
     layout: str | None = None,
@@ -66,16 +79,29 @@ def read_table(
     member: str | None = None,
     skip: int = 0,
 ) -> Table:
-    """Read text, xlsx, ARFF, Matrix Market, .npy, Parquet, SPSS or Stata; the path `-` is standard input.
+    """Read a table of categories, on which `Table.problem` then poses a problem.
 
-    Columns go by name, by number from 1, or by range, as in "2-5".
+    >>> import io
+    >>> text = "id,pet,home\\n1,cat,flat\\n2,cat,flat\\n3,dog,house\\n4,dog,\\n"
+    >>> table = read_table(io.StringIO(text), ignore="id")
+    >>> table
+    Table(4 rows × 2 columns: pet, home; 1 missing cell)
+    >>> table.problem("clustering", k=2).data.tolist()
+    [[0, 0], [0, 0], [1, 1], [1, -1]]
+
+    Columns go by name, by number from 1, or by range, as in "2-5". Give one, or a list.
 
     Args:
+        path: a DataFrame, a NumPy array, an open file, a path, or "-" for standard input. A file holds text
+            such as CSV, or xlsx, ARFF, FASTA, Matrix Market, .npy, Parquet, SPSS or Stata, and may be
+            compressed. A DataFrame's index is left out, unless `columns` names it.
         columns: keep only these.
         ignore: columns to leave out.
+        profile: columns to leave out of the cost, which a report shows by cluster.
         missing: empty cells, `?`, `NA` and `nan` cost nothing ("ignore", the default), are a value
             ("category"), or are 0 ("zero").
         missing_values: further values that mean missing, such as -99.
+        present: the values that count as 1, such as 2, or "1-" for 1 and above. All others count as 0.
         weights: the column that says how many copies of each row there are.
         split: multi-select columns, to become a yes/no column for each option.
         layout: "baskets" if a line lists items, "triplets" if it gives a row, a column and a value.
@@ -84,24 +110,40 @@ def read_table(
         case_sensitive: keep apart values that differ only in letter case.
         as_text: columns in which each spelling is a value of its own, and only an empty cell is missing.
         separator: what parts the cells of a text file.
-        encoding: of a text file.
+        encoding: of a text, SPSS or Stata file.
         sheet: the name of a workbook's sheet.
         member: the name of a file in a zip archive.
         skip: lines to pass over at the top.
 
-    Whatever else is None is detected. What is wrong or cannot be told raises `InputError`.
+    Whatever else is None is detected, and `Table.notes` says what was guessed. What is wrong or cannot be
+    told raises `fptsolve.InputError`.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
-    with naming(path):
+    pandas = sys.modules.get("pandas")  # Whoever has a DataFrame has loaded it.
+    if pandas and isinstance(path, pandas.DataFrame | pandas.Series):
+        return _table(typed.of_frame(pandas.DataFrame(path)), options)
+    if isinstance(path, np.ndarray):
+        return _table(typed.of_array(path), options)
+    if not isinstance(path, str | os.PathLike) and not hasattr(path, "read"):
+        raise InputError(f"path: expected a path, an open file, a DataFrame or an array, got {show(path)}")
+    if isinstance(path, str) and "\n" in path:
+        raise InputError("path: this is text and no path; pass it as io.StringIO(text)")
+    if isinstance(path, io.TextIOBase):  # It is decoded already.
+        options = replace(options, encoding=None)
+    with naming(files.name_of(path)):
         return parse_table(*files.load(path, member), options)
 
 
 def parse_table(content: bytes, suffix: str, options: Options) -> Table:
+    return _table(_sheet(content, suffix, options), options)
+
+
+def _table(sheet: Sheet, options: Options) -> Table:
     if options.missing not in (None, "ignore", "category", "zero"):
         raise InputError(f"missing: expected 'zero', 'ignore' or 'category', got {show(options.missing)}")
     if options.layout not in (None, "baskets", "triplets"):
         raise InputError(f"layout: expected 'baskets' or 'triplets', got {show(options.layout)}")
-    grid = _grid(_sheet(content, suffix, options), options)
+    grid = _grid(sheet, options)
     names = Names(grid)
 
     def chosen(option: str) -> set[int]:
@@ -111,8 +153,11 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     weighing, split = chosen("weights"), chosen("split")
     if options.weights is not None and len(weighing) != 1:
         raise InputError(f"--weights: expected one column, got {len(weighing)}")
-    kept = set(range(len(names.shown))) if options.columns is None else chosen("columns")
-    kept -= chosen("ignore") | weighing
+    profiled, as_text = chosen("profile"), chosen("as_text")
+    data = range(len(names.shown) - (grid.origin.index or 0))
+    kept = (
+        (set(data) if options.columns is None else chosen("columns")) - chosen("ignore") - weighing - profiled
+    )
     codes = _listed(options.missing_values)
     rules = Rules(
         options.missing or "ignore",
@@ -120,11 +165,15 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
         options.case_sensitive,
         decimal_commas=grid.origin.separator == ";" or cells.have_decimal_commas(grid.texts),
     )
-    used = tuple(_columns(grid, names, sorted(kept), rules, chosen("as_text"), split))
+    present = _listed(options.present)
+    used = tuple(_columns(grid, names, sorted(kept), rules, as_text, split, present))
     if not used:
         raise InputError("no column is left; see --columns and --ignore")
+    if present and not any("1" in column.labels.values() for column in used):
+        raise InputError(f"--present: no cell is {' or '.join(map(show, present))}")
     ignored = tuple(j for j in range(len(names.shown)) if j not in kept and j not in weighing)
-    table = Table((), names, used, grid, ignored, rules.missing)
+    profile = tuple(_columns(grid, names, sorted(profiled), rules, as_text, split, []))
+    table = Table((), names, used, grid, ignored, rules.missing, profile=profile)
     for position in weighing:
         with naming("--weights"):
             table = replace(table, weights=(position, conventions.weights(grid, position, len(used), rules)))
@@ -132,7 +181,7 @@ def parse_table(content: bytes, suffix: str, options: Options) -> Table:
     return replace(table, notes=(*grid.notes, *notes))
 
 
-def _listed(values: Iterable[str | float] | str | float) -> list[str]:
+def _listed(values: Values) -> list[str]:
     """Text may list several values with commas, or be one."""
     texts = [
         cells.spell(value)
@@ -142,9 +191,15 @@ def _listed(values: Iterable[str | float] | str | float) -> list[str]:
 
 
 def _columns(
-    grid: Grid, names: Names, kept: list[int], rules: Rules, as_text: set[int], split: set[int]
+    grid: Grid,
+    names: Names,
+    kept: list[int],
+    rules: Rules,
+    as_text: set[int],
+    split: set[int],
+    present: list[str],
 ) -> Iterator[Column]:
-    by_column, count = np.ascontiguousarray(grid.cells.T), len(kept)
+    by_column, count = np.ascontiguousarray(grid.cells.T) if kept else grid.cells.T, len(kept)
 
     def rules_of(j: int) -> Rules:
         return replace(rules, as_text=j in as_text, codes=grid.origin.codes.get(j, {}))
@@ -162,6 +217,10 @@ def _columns(
                 options = list(conventions.split(names.shown[j], j, grid, rules_of(j), count - 1))
             count += len(options) - 1
             yield from options
+        elif present:
+            yield conventions.presence(
+                column(j, replace(rules_of(j), missing="ignore")), present, rules_of(j)
+            )
         else:
             yield column(j, rules_of(j))
 

@@ -28,6 +28,7 @@ class Origin:
         is_matrix: whether the format has no header.
         codes: by column, the code behind each value label.
         merges: the first and last row (from 1) and column (from 0) of each block of merged cells.
+        index: for a DataFrame, how many of the last columns are its index, which is no data.
     """
 
     description: str
@@ -38,6 +39,7 @@ class Origin:
     is_matrix: bool = False
     codes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
     merges: Sequence[tuple[int, int, int, int]] = ()
+    index: int | None = None
 
     @property
     def unit(self) -> str:

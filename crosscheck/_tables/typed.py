@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -40,12 +40,21 @@ def reading_as(form: str, way_out: str = "save it again, or as CSV") -> Iterator
 def read_array(content: bytes) -> Sheet:
     with reading_as(".npy", "save an array of numbers or strings"):
         array = np.load(io.BytesIO(content), allow_pickle=False)
+    return of_array(array)
+
+
+def of_array(array: NDArray[Any], description: str = "NumPy array") -> Sheet:
     if array.ndim != 2 or array.dtype.kind not in "biufUS":
         raise InputError(
             f"expected an array of numbers or strings with rows and columns, got shape {array.shape} "
             f"of {array.dtype}; reshape or convert it"
         )
-    return _of_array(array, "NumPy array")
+    check_shape(*array.shape)
+    values = np.unique(array)
+    check_size(len(values), MAX_DISTINCT, "distinct values")
+    builder = SheetBuilder()
+    builder.add_matrix(builder.indices(_spelled(values))[np.searchsorted(values, array)], 1)
+    return builder.build(Origin(description, is_matrix=True))
 
 
 def read_matrix_market(content: bytes) -> Sheet:
@@ -58,16 +67,17 @@ def read_matrix_market(content: bytes) -> Sheet:
         check_shape(rows, columns)
         check_size(entries, MAX_CELLS, "cells")
         matrix = scipy_io.mmread(io.BytesIO(content))
-    return _of_array(matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), "Matrix Market")
+    return of_array(matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), "Matrix Market")
 
 
-def _of_array(array: NDArray[Any], description: str) -> Sheet:
-    check_shape(*array.shape)
-    values = np.unique(array)
-    check_size(len(values), MAX_DISTINCT, "distinct values")
-    builder = SheetBuilder()
-    builder.add_matrix(builder.indices(map(cells.spell, values.tolist()))[np.searchsorted(values, array)], 1)
-    return builder.build(Origin(description, is_matrix=True))
+def of_frame(frame: Any) -> Sheet:
+    """An index with a name or with words becomes the last columns, so that the others keep their numbers."""
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    index = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
+    names = [*frame.columns, *("index" if level.name is None else level.name for level in index)]
+    origin = Origin("DataFrame", header=(tuple(map(cells.spell, names)),), index=len(index))
+    columns = [*(column for _, column in frame.items()), *(level.to_series() for level in index)]
+    return _of_columns(columns, origin, {})
 
 
 def read_parquet(content: bytes) -> Sheet:
@@ -84,7 +94,11 @@ def read_parquet(content: bytes) -> Sheet:
         frame = file.read().to_pandas(integer_object_nulls=True)
         if any(frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
-        return _of_frame(frame, Origin("Parquet", header=(tuple(map(str, frame.columns)),)), {})
+        return _of_columns(
+            [column for _, column in frame.items()],
+            Origin("Parquet", header=(tuple(map(str, frame.columns)),)),
+            {},
+        )
 
 
 def read_labelled(content: bytes, program: str) -> Sheet:
@@ -99,7 +113,11 @@ def read_labelled(content: bytes, program: str) -> Sheet:
     labels = {name: _distinct(own) for name, own in about.variable_value_labels.items()}
     codes = {j: {v: k for k, v in labels.get(name, {}).items()} for j, name in enumerate(frame.columns)}
     questions = tuple(label or "" for label in about.column_labels)
-    return _of_frame(frame, Origin(program, header=(tuple(frame.columns), questions), codes=codes), labels)
+    return _of_columns(
+        [column for _, column in frame.items()],
+        Origin(program, header=(tuple(frame.columns), questions), codes=codes),
+        labels,
+    )
 
 
 def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
@@ -113,20 +131,34 @@ def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
     return tidy
 
 
-def _of_frame(frame: Any, origin: Origin, labels: Mapping[str, Mapping[str, str]]) -> Sheet:
+def _of_columns(columns: Sequence[Any], origin: Origin, labels: Mapping[str, Mapping[str, str]]) -> Sheet:
+    """From Series of one length."""
+    check_shape(rows := len(columns[0]) if columns else 0, len(columns))
     builder = SheetBuilder()
-    matrix = np.empty(frame.shape, np.int32)
-    for j, (name, column) in enumerate(frame.items()):
-        if column.dtype == object:
-            column = column.map(_flat, na_action="ignore")
+    matrix = np.empty((rows, len(columns)), np.int32)
+    for j, column in enumerate(columns):
+        if column.dtype == object or str(column.dtype).startswith(("list", "large_list")):
+            column = column.astype(object).map(_flat, na_action="ignore")
         places, values = column.factorize()
-        own = labels.get(name, {})
-        texts = [own.get(text, text) for text in map(cells.spell, values.tolist())]
+        own = labels.get(column.name, {})
+        texts = [own.get(text, text) for text in _spelled(values)]
         matrix[:, j] = builder.indices([*texts, ""])[places]  # A missing cell has the place -1.
     builder.add_matrix(matrix, 1)
     return builder.build(origin)
 
 
+def _spelled(values: Any) -> list[str]:
+    """A float32 is the shortest decimal that gives it: 0.1, and not 0.10000000149011612."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f" and array.itemsize < 8:
+        values = np.where(array == np.round(array), array, array.astype(str).astype(float))
+    return list(map(cells.spell, values.tolist()))
+
+
 def _flat(value: object) -> str:
     """A list becomes a multi-select cell."""
-    return ";".join(map(cells.spell, value.tolist())) if isinstance(value, np.ndarray) else cells.spell(value)
+    if isinstance(value, np.ndarray | np.number | np.bool_):
+        return ";".join(_spelled(np.ravel(value)))
+    if isinstance(value, set | frozenset):
+        return ";".join(sorted(map(cells.spell, value)))
+    return ";".join(map(cells.spell, value)) if isinstance(value, list | tuple) else cells.spell(value)

@@ -69,7 +69,7 @@ def assign(rows: Ints, weights: Ints, centers: Ints, names: Sequence[Sequence[st
     """Each row joins its nearest center, and among several the one that has most rows without any tie.
 
     Centers that are equal in that too go by `names`, their values as text. So the clusters depend neither on
-    the order of the rows or centers nor on how values became symbols. There must be a row with a weight.
+    the order of the rows or centers nor on how values became symbols.
     """
     order = np.array(sorted(range(len(centers)), key=names.__getitem__))
     alphabetical = np.argsort(order)
@@ -86,7 +86,7 @@ def assign(rows: Ints, weights: Ints, centers: Ints, names: Sequence[Sequence[st
         ranked = order[np.lexsort((alphabetical[order], -least[order]))]
         if (ranked == order).all():
             # A center that loses all its rows is no cluster, so a tie with it is no tie.
-            ranked = order[np.isin(order, labels[weights > 0])]
+            ranked = order[np.isin(order, labels[weights > 0] if weights.any() else order[0])]
             if len(ranked) == len(order):
                 return Assignment(order, labels, tied, least, least + shared)
             tied |= ~np.isin(labels, ranked)  # Rows without weight need another center.

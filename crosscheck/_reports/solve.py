@@ -14,10 +14,11 @@ from crosscheck._reports.answer import Answer
 from crosscheck._reports.html import Content, Markup, tag
 from crosscheck._reports.legend import Legend, of_instance, of_table
 from crosscheck._reports.matrix import matrix_section
-from crosscheck._solvers.registry import SOLVERS, solve
 from crosscheck._tables.names import shortened_apart
 from crosscheck._tables.table import Table
 from fptsolve import InputError, Problem, Result, SparseClustering, Status
+from fptsolve._solving.front import solve
+from fptsolve._solving.records import SOLVERS
 from fptsolve._validate import show
 
 _MAX_NAMES = 100
@@ -84,7 +85,7 @@ def _doubted(problem: Problem, result: Result) -> Result:
         bound = max(bound, (problem.budget or 0) + 1)
     if not bound:
         return result
-    other = solve(problem.replace(budget=None), "search", max_steps=_DOUBTING_STEPS)
+    other = solve(problem.replace(budget=None), max_steps=_DOUBTING_STEPS)
     if other.cost is not None and other.cost < bound:
         raise InputError(
             f"result: it claims that no solution of this problem costs less than {bound:,}, but one costs "

@@ -1,16 +1,17 @@
 """Products with a fixed basis, and the coefficients that bring a product closest to a row."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fptsolve._nearest import nearest
 from fptsolve._validate import UNKNOWN
 from fptsolve.estimators._inputs import Ints
-from fptsolve.estimators._rows import distinct_rows, nearest
+from fptsolve.estimators._rows import distinct_rows
 
 MAX_COMBINATIONS = 2**14
+_BLOCK_ENTRIES = 2**20
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,12 @@ class Span:
         used = np.flatnonzero(self.basis.any(axis=1))
         result = np.zeros((len(rows), len(self.basis)), np.int64)
         if self.is_small:
-            options = np.zeros((self.field ** len(used), len(self.basis)), np.int64)
-            options[:, used] = list(product(range(self.field), repeat=len(used)))
-            return options[nearest(rows, self.combine(options))]
+            distinct, places = distinct_rows(rows)
+            numbers, combinations = self._combinations(used)
+            best = (_nearest_bits if self.field == 2 else nearest)(distinct, combinations)
+            digits = self.field ** np.arange(len(used))[::-1]
+            result[:, used] = (numbers[best, None] // digits % self.field)[places]
+            return result
         if self.boolean:
             result[:, used] = _cover(rows, self.basis[used])
             return result
@@ -51,6 +55,23 @@ class Span:
             solved = _eliminate(rows[alike][:, known], self.basis[used][:, known], self.field)
             result[np.ix_(alike, used)] = solved
         return result
+
+    def _combinations(self, used: NDArray[np.intp]) -> tuple[Ints, Ints]:
+        """The distinct ones, each with the least number whose digits are coefficients that make it."""
+        rows = np.zeros((1, self.basis.shape[1]), np.min_scalar_type(2 * self.field))
+        for vector in self.basis[used[::-1]]:
+            terms = (np.outer(np.arange(self.field), vector) % self.field).astype(rows.dtype)[:, None]
+            rows = (rows | terms if self.boolean else (rows + terms) % self.field).reshape(-1, len(vector))
+        numbers = np.sort(np.unique(distinct_rows(rows)[1], return_index=True)[1])
+        return numbers, rows[numbers]
+
+
+def _nearest_bits(rows: Ints, combinations: Ints) -> Ints:
+    """`nearest` for 0s and 1s, as a product of matrices: a 1 gains at the row's 1s and loses at its 0s."""
+    kind = np.float32 if rows.shape[1] < 2**24 else np.float64
+    gains, ones = np.where(rows == UNKNOWN, 0, 2 * rows - 1).astype(kind), combinations.T.astype(kind)
+    step = 1 + _BLOCK_ENTRIES // len(combinations)
+    return np.concatenate([(gains[at : at + step] @ ones).argmax(axis=1) for at in range(0, len(rows), step)])
 
 
 def _cover(rows: Ints, basis: Ints) -> Ints:

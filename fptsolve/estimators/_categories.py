@@ -39,7 +39,7 @@ class Column:
 def learn_columns(table: pd.DataFrame, n_bins: int | None) -> list[Column]:
     columns, binned = [], []
     for name, series in table.items():
-        values = sorted(_distinct(name, series.dropna().tolist()), key=_order)
+        values = sorted(_distinct(name, _factorised(series)[0]), key=_order)
         if n_bins and not isinstance(series.dtype, pd.CategoricalDtype) and _is_continuous(values):
             marks = np.linspace(float(values[0]), float(values[-1]), 2 * n_bins + 1).tolist()
             columns.append(Column(marks[1::2], marks[2:-1:2]))
@@ -57,13 +57,12 @@ def learn_columns(table: pd.DataFrame, n_bins: int | None) -> list[Column]:
 
 
 def encode(table: pd.DataFrame, columns: Sequence[Column]) -> Ints:
-    symbols = np.full(table.shape, UNKNOWN, np.int64)
+    symbols = np.empty(table.shape, np.int64)
     for j, ((name, series), column) in enumerate(zip(table.items(), columns, strict=True)):
-        known = series.notna().to_numpy()
-        values = series[known].tolist()
+        values, places = _factorised(series)
         distinct = _distinct(name, values)
         symbol_of = dict(zip(distinct, column.symbols(distinct), strict=True))
-        symbols[known, j] = [symbol_of[value] for value in values]
+        symbols[:, j] = np.array([*(symbol_of[value] for value in values), UNKNOWN])[places]
     return symbols
 
 
@@ -74,6 +73,15 @@ def decode(symbols: Ints, columns: Sequence[Column]) -> NDArray[Any]:
         values[i, j] = columns[j].values[symbol]
     types = {type(value) for column in columns for value in column.values}
     return np.array(values.tolist()) if types in ({bool}, {int}, {float}) else values
+
+
+def _factorised(series: pd.Series) -> tuple[list[Any], Ints]:
+    """Values, and each entry's place among them or -1. Objects are left for Python to compare."""
+    if series.dtype == object:
+        known = series.notna().to_numpy()
+        return series[known].tolist(), np.where(known, known.cumsum() - 1, -1)
+    places, values = pd.factorize(series)
+    return values.tolist(), places
 
 
 def _distinct(name: object, values: list[Any]) -> list[Any]:

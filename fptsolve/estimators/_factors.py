@@ -1,6 +1,7 @@
 """The Boolean and GF(p) factorisations: X ≈ transform(X) · components_."""
 
 import warnings
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from fptsolve._problems import BooleanRank, LowRank
 from fptsolve.estimators._algebra import MAX_COMBINATIONS, Span
 from fptsolve.estimators._base import DEFAULT_TIME_LIMIT, ExactEstimator
 from fptsolve.estimators._inputs import Ints, as_frame, read_table, read_weights
-from fptsolve.estimators._rows import kept_copies, mismatches
+from fptsolve.estimators._rows import mismatches
 
 
 class _Factorization(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ExactEstimator):
@@ -44,25 +45,24 @@ class _Factorization(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ExactEst
     def _fit(self, X: Any, sample_weight: Any) -> Ints:
         rank = validate.integer("n_components", self.n_components, least=1)
         field, boolean = self._algebra()
-        table, weights = self._begin(X, sample_weight)
+        table, fitting = self._begin(X, sample_weight)
         rows = self._symbols(table, field, boolean)
-        if boolean:
-            result, solution, places = self._search(BooleanRank, rows, weights, rank=rank)
-        else:
-            result, solution, places = self._search(LowRank, rows, weights, rank=rank, field=field)
+        kind = BooleanRank if boolean else partial(LowRank, field=field)
+        combinations = field ** min(rank, *rows.shape, 15)
+        # Comparing bits is a product of matrices, and several times as fast.
+        work = combinations // (4 if field == 2 else 1) if combinations <= MAX_COMBINATIONS else 0
+        result, solution, places = self._search(kind, rows, fitting, work, rank=rank)
         self.components_ = np.array(solution.basis, np.int64)
         self._n_features_out = len(self.components_)
         span = self._span = Span(self.components_, field, boolean)
         coefficients = span.coefficients(rows)
         if not span.is_small:  # Then the search may know better ones.
             found = coefficients.copy()
-            found[weights > 0] = np.array(solution.coefficients)[places]
+            found[fitting.copies > 0] = np.array(solution.coefficients)[places]
             better = mismatches(rows, span.combine(found)) < mismatches(rows, span.combine(coefficients))
             coefficients[better] = found[better]
         costs = mismatches(rows, span.combine(coefficients))
-        kept = kept_copies(rows, costs, weights, self._most_outliers())
-        self.outliers_ = np.flatnonzero((kept == 0) & (weights > 0))
-        self._conclude(result, int(kept @ costs), stacklevel=4)
+        self._conclude(result, fitting, self._drop_rows(rows, costs, fitting) * costs, stacklevel=4)
         return coefficients
 
     def transform(self, X: Any) -> Ints:
@@ -150,11 +150,15 @@ def _in_range(values: NDArray[np.float64], field: int) -> NDArray[np.bool_]:
 class BooleanFactorization(_Factorization):
     """Exact Boolean matrix factorisation: each row is approximated by the OR of some of the components.
 
-    `n_outliers`, `time_limit`, `max_steps`, `outliers_`, `cost_`, `lower_bound_` and `proven_` are those of
-    `KModes`.
+    Missing entries (None or NaN) cost nothing. `transform` gives each row's coefficients, and
+    `inverse_transform` the rows that coefficients make. `transform` tries every combination of up to 14
+    components; beyond that it still finds every exact match, and warns of the other rows.
+
+    `n_outliers`, `time_limit`, `max_steps`, `outliers_`, `cost_`, `lower_bound_`, `proven_` and
+    `weight_scale_` are those of `KModes`.
 
     Args:
-        n_components: the Boolean rank.
+        n_components: the Boolean rank. A component that is not needed is all 0s.
         handle_invalid: what becomes of a number other than 0 and 1. With "warn" it is read as 1 if it is
             positive and as 0 otherwise, with a warning that names it; "error" refuses it.
 
@@ -189,10 +193,13 @@ class GFFactorization(_Factorization):
     """Exact low-rank approximation over GF(`field`), where `field` is a prime.
 
     It is used like `BooleanFactorization`. With `handle_invalid="warn"`, a number outside 0 .. field-1 is
-    rounded and reduced modulo `field`.
+    rounded and reduced modulo `field`. `transform` tries up to 16,384 combinations of the components.
 
-    >>> GFFactorization(1, field=3).fit([[1, 2, 0], [2, 1, 0], [2, 1, 1]]).cost_
-    1
+    >>> model = GFFactorization(1, field=3)
+    >>> model.inverse_transform(model.fit_transform([[1, 2, 0], [2, 1, 0], [2, 1, 1]])).tolist()
+    [[1, 2, 0], [2, 1, 0], [2, 1, 0]]
+    >>> model.cost_, model.proven_
+    (1, True)
     """
 
     def __init__(

@@ -20,10 +20,16 @@ from sklearn.utils import estimator_checks
 
 import fptsolve
 from crosscheck._referee import brute
-from fptsolve import search
-from fptsolve.estimators import BooleanFactorization, FeatureSelector, GFFactorization, KModes
+from fptsolve.estimators import (
+    BooleanFactorization,
+    FeatureSelector,
+    GFFactorization,
+    KModes,
+    SparseKModes,
+    _base,
+)
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*blank_rows_ lists them")
 each_kind = pytest.mark.parametrize("kind", [KModes, FeatureSelector, BooleanFactorization, GFFactorization])
 PROBLEMS = {
     KModes: (fptsolve.Clustering, "k"),
@@ -55,7 +61,7 @@ def visible_cost(model, X):
     return np.delete((rebuilt != X) & ~np.isnan(X), outliers, axis=0).sum()
 
 
-@each_kind
+@pytest.mark.parametrize("kind", [*PROBLEMS, SparseKModes])
 def test_scikit_learns_checks_all_pass(kind, monkeypatch):
     warnings.simplefilter("ignore", UserWarning)  # The checks feed continuous data, and drop names.
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")
@@ -209,8 +215,8 @@ def test_ctrl_c_keeps_the_fit_and_stops_the_caller(kind, monkeypatch):
     def interrupted(problem, time_limit, **options):
         return dataclasses.replace(solve(problem, 0, **options), reason="interrupted")
 
-    solve, model, X = search.solve, kind(), bits(20, 8).astype(float)
-    monkeypatch.setattr(search, "solve", interrupted)
+    solve, model, X = _base.solve, kind(), bits(20, 8).astype(float)
+    monkeypatch.setattr(_base, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt):
         model.fit(X)
     assert not model.proven_
@@ -218,8 +224,8 @@ def test_ctrl_c_keeps_the_fit_and_stops_the_caller(kind, monkeypatch):
 
 
 def test_a_false_claim_of_the_search_is_not_passed_on(monkeypatch):
-    solve = search.solve
-    monkeypatch.setattr(search, "solve", lambda *a, **k: dataclasses.replace(solve(*a, **k), cost=0))
+    solve = _base.solve
+    monkeypatch.setattr(_base, "solve", lambda *a, **k: dataclasses.replace(solve(*a, **k), cost=0))
     with pytest.raises(RuntimeError, match="but its fit costs"):
         KModes().fit(bits(9, 5))
 

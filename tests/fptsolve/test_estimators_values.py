@@ -1,13 +1,14 @@
 """The user's own values: categories in the clusterings, and the numbers that the factorisations take."""
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.exceptions import ConvergenceWarning, DataConversionWarning
 
-from fptsolve.estimators import BooleanFactorization, FeatureSelector, GFFactorization, KModes
+from fptsolve.estimators import BooleanFactorization, FeatureSelector, GFFactorization, KModes, SparseKModes
 from fptsolve.estimators._algebra import Span
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -182,3 +183,25 @@ def test_predict_warns_of_rows_that_match_no_value_seen():
     model = KModes(2).fit([[1, 1], [2, 2]])
     with pytest.warns(UserWarning, match="1 of 3 rows .the first is row 2. match no value seen"):
         assert model.predict([[2, "2"], [None, None], ["2", "2"]])[0] == 1
+
+
+def test_rows_with_no_answer_are_listed():
+    with pytest.warns(UserWarning, match="2 of 6 rows .the first is row 4. have no answer"):
+        model = KModes(2).fit([["a", "a"], ["a", "a"], ["b", "b"], ["b", "b"], [None, None], [None, None]])
+    assert (model.blank_rows_.tolist(), model.tied_rows_.tolist()) == ([4, 5], [])
+    assert model.size_ranges_.tolist() == [[2, 2], [2, 2]]
+
+
+def test_rare_columns_beat_the_signal_only_in_the_papers_selection():
+    table = pd.read_csv(Path(__file__).parents[1] / "crosscheck/reports/inputs/rare-beats-signal.csv")
+    with pytest.warns(UserWarning, match=r"nearly constant.*SparseKModes\(2, n_features=4\)"):
+        kept = FeatureSelector(2, n_outliers=6).fit(table).get_feature_names_out()
+    assert [name[:4] for name in kept] == ["rare"] * 4
+    assert [name[:7] for name in SparseKModes(2, 4).fit(table).get_feature_names_out()] == ["segment"] * 4
+
+
+def test_a_stopped_sparse_fit_gives_its_gap_as_a_share_of_the_gain():
+    X = np.random.default_rng(0).integers(0, 3, (80, 30))
+    with pytest.warns(ConvergenceWarning, match="% of the gain"):
+        model = SparseKModes(4, 10, max_steps=5000).fit(X)
+    assert model.gap_ == (model.cost_ - model.lower_bound_) / (KModes(1).fit(X).cost_ - model.cost_)

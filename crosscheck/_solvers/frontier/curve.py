@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,8 @@ from fptsolve import (
     Status,
 )
 from fptsolve._nearest import Ints
+from fptsolve._solving.options import checked, require_problem, seconds
+from fptsolve._solving.records import SOLVERS
 from fptsolve._validate import integer, sequence, show
 
 _MAX_POINTS = 2_000
@@ -151,20 +152,18 @@ def frontier(
     over = _parameter(problem, over)
     if over == "features" and isinstance(problem, FeatureSelection) and problem.budget is not None:
         over, up_to = "outliers", None  # To keep the most columns within a budget is to drop the fewest.
-    if time_limit is not None:
-        if not isinstance(time_limit, Real) or not time_limit >= 0:
-            raise InputError(f"time_limit: expected a number of seconds, got {show(time_limit)}")
-        time_limit = float(time_limit)
-    copies = None if weights is None else _copies(problem, weights)
+    time_limit = seconds(time_limit)
+    options = checked(
+        SOLVERS["auto"], problem, {"threads": threads, "max_steps": max_steps, "weights": weights}
+    )
+    copies = np.array(options["weights"]) if "weights" in options else None
     varied, values = _range(problem, over, up_to, copies)
     posed = problem if up_to is None else problem.replace(budget=None)
-    options = {"threads": threads, "max_steps": max_steps}
-    options = {key: value for key, value in options.items() if value is not None}
     if suggest is not False and (over != "k" or posed.budget is not None):
         raise InputError(
             "suggest: it needs a whole curve over k; give over='k', and with a budget also up_to"
         )
-    tracer = Tracer(posed, varied, values, solver, time_limit, progress, copies, options)
+    tracer = Tracer(posed, varied, values, solver, time_limit, progress, options)
     advice, interrupted = None, False
     try:
         if suggest is not False:
@@ -191,8 +190,7 @@ def _rows(problem: Problem, given: Sequence[int]) -> Ints:
 
 
 def _parameter(problem: Problem, over: str | None) -> str:
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem: expected a problem, as from fptsolve.from_dict, got {show(problem)}")
+    require_problem(problem)
     keys = ["features" if isinstance(problem, SparseClustering) else "outliers"]
     if not isinstance(problem, ConstrainedClustering):  # Its relations fix k.
         keys += [key for key in ("k", "rank") if hasattr(problem, key)]
@@ -201,16 +199,6 @@ def _parameter(problem: Problem, over: str | None) -> str:
     if over is not None and over not in keys:
         raise InputError(f"over: {problem.name} can vary {' or '.join(keys)}, not {show(over)}")
     return over or keys[0]
-
-
-def _copies(problem: Problem, weights: ArrayLike) -> Ints:
-    given = sequence("weights", weights, "whole numbers")
-    copies = [integer(f"weights[{i}]", weight, least=0) for i, weight in enumerate(given)]
-    if len(copies) != len(problem.data):
-        raise InputError(f"weights: expected one for each of {len(problem.data):,} rows, got {len(copies):,}")
-    if not 0 < sum(copies) * problem.data.shape[1] <= 2**50:
-        raise InputError("weights: expected them to make from 1 to 2^50 entries in all")
-    return np.array(copies, np.int64)
 
 
 def _range(problem: Problem, over: str, up_to: int | None, weights: Ints | None) -> tuple[str, range]:

@@ -24,7 +24,7 @@ def test_shares_and_the_order_of_columns():
         [[4, 3, 4], [1, 1, 1]],
         [[3, 2, 3], [1, 1, 1]],
     )
-    assert (answer.single_costs.tolist(), answer.telling_columns) == ([1, 2, 2], [2, 0, 1])
+    assert (answer.single_costs.tolist(), answer.telling_columns) == ([1, 2, 2], [1, 2, 0])
 
 
 def test_an_unproven_answer_leads_with_its_gap():

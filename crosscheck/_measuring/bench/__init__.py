@@ -1,1 +1,1 @@
-"""Benchmarks: instance families, and the side-by-side runs of `crosscheck bench`."""
+"""`crosscheck bench`: `suites` sends `cases` through `trials`, and `compare` shows what came of it."""

@@ -1,26 +1,28 @@
-"""Running the solvers side by side, and the table of what they did."""
+"""What the solvers did on a case, and the Markdown table of many cases."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import statistics
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from crosscheck._measuring.bench.measure import KMODES, Measurement, measure
-from crosscheck._measuring.bench.suites import Benchmark
+from crosscheck._measuring.bench.cases import Benchmark
+from crosscheck._measuring.bench.measure import KMODES, Measurement
 from crosscheck._text import printable
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """`misses` are the targets that were not met, in words. It is None if the case has no target."""
+
     benchmark: Benchmark
     measurements: dict[str, Measurement]
+    misses: list[str] | None = None
 
     def ratio(self, solver: str) -> float | None:
         """Its time over that of the quickest proof. If it was stopped, the ratio is at least this."""
-        proofs = [
-            each.seconds for each in self.measurements.values() if each.status == "optimal" and each.seconds
-        ]
+        proofs = [each.seconds for each in self.measurements.values() if each.is_proof and each.seconds]
         own = self.measurements[solver]
-        timed = own.status == "optimal" or own.reason == "time limit"
+        timed = own.is_proof or own.reason == "time limit"
         return own.seconds / min(proofs) if proofs and own.seconds and timed else None
 
     @property
@@ -43,39 +45,80 @@ class Comparison:
         solvers = {
             name: {**asdict(each), "ratio": self.ratio(name)} for name, each in self.measurements.items()
         }
-        return {**asdict(self.benchmark), "solvers": solvers, "faults": self.faults}
+        return {**asdict(self.benchmark), "solvers": solvers, "faults": self.faults, "misses": self.misses}
 
-    def lines(self) -> Iterator[str]:
-        known = self.benchmark
-        bounds = "" if known.upper is None else f" (known: {known.lower or '?'} to {known.upper})"
-        yield printable(f"{known.suite}: {known.name}{bounds}")
-        for name, each in self.measurements.items():
-            ratio = self.ratio(name)
-            shown = ratio and f"{'' if each.status == 'optimal' else '>'}{ratio:.1f}"
-            seconds = each.seconds and f"{each.seconds:.3f}"
-            yield row(name, each.status, each.cost, each.lower_bound, seconds, each.peak_megabytes, shown)
-        yield from (printable(f"  FAULT {fault}") for fault in self.faults)
+    def __str__(self) -> str:
+        figures = "; ".join(f"{name} {cell(name, [each])}" for name, each in self.measurements.items())
+        marks = " MISSED" * bool(self.misses) + " FAULT" * bool(self.faults)
+        return f"{self.benchmark.suite}: {self.benchmark.name}: {figures}{marks}"
 
 
-def row(solver: str, status: str, *figures: object) -> str:
-    return f"  {solver:<17}{status:<12}" + "".join(f"{'-' if each is None else each:>10}" for each in figures)
+def cell(name: str, runs: Sequence[Measurement]) -> str:
+    """The figures of one run, or the worst of several."""
+    proofs = [each.seconds or 0 for each in runs if each.is_proof]
+    if len(runs) > 1:
+        if len(proofs) == len(runs):
+            return f"all in at most {_time(max(proofs))}"
+        gaps = [each.gap for each in runs if each.status == "feasible"]
+        proven = f"{len(proofs)} in at most {_time(max(proofs))}" if proofs else "none proven"
+        return proven + (f", {len(gaps)} with a gap of at most {max(gaps):.1%}" if gaps else "")
+    (run,) = runs
+    if run.seconds is None or run.status in ("unsupported", "wrong"):
+        return run.status
+    if run.status == "done":
+        text = _time(run.seconds)
+    elif run.is_proof or name == KMODES:
+        text = f"{run.cost} in {_time(run.seconds)}"
+    else:
+        text = f"{_between(run.lower_bound, run.cost) or 'nothing'} after {_time(run.seconds)}"
+    return ", ".join(filter(None, [text, run.peak_megabytes and f"{run.peak_megabytes} MB", run.remark]))
 
 
-HEADER = row("solver", "status", "cost", "bound", "seconds", "peak MB", "ratio")
+def table(comparisons: Sequence[Comparison], shown: Sequence[str] = ()) -> Iterator[str]:
+    """A row for each group and a column for each solver that is `shown` (by default all); then the misses."""
+    names = shown or [*dict.fromkeys(name for each in comparisons for name in each.measurements)]
+    groups: dict[str, list[Comparison]] = {}
+    for each in comparisons:
+        groups.setdefault(each.benchmark.group or each.benchmark.name, []).append(each)
+    rows = []
+    for label, group in groups.items():
+        first, is_one = group[0].benchmark, len(group) == 1
+        row = {"case": first.name if is_one else f"{label} ({len(group)} cases)"}
+        row["known"] = _between(first.lower, first.upper) if is_one and not first.group else ""
+        for name in names:
+            runs = [each.measurements[name] for each in group if name in each.measurements]
+            row[name] = cell(name, runs) if runs else ""
+        rows.append(row | {"targets met": _met(group)})
+    columns = [key for key in rows[0] if any(row[key] for row in rows)]
+    for cells in columns, ["---"] * len(columns), *([row[key] for key in columns] for row in rows):
+        yield "| " + " | ".join(printable(text).replace("|", "\\|") for text in cells) + " |"
+    yield ""
+    yield summary(comparisons, names)
+    for each in comparisons:
+        for word, texts in ("Missed", each.misses or ()), ("FAULT", each.faults):
+            yield from (printable(f"- {word}, {each.benchmark.name}: {text}.") for text in texts)
 
 
-def compare(
-    benchmarks: Iterable[Benchmark], solvers: Sequence[str], time_limit: float
-) -> Iterator[Comparison]:
-    """One at a time, so that each has the machine to itself. A solver leaves a sweep at its first miss."""
-    beaten: set[tuple[str, str]] = set()
-    for benchmark in benchmarks:
-        measurements = {}
-        for solver in solvers:
-            skip = (benchmark.suite, solver) in beaten
-            found = measurements[solver] = (
-                Measurement("skipped") if skip else measure(benchmark, solver, time_limit)
-            )
-            if benchmark.x is not None and found.status != ("feasible" if solver == KMODES else "optimal"):
-                beaten.add((benchmark.suite, solver))
-        yield Comparison(benchmark, measurements)
+def summary(comparisons: Sequence[Comparison], names: Sequence[str]) -> str:
+    sentences = [f"Cases measured: {len(comparisons)}."]
+    for name in names:
+        runs = [each.measurements[name] for each in comparisons if name in each.measurements]
+        if times := [each.seconds or 0 for each in runs if each.is_proof]:
+            median, worst = _time(statistics.median(times)), _time(max(times))
+            sentences.append(f"`{name}` proves {len(times)}, in {median} at the median and {worst} at most.")
+    return " ".join(sentences + [f"Targets met: {met}." for met in [_met(comparisons)] if met])
+
+
+def _met(comparisons: Sequence[Comparison]) -> str:
+    met = [not each.misses and not each.faults for each in comparisons if each.misses is not None]
+    return f"{sum(met)} of {len(met)}" if met else ""
+
+
+def _between(lower: int | None, upper: int | None) -> str:
+    if upper is None:
+        return f"at least {lower}" if lower else ""
+    return str(upper) if lower == upper else f"{lower or 0} to {upper}"
+
+
+def _time(seconds: float) -> str:
+    return f"{seconds:.{3 if seconds < 0.1 else 2 if seconds < 10 else 0}f} s"

@@ -5,6 +5,9 @@ import importlib
 from typing import Any
 
 from crosscheck._solvers import knobs, registry
+from crosscheck._solvers.calling.curves import check_frontier
+from crosscheck._solvers.calling.knobs import CURVE
+from crosscheck._solvers.calling.ways import as_drawn
 from fptsolve import Problem, Result, Status
 
 METHODS = {name: solver.proof for name, solver in registry.SOLVERS.items() if solver.proof}
@@ -42,7 +45,9 @@ def call(
         if model:
             files = importlib.import_module(f"exact.{name}._upstream").upstream_files(problem, **options)
             return Result(Status.UNKNOWN, details={"model": files})
-        result = solver(problem, time_limit, **options)
+        if CURVE.over and "max_steps" in options:
+            check_frontier(name, solver, problem, time_limit / 2, options["max_steps"])
+        result = as_drawn(solver)(problem, time_limit, **options)
         if not certify or not result.lower_bound or result.seconds >= time_limit:
             return result
         from crosscheck._solvers.certifying import evidence

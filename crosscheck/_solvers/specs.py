@@ -18,7 +18,7 @@ from crosscheck._solvers.conventions import Conventions, flag
 from fptsolve import InputError
 from fptsolve import _validate as validate
 
-DEFAULT_SOLVERS = ("fpt", "fpt-color-coding", "search", "dual", "cpsat", "maxsat", "brute")
+DEFAULT_SOLVERS = tuple(registry.SOLVERS)
 
 
 @dataclass(frozen=True)

@@ -71,14 +71,11 @@ class Entrant:
         thread.start()
         self._thread = thread
 
-    def halt(self, reason: str) -> None:
-        self.seat.halt(reason)
+    def halt(self) -> None:
+        self.seat.halt(Stop.TIME)
         self._stop.set()
         if not self.is_started:
             self._ended.set()
-
-    def join(self) -> None:
-        self._ended.wait(0.1)  # Not every platform delivers Ctrl-C to a waiting thread.
 
     def raise_failure(self) -> None:
         if self._failure:

@@ -48,8 +48,9 @@ class _Table:
         self.has_factors = hasattr(problem, "rank")
         self.relations = problem.relations if isinstance(problem, ConstrainedClustering) else None
         # More centers than rows, or more factors than either side has lines, are of no use.
-        self.k = min(getattr(problem, "k", 1), math.inf if self.relations else rows)
-        self.k, self.rank = int(self.k), min(getattr(problem, "rank", 1), rows, columns)
+        k: int = getattr(problem, "k", 1)
+        self.k = k if self.relations else min(k, int(rows))
+        self.rank: int = min(getattr(problem, "rank", 1), rows, columns)
         self.is_sparse = isinstance(problem, SparseClustering)
         self.drops = min(problem.outliers, columns) if isinstance(problem, FeatureSelection) else 0
         self.column_allowance = min(getattr(problem, "features", self.drops), columns)
@@ -94,15 +95,15 @@ class _Table:
     def by_columns(self) -> tuple[Ints, Ints]:
         types, paid_types, misses, paid_choices = self._misses(self.data)
         sets, totals = _all_sets(misses.transpose(2, 3, 0, 1), paid_types, self.column_allowance)
-        costs, _ = _best_replies(totals, paid_choices, self.weights, self.row_allowance)
-        return self._vectors(types, sets[costs.argmin()])
+        best = _cheapest(*_best_replies(totals, paid_choices, self.weights, self.row_allowance))
+        return self._vectors(types, sets[best])
 
     def by_rows(self) -> tuple[Ints, Ints]:
         types, paid_types, misses, paid_choices = self._misses(self.lines)
         _, totals = _all_sets(misses * self.copies[:, None, None, None], paid_choices, self.row_allowance)
         ones = np.ones(len(types), np.int64)
         costs, paid = _best_replies(totals, paid_types, ones, self.column_allowance)
-        best = costs.argmin()
+        best = _cheapest(costs, paid)
         barred = paid_types & (paid[best, :, None] == 0)
         return self._vectors(types, np.where(barred, 2**62, totals[best]).argmin(axis=1))
 
@@ -129,7 +130,7 @@ class _Table:
         apart = sum(costs.take(cluster, axis=0) for cluster in clusters.T[:-1])
         unpaid, paid = (np.broadcast_to(costs[-1], np.shape(apart)), apart) if self.is_sparse else (apart, 0)
         totals, taken = _spend(unpaid, paid, np.ones(columns, np.int64), self.column_allowance)
-        best = totals.argmin()
+        best = _cheapest(totals, left_out[:, None] if self.row_allowance else taken)
         centers = modes[clusters[best, :-1]]
         if self.is_sparse:
             centers = np.where(taken[best], centers, modes[-1])
@@ -194,7 +195,7 @@ class _Table:
 
 def _all_sets(misses: Ints, paid: Any, allowance: int) -> tuple[Ints, Ints]:
     """Every set of choices of one side, with its misses summed. Those that pay least come first."""
-    sets, spent, totals = np.zeros((1, 0), np.int32), np.zeros(1, int), 0 * misses[0, :1]
+    sets, spent, totals = np.zeros((1, 0), np.int64), np.zeros(1, int), 0 * misses[0, :1]
     for line, prices in zip(misses, paid, strict=True):
         # A column with fewer choices than others repeats its first, and equal choices need only one try.
         flat = np.column_stack([prices, line.reshape(len(line), -1)])
@@ -204,6 +205,12 @@ def _all_sets(misses: Ints, paid: Any, allowance: int) -> tuple[Ints, Ints]:
         totals = totals[old] + line[choices[new]]
     order = spent.argsort(kind="stable")
     return sets[order], totals[order]
+
+
+def _cheapest(costs: Ints, paying: Ints) -> int:
+    """Of the sets that cost least, the first in which the fewest pay."""
+    least = np.flatnonzero(costs == costs.min())
+    return int(least[paying[least].sum(axis=1).argmin()])
 
 
 def _best_replies(totals: Ints, paid: Any, weights: Ints, allowance: int) -> tuple[Ints, Ints]:

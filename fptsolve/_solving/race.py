@@ -10,7 +10,8 @@ import dataclasses
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from fptsolve._errors import InputError
@@ -31,15 +32,14 @@ _CELLS_A_STEP = 1_000
 def solve(problem: Problem, time_limit: float | None, solvers: Sequence[Solver], **options: Any) -> Result:
     """`options` are the common ones, already checked. A solver that cannot honour `weights` stays out."""
     race = _Race(problem, time_limit, options)
-    try:
-        race.open()
-        race.run(
-            [s for s in solvers if s.takes(problem) and ("weights" in s.options or "weights" not in options)]
-        )
-    except KeyboardInterrupt:
-        race.reason = Stop.INTERRUPTED
-    finally:
-        race.finish()
+    able = [solver for solver in solvers if "weights" in solver.options or "weights" not in options]
+    with race.catching_ctrl_c():
+        try:
+            race.open()
+            race.run([solver for solver in able if solver.takes(problem)])
+        finally:
+            race.finish()
+        race.report()
     return race.result()
 
 
@@ -52,7 +52,7 @@ class _Race:
         self.first = Result(Status.UNKNOWN, solver="search")
         self.entrants: list[Entrant] = []
         self.reason: str | None = None
-        self._news, self._shown = threading.Event(), (math.inf, 0)
+        self._news, self._shown = threading.Event(), (math.inf, 0.0)
         self._began = time.perf_counter()
 
     @property
@@ -88,7 +88,7 @@ class _Race:
                 self.options["start"] = self.first.solution
         if self.first.interrupted:
             raise KeyboardInterrupt
-        self._report()
+        self.report()
 
     def run(self, solvers: Sequence[Solver]) -> None:
         if self.is_settled(self.cost):
@@ -114,17 +114,23 @@ class _Race:
             before, tick = tick, self.seconds
             for each in self.entrants:
                 each.seconds += (tick - before) * each.is_running
-            self._report()
+            self.report()
 
     def finish(self) -> None:
+        """Stop the solvers, and wait for them to write their solutions down."""
         for each in self.entrants:
-            each.halt(self.reason or Stop.TIME)
-        for each in self.entrants:
-            while not each.is_done:
-                try:
-                    each.join()
-                except KeyboardInterrupt:
-                    self.reason = Stop.INTERRUPTED
+            each.halt()
+        while not all(each.is_done for each in self.entrants):
+            with self.catching_ctrl_c():
+                self._news.wait(_TICK)
+                self._news.clear()
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.reason = Stop.INTERRUPTED
 
     def _wanted(self) -> list[Entrant]:
         """Those that can still change the answer. The others are stopped."""
@@ -139,7 +145,7 @@ class _Race:
             wanted = [] if beaten else [e for e in wanted if e.cost != cost and e.standing < min(ranks)]
         for each in self.entrants:
             if each not in wanted:
-                each.halt(Stop.TIME)
+                each.halt()
         return wanted
 
     def _share(self, ready: list[Entrant]) -> None:
@@ -166,7 +172,7 @@ class _Race:
         finally:
             self._began += time.perf_counter() - began
 
-    def _report(self) -> None:
+    def report(self) -> None:
         cost = min([self.cost, *(each.least for each in self.entrants)])
         before, self._shown = self._shown, (min(cost, self._shown[0]), min(self.bound, cost))
         if self.progress and cost < math.inf and self._shown != before:
@@ -189,8 +195,6 @@ class _Race:
             claim = f"{provers[0] if provers else self.first.solver} claims at least {bound}"
             raise AssertionError(f"{claim}, but {best.solver} has found {best.cost}")
         reason = self.reason
-        if reason != Stop.INTERRUPTED:
-            self._report()
         if self.is_settled(math.inf if best.cost is None else best.cost):
             status = Status.OPTIMAL if best.solution else Status.INFEASIBLE
             reason = reason if reason == Stop.INTERRUPTED else None

@@ -86,6 +86,8 @@ def _has_many_centers(problem: Problem) -> bool:
 
 _COMMON = ("threads", "max_steps", "progress", "start", "known_bound", "weights")
 _THREADS = {"threads": "fptsolve._kernels.threads:KNOBS"}
+_CALL = {"call": "crosscheck._solvers.calling.knobs:CALL", **_THREADS}
+"""For a solver that takes all the common options."""
 _FPT = {"fpt": "fptsolve.fpt._knobs:KNOBS", **_THREADS}
 
 SOLVERS = {
@@ -124,7 +126,7 @@ SOLVERS = {
             proof="ring",
             case_steps=5_000,
             real_case_steps=150_000,
-            knobs={"search": "fptsolve.search._knobs:KNOBS", **_THREADS},
+            knobs={"search": "fptsolve.search._knobs:KNOBS", **_CALL},
             lateness=lambda problem: 1 if _has_many_centers(problem) else 0,
         ),
         Solver(
@@ -136,7 +138,7 @@ SOLVERS = {
             proof="dual",
             case_steps=10_000,
             real_case_steps=150_000,
-            knobs={"dual": "fptsolve.dual._knobs:KNOBS", **_THREADS},
+            knobs={"dual": "fptsolve.dual._knobs:KNOBS", **_CALL},
             lateness=lambda problem: 0 if _has_many_centers(problem) else 1,
         ),
         Solver(
@@ -167,7 +169,11 @@ SOLVERS = {
             shares_code_with=("fpt", "search", "dual", "cpsat"),
             case_steps=3_000,
             real_case_steps=50_000,
-            knobs={"auto": "fptsolve._solving.knobs:KNOBS", **_THREADS},
+            knobs={
+                "auto": "fptsolve._solving.knobs:KNOBS",
+                "curve": "crosscheck._solvers.calling.knobs:CURVE",
+                **_CALL,
+            },
         ),
     )
 }

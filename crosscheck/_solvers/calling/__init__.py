@@ -1,0 +1,1 @@
+"""The ways in which users call a solver, as campaigns try them."""

@@ -84,7 +84,7 @@ SEAT: ContextVar[Seat | None] = ContextVar("seat", default=None)
 
 class ThreadPool:
     def __init__(self, threads: int, deadline: float, most_work: float = math.inf) -> None:
-        self._work_left = most_work
+        self.work_left = most_work
         self.deadline = deadline
         self.stop = np.zeros(1, np.int64)
         """The flag that kernels watch. Only `run` raises it, so no kernel is cut short outside `run`."""
@@ -107,10 +107,10 @@ class ThreadPool:
 
     def afford(self, work: int) -> None:
         """Count work against the caller's step limit."""
-        self._work_left -= work
+        self.work_left -= work
         if self._seat:
             self._seat.work += work
-        if self._work_left < 0:
+        if self.work_left < 0:
             raise Stopped(Stop.STEPS)
 
     def run(self, jobs: Sequence[Callable[[], T]], work: float) -> list[T]:

@@ -26,6 +26,8 @@ from fptsolve._stops import Stop
 
 _TICK = 0.02
 """Seconds between two looks at the race, unless a solver has news."""
+_GRACE = 0.25
+"""Seconds by which writing the answer down may overrun the time limit."""
 _CELLS_A_STEP = 1_000
 
 
@@ -100,9 +102,9 @@ class _Race:
         self.entrants.sort(key=lambda each: each.lateness)
         opening = tick = self.seconds
         while wanted := self._wanted():
-            # Writing a solution down takes each solver about half as long as the opening did.
+            # Writing a solution down takes each solver up to half as long as the opening did.
             started = sum(each.is_started and not each.is_done for each in self.entrants)
-            if self.seconds + self.first.seconds / 2 * max(1, started) >= self.limit:
+            if self.seconds + max(0, self.first.seconds / 2 * started - _GRACE) >= self.limit:
                 self.reason = Stop.TIME
                 return
             # A head start saves loading the others for an easy problem. It is short beside any time limit.

@@ -71,7 +71,7 @@ class Solver:
     def prepare(self, problem: Problem | None = None) -> None:
         """Load or compile its kernels now, which it would otherwise do when it first needs them."""
         if self.has_kernels:
-            find(f"{self.module}:prepare")()
+            find(f"{self.module}:prepare")(problem)
 
 
 def _is_large(problem: Problem) -> bool:

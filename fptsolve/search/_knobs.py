@@ -36,6 +36,8 @@ class Knobs:
     two_chains: Annotated[int, 0] = 20
     """An effort of this many descents is shared by two chains of local search."""
     four_chains: Annotated[int, 0, 2000] = 2000
+    chain_descents: Annotated[int, 3] = 3000
+    """A longer chain gains less than one more from scratch."""
     heat_percent: Annotated[int, 0, 100] = 10
     """The first temperature, over the square root of the cost."""
     blocks_from_rank: Annotated[int, 1] = 3
@@ -100,6 +102,8 @@ class Knobs:
     least_samples: Annotated[int, 1, 2] = 8
     """Nodes to a level of a forecast."""
     most_samples: Annotated[int, 1, 8] = 4096
+    sample_overrun: Annotated[int, 1, 100] = 100
+    """A sample gives up at this many times its usual work."""
     strata: Annotated[int, 1, 2] = 32
     ordered_lines: Annotated[int, 3, 200] = 200
     """A longer ring is left in random order."""
@@ -107,9 +111,13 @@ class Knobs:
     """The most from which the likeness of two lines is judged."""
 
     # Jobs.
-    job_work: Annotated[int, 100, 300, 1000] = 200_000_000
+    job_work: Annotated[int, 100, 300, 1000] = 100_000_000
     """A search is cut into jobs of this much work, or into about `jobs` of them."""
     jobs: Annotated[int, 8, 24] = 256
+    slice_work: Annotated[int, 100, 10_000, 20_000_000] = 20_000_000
+    """A job pauses after this much, so that its work is counted and its finds are reported."""
+    wave: Annotated[int, 1, 3, 32] = 32
+    """The most jobs that are under way."""
     fork_nodes: Annotated[int, 1, 3] = 50
     """A rotation is cut at the first depth with this many nodes for each job."""
 
@@ -125,6 +133,8 @@ class Knobs:
     """Fill a chunk with at most the free lines' weight over this."""
     packed_bits: Annotated[int, 1, 100] = 4_000_000
     """Packed at a time."""
+    listed_options: Annotated[int, 1, 1, 1, 1000] = 1
+    """The options of the columns in clustering are spelled, center by center, if any has more than this."""
     cached_slots: Annotated[int, 8, 5000] = 5000
     """The circuits of menus up to this size are remembered."""
     symmetry_flags: Annotated[int, 1, 63, 63] = 63
@@ -136,6 +146,7 @@ class Knobs:
     most_members: Annotated[int, *(1400,) * 15, 4] = 1400
     """Coefficient vectors to list."""
     most_options: Annotated[int, *(60_000,) * 7, 8] = 60_000
+    spelled_options: Annotated[int, *(2**24,) * 7, 8] = 2**24
     most_slots: Annotated[int, *(2_100_000,) * 31, 20] = 2_100_000
     """Options × types, over all of a tree's menus."""
     most_predictions: Annotated[int, *(20_000_000,) * 15, 50] = 20_000_000

@@ -43,7 +43,7 @@ def prove(
     threads, most_work = limits(threads, max_steps)
     if bound <= 0:
         return _without_ring(0, None)
-    prepare()
+    prepare(problem)
     deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
     task, merging = merge(problem, np.ones(len(problem.data), np.int64))
     best = (from_solution(task, merging, solution) if solution else None) or first_fit(task)

@@ -20,7 +20,7 @@ from fptsolve.search._preparing.lifting import from_solution, to_solution
 from fptsolve.search._preparing.task import Task, merge
 from fptsolve.search._record import Progress, Record
 
-_STEP = 700
+_STEP = 1000
 """Units of work to a step."""
 
 _AUDIT_WORK = 30_000_000
@@ -87,7 +87,7 @@ def solve(
             left = math.inf if time_limit is None else time_limit - 2 * (from_compiling - began)
             if left <= 0 or not most_work:
                 raise Stopped(Stop.TIME if left <= 0 else Stop.STEPS)
-            prepare()
+            prepare(problem)
             from fptsolve.search import _rounds
 
             began += time.perf_counter() - from_compiling
@@ -122,7 +122,7 @@ def limits(threads: int | None, max_steps: int | None) -> tuple[int, float]:
     """The number of threads and the most work."""
     threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
     steps = math.inf if max_steps is None else validate.integer("max_steps", max_steps, least=0)
-    return threads, _STEP * steps
+    return threads, max(_STEP * steps, 3 * KNOBS.first_effort) if steps else 0
 
 
 def _audit(task: Task, optimum: int, seed: int, pool: ThreadPool, most_work: float) -> bool:

@@ -7,7 +7,7 @@ import crosscheck
 from crosscheck._solvers.knobs import turned
 from fptsolve import BooleanRank, LowRank, ProjectiveClustering, search
 from fptsolve._kernels.threads import ThreadPool
-from fptsolve.search._finding.covers import improve_cover
+from fptsolve.search._finding.covers import cover_chain
 from fptsolve.search._finding.first import first_fit
 from fptsolve.search._preparing.task import merge
 from fptsolve.search._proving.isolated import IsolatedSets
@@ -72,8 +72,11 @@ def test_flips_recover_planted_factors(shape):
     data = (generator.random((shape[0], 12)) < 0.2) @ (generator.random((12, shape[1])) < 0.2)
     task = task_of(BooleanRank(data, rank=12))
     with ThreadPool(1, math.inf) as pool:
-        found = improve_cover(task, first_fit(task), 50_000_000, 1, pool)
-        assert found.cost == 0 == improve_cover(task, found, 0, 0, pool).cost
+        chain = cover_chain(task, first_fit(task), 50_000_000, 1, pool)
+        while not (last := chain(100_000)).is_last:
+            pass
+        cost, get = last.found
+        assert cost == get().cost == 0 == cover_chain(task, get(), 0, 0, pool)(1).found[0]
 
 
 def test_the_tree_wakes_from_its_rest():

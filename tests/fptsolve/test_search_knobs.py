@@ -9,7 +9,7 @@ import crosscheck
 from crosscheck._cases import make_case
 from crosscheck._solvers.knobs import choices, draw, turned
 from fptsolve import Clustering, search
-from fptsolve.search import _rounds
+from fptsolve.search._jobs import Slice
 from fptsolve.search._proving import planner, ring, walks
 
 
@@ -54,7 +54,7 @@ FAULTS = {
     "blocks": (ring.Ring, "ends", lambda ends: lambda r, c: ends(r, c) - (len(r.order) > r.rotations)),
     "floors": (planner.Planner, "_draw", high_floors),
     "jobs": (walks, "explore", lambda go: lambda s, r, f, part, n, *rest: go(s, r, f, part % 1, n, *rest)),
-    "goal": (_rounds.Rounds, "_accept", lambda go: lambda self, r, goal, found: go(self, r, goal + 1, found)),
+    "goal": (ring.Ring, "routes", lambda routes: lambda r, goal: routes(r, max(1, goal - 1))),
 }
 
 
@@ -71,5 +71,5 @@ def test_the_audit_raises_at_a_false_optimum():
     problem = Clustering([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0], [1, 1, 1]], k=2)
     assert search.solve(problem, audit=3).details["audited"]
     with pytest.MonkeyPatch.context() as patch, pytest.raises(AssertionError, match="proved the bound"):
-        patch.setattr(walks, "exhaust", lambda *_: (walks.NONE, 0, True))
+        patch.setattr(walks, "explore", lambda *_: lambda _: Slice(0, True, walks.Outcome(walks.NONE, None)))
         search.solve(problem, audit=3)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from crosscheck._referee.proofs.reading import Array, classes, fields, number, n
 from crosscheck._referee.proofs.ring_lines import fresh_nodes, lay_out, tagged
 from crosscheck._referee.proofs.ring_walk import Lines, Route
 from crosscheck._referee.proofs.walking import Tree, Walked, walk_all
-from fptsolve import BooleanRank, Clustering, FeatureSelection, Problem, SparseClustering
+from fptsolve import Clustering, FeatureSelection, Problem, SparseClustering, _compiling
 from fptsolve._validate import UNKNOWN
 
 _KEYS = "bound", "aside", "side", "lines", "weights", "shares", "floors", "penalty"
@@ -21,11 +21,9 @@ _NUMBERS = range(2**53 + 1)
 _FREE_CENTERS = Clustering, FeatureSelection, SparseClustering
 
 
-@cache
 def prepare() -> None:
     """Compile the kernel."""
-    proof = dict(zip(_KEYS, (1, None, "columns", [0, 1], [1, 1], [1, 0], [], 0), strict=True))
-    check(BooleanRank([[1, 0], [0, 1]], rank=1), proof, Deadline(None, threads=1))
+    _compiling.prepare([ring_walk.__name__])
 
 
 def check(problem: Problem, proof: Any, deadline: Deadline) -> int:

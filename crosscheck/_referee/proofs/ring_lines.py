@@ -75,11 +75,12 @@ def lay_out(
         fee=fees * weights,
         first=np.array([first[kind] for kind in kinds]),
         options=np.array([len(menus[kind].predicts) for kind in kinds]),
+        base=np.array([] if by_rows or related or hasattr(problem, "rank") else symbols, np.int64),
         wrong=wrong,
         predicts=all_predicts,
         breaks=np.concatenate(breaks),
         keeps=np.concatenate(keeps),
-        support=classes(supports)[0][1:],
+        support=np.unique(supports.view(f"V{supports.shape[1]}")[:, 0], return_inverse=True)[1][1:],
         sparse=has_gains & (4 * ((g == 1) @ copies) <= copies.sum()),
         signs=signs,
         g=g.astype(np.int8, order="C"),
@@ -100,10 +101,10 @@ def tagged(columns: Array, relations: list[Any]) -> Array:
 def fresh_nodes(lines: Lines, height: int, planes: int) -> Nodes:
     depths, vectors, types = height + 1, len(lines.heft), lines.predicts.shape[1]
     afford(depths * vectors * planes * types, 1 << 23, "the sums")
-    shapes = (depths, vectors, planes, types), (depths, vectors, types), (depths, vectors), (planes, vectors)
-    g_sums = np.zeros((depths, len(lines.copies)), np.int32)
-    masks, numbers = [_masks(*shape) for shape in (*shapes, (vectors,))], np.zeros((6, depths), np.int64)
-    return Nodes._make([*masks, *numbers, g_sums])
+    shapes = [(depths, vectors, planes, types), *[(depths, vectors, types)] * 3, (depths, vectors)]
+    masks = [_masks(*shape) for shape in (*shapes, (planes, vectors), (vectors,), (types, vectors))]
+    g_sums, below = np.zeros((depths, len(lines.copies)), np.int32), np.zeros((depths, types), np.int64)
+    return Nodes._make([*masks, *np.zeros((7, depths), np.int64), g_sums, below])
 
 
 def _slots(copies: Array) -> tuple[Array, Array]:

@@ -6,40 +6,43 @@ factors have a quicker search in `covers`, as long as they fit a bit mask.
 """
 
 import dataclasses
-from functools import partial
 
 import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Codes, Ints
-from fptsolve.search._finding.covers import improve_cover
-from fptsolve.search._finding.local import local_search
+from fptsolve.search._finding.covers import cover_chain
+from fptsolve.search._finding.local import Find, local_search, run_chains
+from fptsolve.search._jobs import Job, Slice
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, combine, score
 from fptsolve.search._preparing.task import Family, Task
+from fptsolve.search._record import Record
 
 _BLOCK_WORK = 500_000
 """The Python around the search of one block."""
 
 
-def improve_blocks(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> list[Fit]:
-    """What some searches find in about `effort` work. All rows go to the first subspace."""
+def improve_blocks(task: Task, record: Record, effort: int, seed: int, pool: ThreadPool) -> None:
+    """Some searches, of about `effort` work in all. All rows go to the first subspace."""
     if not task.has_factors or task.field > KNOBS.most_members:
-        return []
+        return
     chains = int(np.clip(effort // (KNOBS.chain_work * task.rank**4 * task.data.size), 2, KNOBS.most_chains))
-    search = improve_cover if task.family is Family.BOOLEAN and task.rank <= KNOBS.flip_rank else _chain
-    jobs = [partial(search, task, fit, effort // chains, 256 * seed + chain, pool) for chain in range(chains)]
-    return pool.run(jobs, effort + task.data.size * 100)
+    search = cover_chain if task.family is Family.BOOLEAN and task.rank <= KNOBS.flip_rank else _chain
+    fit, width = record.fit, int(np.clip(KNOBS.assignment_bytes // (100 * task.data.size), 1, KNOBS.wave))
+    jobs = (search(task, fit, effort // chains, 256 * seed + chain, pool) for chain in range(chains))
+    run_chains(jobs, width, effort, 100 * task.data.size, record, pool)
 
 
-def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fit:
+def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Job[Find]:
     generator = np.random.default_rng(seed)
     coefficients, vectors = fit.coefficients * (fit.labels == 0)[:, None], fit.vectors.copy()
     # One chain goes on from the fit as it is. The others first forget some of its factors.
     forgotten = generator.permutation(task.rank)[: generator.integers(task.rank) + 1 if seed % 256 else 0]
     coefficients[:, forgotten], vectors[0, forgotten] = 0, 0
     most = max(1, int(np.log(KNOBS.block_members + 1) / np.log(task.field)))
-    while effort > 0 and not pool.stop[0]:
+
+    def refit_block() -> int:
         order = generator.permutation(task.rank)
         if generator.random() < 0.5:  # Unused factors first.
             order = order[np.argsort(coefficients[:, order].any(axis=0), kind="stable")]
@@ -52,8 +55,17 @@ def _chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fi
             across, down, work = _refit(part.transposed(), vectors[0, block].T, own.T, generator, pool)
             own, basis = down.T, across.T
         coefficients[:, block], vectors[0, block] = own, basis
-        effort -= work + _BLOCK_WORK
-    return score(task, np.zeros_like(fit.labels), coefficients, vectors)
+        return work + _BLOCK_WORK
+
+    def go_on(work: int) -> Slice[Find]:
+        nonlocal effort
+        before = effort
+        while effort > max(0, before - work) and not pool.stop[0]:
+            effort -= refit_block()
+        found = score(task, np.zeros_like(fit.labels), coefficients.copy(), vectors.copy())
+        return Slice(before - effort, effort <= 0, (found.cost, lambda: found))
+
+    return go_on
 
 
 def _remainder(task: Task, rest: Codes, rank: int) -> Task:

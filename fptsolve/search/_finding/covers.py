@@ -1,15 +1,20 @@
 """Boolean factorisations of high rank: laying out the state for `flips`, and reading the result back."""
 
+from functools import partial
+
 import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
-from fptsolve.search._finding.flips import COST, SPARE_PLACES, TOTALS, USED, Lines, shake
+from fptsolve.search._arrays import Ints
+from fptsolve.search._finding.flips import COST, SPARE_PLACES, TOTALS, USED, WORK, Lines, shake
+from fptsolve.search._finding.local import Find
+from fptsolve.search._jobs import Job, Slice
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit, score
 from fptsolve.search._preparing.task import Task
 
 
-def improve_cover(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Fit:
+def cover_chain(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool) -> Job[Find]:
     """One search, from `fit` if `seed` is a multiple of 4 and else from nothing. Its outliers stay out."""
     signs = np.where(task.data < 0, 0, 2 * task.data - 1).astype(np.int8)
     tables = [(signs, fit.kept_rows), (np.ascontiguousarray(signs.T), task.column_weights)]
@@ -32,8 +37,19 @@ def improve_cover(task: Task, fit: Fit, effort: int, seed: int, pool: ThreadPool
     state[COST], state[USED] = np.einsum("i,ij,j", fit.kept_rows, signs > 0, task.column_weights), bits.sum()
     best = np.concatenate([state[:TOTALS], *(each * (seed % 4 == 0) for each in factors[::way])])
     heat = KNOBS.flip_heat_percent / 100 * (1 + seed % 3) / 3
-    draws = np.array([seed % 2**23 << 40])
-    shake(long, short, state, state.copy(), best, effort, heat, draws, pool.stop)
-    used = np.flatnonzero(best[USED] >> np.arange(places) & 1)
-    rows, columns = np.split(best[TOTALS:, None] >> used & 1, [lengths[0]])[::way]
-    return score(task, fit.labels, rows, np.array(columns.T[None], np.int32, order="C"))
+    draws, saved = np.array([seed % 2**23 << 40]), state.copy()
+
+    def read(found: Ints) -> Fit:
+        used = np.flatnonzero(found[USED] >> np.arange(places) & 1)
+        rows, columns = np.split(found[TOTALS:, None] >> used & 1, [lengths[0]])[::way]
+        return score(task, fit.labels, rows, np.array(columns.T[None], np.int32, order="C"))
+
+    def go_on(work: int) -> Slice[Find]:
+        before = int(state[WORK])
+        ended = shake(long, short, state, saved, best, effort, before + work, heat, draws, pool.stop)
+        cost, get = int(best[COST]), partial(read, best.copy())
+        if ended and task.row_outliers:  # Other outliers may suit it better.
+            cost = get().cost
+        return Slice(int(state[WORK]) - before, ended, (cost, get))
+
+    return go_on

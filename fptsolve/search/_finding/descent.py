@@ -4,16 +4,23 @@ Every change updates the other side's table of costs, so a pass costs little onc
 """
 
 import math
-from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
+from fptsolve._kernels.arrays import Vector
 from fptsolve._kernels.draws import below, uniform
-from fptsolve._kernels.jit import inline, kernel, step
+from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
 
 FROM_COLUMNS, FROM_ROWS, FROM_NOTHING = range(3)
+
+TOTALS = 5
+WORK, BEST, ACCEPTED, COST, IDLE = range(TOTALS)
+"""The work so far; the least, the last accepted and the latest cost; the passes since that cost fell."""
+
+KICKED = -1
+"""In place of those passes, before the first."""
 
 
 @step
@@ -30,7 +37,7 @@ def _count_row(table: Table, now: Assignment, scratch: Scratch, row: int, weight
             predicted = table.tuples[member, table.first[column] :]
             for choice in range(table.choices[column]):
                 gains[choice] += weight * (predicted[choice] == symbol)
-    scratch.work[0] += 2 * len(table.columns) + (0 if table.unconstrained else now.gains.shape[1] // 2)
+    scratch.totals[WORK] += 2 * len(table.columns) + (0 if table.unconstrained else now.gains.shape[1] // 2)
 
 
 @step
@@ -54,7 +61,7 @@ def _set_choice(
             distances = now.distances[group * len(table.tuples) + member]
             for row in range(len(symbols)):
                 distances[row] += weight * ((symbols[row] == old) - (symbols[row] == new))
-            scratch.work[0] += 8 + len(symbols) // 3
+            scratch.totals[WORK] += 8 + len(symbols) // 3
     now.choices[group, column] = choice
 
 
@@ -67,7 +74,7 @@ def _keep_column(table: Table, now: Assignment, scratch: Scratch, column: int, k
         distances = now.distances[center]
         for row in range(len(symbols)):
             distances[row] += change * ((symbols[row] >= 0) & (symbols[row] != symbol))
-        scratch.work[0] += 8 + len(symbols) // 3
+        scratch.totals[WORK] += 8 + len(symbols) // 3
     now.kept_columns[column] = kept
 
 
@@ -96,7 +103,7 @@ def _drop_dearest(scratch: Scratch, weights: Ints, outliers: int) -> None:
             dropped = min(left, weights[line])
             scratch.kept[line] -= dropped
             left -= dropped
-    scratch.work[0] += 4 * len(weights)
+    scratch.totals[WORK] += 4 * len(weights)
 
 
 @step
@@ -126,7 +133,7 @@ def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -
             scratch.stop
         ):
             _set_row(table, now, scratch, row, labels[row], scratch.kept[row])
-    scratch.work[0] += 50 + rows * (16 + centers) // 3
+    scratch.totals[WORK] += 50 + rows * (16 + centers) // 3
     return cost
 
 
@@ -148,7 +155,7 @@ def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int
                     best = best + 1 if best + 1 < table.choices[column] else 0
                 _set_choice(table, now, scratch, group, column, best)
             scratch.costs[column] -= most
-    scratch.work[0] += now.gains.size + 8 * now.choices.size
+    scratch.totals[WORK] += now.gains.size + 8 * now.choices.size
     _drop_dearest(scratch, table.column_weights, table.column_outliers)
     for column in range(len(table.columns)):
         if not raised(scratch.stop):
@@ -161,6 +168,7 @@ def _draw_row(now: Assignment, scratch: Scratch) -> int:
     total = 0
     for row in range(len(now.labels) * below(scratch.seed, 2)):
         total += now.kept_rows[row] * now.distances[now.labels[row], row]
+    scratch.totals[WORK] += 10 + (2 * len(now.labels) if total else 0)
     if not total:
         return below(scratch.seed, len(now.labels))
     row, left = -1, below(scratch.seed, total)
@@ -173,6 +181,8 @@ def _draw_row(now: Assignment, scratch: Scratch) -> int:
 @step
 def _kick(table: Table, now: Assignment, scratch: Scratch, group: int, member: int, share: float) -> None:
     """Make one center equal to a random row in about `share` of the columns, as cheaply as can be."""
+    if raised(scratch.stop):
+        return
     row = _draw_row(now, scratch)
     for column in range(len(table.columns)):
         if uniform(scratch.seed) < share and not raised(scratch.stop):
@@ -183,87 +193,91 @@ def _kick(table: Table, now: Assignment, scratch: Scratch, group: int, member: i
                 if fits and gains[choice] > most:
                     best, most = choice, gains[choice]
             _set_choice(table, now, scratch, group, column, best)
-    scratch.work[0] += 2 * now.gains.shape[1]
+    scratch.totals[WORK] += 2 * now.gains.shape[1]
 
 
 @step
-def _settle(table: Table, now: Assignment, scratch: Scratch, restless: int) -> int:
-    """Descend until neither a plain pass nor one that moves along ties gains anything."""
-    cost = _move_rows(table, now, scratch, restless)
-    idle = 0
-    while idle < 2 and cost and not raised(scratch.stop):
-        _move_columns(table, now, scratch, idle)
-        before, cost = cost, _move_rows(table, now, scratch, idle)
-        idle = idle + 1 if cost == before else 0
-    return cost
+def _bring_in(table: Table, now: Assignment, scratch: Scratch) -> None:
+    """Let any column part the rows for one pass, with some of the kept columns silent.
 
-
-@inline
-def _copy_array(source: NDArray[Any], target: NDArray[Any]) -> None:
-    for index in range(source.size):
-        target.flat[index] = source.flat[index]
+    A column that suits other clusters than today's is never among the cheapest, so no descent would keep it.
+    """
+    silenced = uniform(scratch.seed) ** 2
+    for column in range(len(table.columns)):
+        if uniform(scratch.seed) < silenced and not raised(scratch.stop):
+            _keep_column(table, now, scratch, column, 0)
+    column = below(scratch.seed, len(table.columns))
+    _keep_column(table, now, scratch, column, 0)
+    for group in range(len(now.choices)):
+        if below(scratch.seed, 2):
+            now.choices[group, column] = max(0, table.columns[column, _draw_row(now, scratch)])
+    _keep_column(table, now, scratch, column, 1 + below(scratch.seed, 3))
 
 
 @step
-def _copy(source: Assignment, target: Assignment, scratch: Scratch) -> None:
-    _copy_array(source.labels, target.labels)
-    _copy_array(source.choices, target.choices)
-    _copy_array(source.kept_rows, target.kept_rows)
-    _copy_array(source.kept_columns, target.kept_columns)
-    _copy_array(source.distances, target.distances)
-    _copy_array(source.gains, target.gains)
-    scratch.work[0] += source.distances.size // 4 + source.gains.size // 2
+def _copy(source: Ints, target: Ints, length: int) -> None:
+    for index in range(length):
+        target[index] = source[index]
 
 
 @kernel
 def wander(
     table: Table,
     now: Assignment,
-    saved: Assignment,
     scratch: Scratch,
-    labels: Ints,
-    choices: Ints,
-    kept: Ints,
+    saved: Vector[np.int64],
+    best: Vector[np.int64],
     origin: int,
     effort: int,
+    until: int,
     enough: int,
     heat: float,
-) -> int:
-    """Search from `labels` or `choices` (with the weights `kept` on that side), and leave the best in them.
+) -> bool:
+    """Search for about `effort` work, or down to the cost `enough`. Returns whether it has ended.
 
-    `now` starts zeroed. Stops after about `effort` work or at cost `enough`; returns the cost, or NONE if
-    it was stopped before it had any. A worse assignment is accepted now and then, less so as time passes.
+    It pauses when its work reaches `until`, and goes on when it is called again. `now` starts zeroed but for
+    one side's types, and `scratch.kept` has the weights of that side. `best` gets the beginning of the best
+    assignment. A worse one is accepted now and then, less so as time passes.
     """
-    if origin == FROM_ROWS:
-        for row in range(len(labels)):
-            if not raised(scratch.stop):
-                _set_row(table, now, scratch, row, labels[row], kept[row])
-        _move_columns(table, now, scratch, below(scratch.seed, 2))
-    else:
-        _copy_array(choices, now.choices)
-        for column in range(len(table.columns)):
-            if not raised(scratch.stop):
-                _keep_column(table, now, scratch, column, kept[column])
-    for group in range(len(choices) if origin == FROM_NOTHING else 0):
-        for member in table.pivots:
-            _kick(table, now, scratch, group, member, 1.0)
-    best = accepted = NONE
+    totals, seed = scratch.totals, scratch.seed
+    if not totals[WORK]:
+        totals[BEST], totals[ACCEPTED], totals[IDLE] = NONE, NONE, 0 if origin == FROM_ROWS else KICKED
+        totals[COST] = NONE
+        for line in range(len(now.labels) if origin == FROM_ROWS else len(table.columns)):
+            if raised(scratch.stop):
+                return True
+            if origin == FROM_ROWS:
+                _set_row(table, now, scratch, line, now.labels[line], scratch.kept[line])
+            else:
+                _keep_column(table, now, scratch, line, scratch.kept[line])
+        for group in range(len(now.choices) if origin == FROM_NOTHING else 0):
+            for member in table.pivots:
+                _kick(table, now, scratch, group, member, 1.0)
     while not raised(scratch.stop):
-        cost = _settle(table, now, scratch, below(scratch.seed, 2))
-        if cost < best:
-            best = cost
-            _copy_array(now.labels, labels)
-            _copy_array(now.choices, choices)
-        if best <= enough or scratch.work[0] >= effort:
-            break
-        temperature = heat * math.sqrt(best) * (1 - scratch.work[0] / effort)
-        if cost - accepted <= -temperature * math.log(1 - uniform(scratch.seed)):
-            accepted = cost
-            _copy(now, saved, scratch)
-        else:
-            _copy(saved, now, scratch)
-        member = table.pivots[below(scratch.seed, len(table.pivots))]
-        _kick(
-            table, now, scratch, below(scratch.seed, len(choices)), member, 0.2 + 1.3 * uniform(scratch.seed)
-        )
-    return best
+        # A descent ends when neither a plain pass nor one that moves along ties gains anything.
+        idle = totals[IDLE]
+        if idle != KICKED:
+            _move_columns(table, now, scratch, idle)
+        cost = _move_rows(table, now, scratch, below(seed, 2) if idle == KICKED else idle)
+        if idle == KICKED and table.column_outliers:  # The kick may have left any columns kept.
+            cost = NONE
+        totals[COST], totals[IDLE] = cost, idle + 1 if cost == totals[COST] else 0
+        if cost < totals[BEST]:
+            totals[BEST] = cost
+            _copy(now.whole, best, len(best))
+        if totals[IDLE] == 2 or not cost:
+            if totals[BEST] <= enough or totals[WORK] >= effort:
+                break
+            temperature = heat * math.sqrt(totals[BEST]) * (1 - totals[WORK] / effort)
+            accepted = cost - totals[ACCEPTED] <= -temperature * math.log(1 - uniform(seed))
+            _copy(now.whole if accepted else saved, saved if accepted else now.whole, len(saved))
+            totals[WORK] += len(saved) // 2
+            totals[ACCEPTED], totals[IDLE] = cost if accepted else totals[ACCEPTED], KICKED
+            if table.unconstrained and table.column_outliers and below(seed, 2):
+                _bring_in(table, now, scratch)
+            else:
+                member = table.pivots[below(seed, len(table.pivots))]
+                _kick(table, now, scratch, below(seed, len(now.choices)), member, 0.2 + 1.3 * uniform(seed))
+        if totals[WORK] >= until:
+            return False
+    return True

@@ -9,12 +9,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import below, mix, uniform
 from fptsolve._kernels.jit import inline, kernel, step
-from fptsolve._kernels.vectors import raised
+from fptsolve._kernels.vectors import raised, trailing_zeros
 from fptsolve.search._arrays import NONE, Ints
 
 SPARE_PLACES = 3
@@ -30,14 +29,14 @@ WORK, COST, USED = range(TOTALS)
 class Lines(NamedTuple):
     """The rows, or the columns. The last three arrays are views of the state, which is saved whole."""
 
-    signs: NDArray[np.int8]
+    signs: Matrix[np.int8]
     """line × crossing line: +1 for a one, -1 for a zero and 0 for an unknown entry."""
-    weights: Ints
-    factors: Ints
+    weights: Vector[np.int64]
+    factors: Vector[np.int64]
     """Of each line, as a bit mask."""
-    members: Ints
+    members: Matrix[np.int64]
     """place × word: the lines of its factor, as bits."""
-    worths: Ints
+    worths: Matrix[np.int64]
     """place × line: the weighted signs of the line's entries that the factor alone covers, or would cover."""
 
 
@@ -169,26 +168,34 @@ def _copy(source: Ints, target: Ints) -> None:
 def shake(
     rows: Lines,
     columns: Lines,
-    state: Ints,
-    saved: Ints,
-    best: Ints,
+    state: Vector[np.int64],
+    saved: Vector[np.int64],
+    best: Vector[np.int64],
     effort: int,
+    until: int,
     heat: float,
-    seed: Ints,
-    stop: Ints,
-) -> None:
+    seed: Vector[np.int64],
+    stop: Vector[np.int64],
+) -> bool:
     """Search for about `effort` work from the factors in `best`, and leave the best there.
 
+    It pauses when its work reaches `until`, goes on when it is called again, and says whether it has ended.
     `best` is the beginning of a state: the totals, and the factors of the rows and then of the columns. The
     state starts with no line in any factor. The kicks are meant for no more columns than rows.
     """
-    for own, other, start in ((rows, columns, TOTALS), (columns, rows, TOTALS + len(rows.factors))):
-        for line in range(len(own.factors)):
-            for factor in range(len(own.members)):
-                if best[start + line] >> factor & 1 and not raised(stop):
-                    _flip(own, other, state, line, factor)
-    best[COST], wanted = NONE, math.inf
+    wanted = math.inf
+    if not state[WORK]:
+        for own, other, start in ((rows, columns, TOTALS), (columns, rows, TOTALS + len(rows.factors))):
+            for line in range(len(own.factors)):
+                for factor in range(len(own.members)):
+                    if best[start + line] >> factor & 1 and not raised(stop):
+                        _flip(own, other, state, line, factor)
+        best[COST] = NONE
     while not raised(stop):
+        if best[COST] < NONE:
+            temperature = heat * math.sqrt(best[COST]) * (1 - state[WORK] / max(1, effort))
+            wanted = state[COST] - temperature * math.log(1 - uniform(seed))
+            _kick(rows, columns, state, seed, stop)
         _settle(rows, columns, state, wanted, seed, stop)
         if state[COST] < best[COST]:
             _copy(state, best)
@@ -199,6 +206,6 @@ def shake(
         else:
             _copy(saved, state)
         state[WORK] += len(state) // 2
-        temperature = heat * math.sqrt(best[COST]) * (1 - state[WORK] / effort)
-        wanted = state[COST] - temperature * math.log(1 - uniform(seed))
-        _kick(rows, columns, state, seed, stop)
+        if state[WORK] >= until:
+            return False
+    return True

@@ -1,16 +1,35 @@
 """The local search that finds the solutions for the tree to prove or beat."""
 
+import math
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
-from fptsolve.search._finding.descent import FROM_COLUMNS, FROM_NOTHING, FROM_ROWS, wander
+from fptsolve.search._finding.descent import BEST, FROM_COLUMNS, FROM_NOTHING, FROM_ROWS, TOTALS, WORK, wander
+from fptsolve.search._jobs import Job, Slice, waves
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook, codebook
 from fptsolve.search._preparing.fit import Fit
 from fptsolve.search._preparing.task import Family, Task
+from fptsolve.search._record import Record
+
+Find = tuple[int, Callable[[], Fit]]
+"""The least cost that a search has seen, and a way to get that fit. Recounting it takes a while."""
+
+
+def run_chains(
+    chains: Iterable[Job[Find]], width: int, effort: int, least: int, record: Record, pool: ThreadPool
+) -> None:
+    """Run some searches, and give `record` each better fit as it comes."""
+    for slices in waves(chains, width, effort, pool, least):
+        cost, get = min((each.found for each in slices), key=lambda find: find[0], default=(NONE, None))
+        if get and cost < min(record.fit.cost, record.withheld):
+            record.find(get())
+        if record.settled:
+            return
 
 
 class LocalSearch:
@@ -36,35 +55,43 @@ class LocalSearch:
         )
         self.descent_work = 2 * task.data.size * (4 + book.groups * book.members + int(book.count.max()))
 
-    def improve(self, fit: Fit, effort: int, enough: int, seed: int) -> list[Fit]:
-        """What some searches find in about `effort` work: one from `fit`, the others from scratch."""
-        descents = effort // self.descent_work
-        chains = 4 if descents >= KNOBS.four_chains else 2 if descents >= KNOBS.two_chains else 1
-        choices = self.book.choices_of(fit)
-        jobs = [
-            partial(
-                self._wander, origin, choices, fit.kept_columns, effort // chains, enough, 4 * seed + chain
+    def improve(self, record: Record, effort: int, seed: int) -> None:
+        """Some searches, of about `effort` work in all: one from the best fit, the others from scratch."""
+        fit, descents = record.fit, effort // self.descent_work
+        count = 4 if descents >= KNOBS.four_chains else 2 if descents >= KNOBS.two_chains else 1
+        count = max(count, min(KNOBS.most_chains, descents // KNOBS.chain_descents))
+        choices, each = self.book.choices_of(fit), effort // count
+        chains = (
+            self._chain(
+                FROM_NOTHING if n else FROM_COLUMNS,
+                choices,
+                fit.kept_columns,
+                each,
+                record.lower_bound,
+                256 * seed + n,
             )
-            for chain, origin in enumerate([FROM_COLUMNS, *[FROM_NOTHING] * (chains - 1)])
-        ]
-        found = self.pool.run(jobs, effort + self.descent_work)
-        # A cost reported after a stop may be stale, so those are all recounted.
-        least = NONE - 1 if self.pool.stop[0] else min(fit.cost - 1, *(cost for cost, _, _ in found))
-        return [self.book.to_fit(labels, choices) for cost, labels, choices in found if cost <= least]
+            for n in range(count)
+        )
+        width = max(1, min(KNOBS.wave, KNOBS.assignment_bytes // _bytes(self.book)))
+        run_chains(chains, width, effort, self.descent_work, record, self.pool)
 
     def resume(self, fit: Fit, effort: int, seed: int) -> Fit:
         """One search from `fit`, on the caller's thread."""
-        start = self.book.choices_of(fit)
-        cost, labels, choices = self._wander(FROM_COLUMNS, start, fit.kept_columns, effort, 0, seed)
-        return fit if cost > fit.cost else self.book.to_fit(labels, choices)
+        chain = self._chain(FROM_COLUMNS, self.book.choices_of(fit), fit.kept_columns, effort, 0, seed)
+        cost, get = chain(NONE).found
+        return fit if cost > fit.cost else get()
 
     def complete(self, by_rows: bool, types: Ints, kept: Ints) -> Fit:
-        """The best fit in which one side's lines, with these weights, have these types, or a better one."""
-        origin = FROM_ROWS if by_rows else FROM_COLUMNS
-        _, labels, choices = self._wander(origin, types, kept, 0, NONE, 0, np.zeros(1, np.int64))
-        return self.book.to_fit(labels, choices)
+        """The best fit in which one side's lines, with these weights, have these types, or a better one.
 
-    def _wander(
+        A line that it leaves out has its best type too.
+        """
+        chain = self._chain(
+            FROM_ROWS if by_rows else FROM_COLUMNS, types, kept, 0, NONE, 0, np.zeros(1, np.int64)
+        )
+        return chain(NONE).found[1]()
+
+    def _chain(
         self,
         origin: int,
         types: Ints,
@@ -73,42 +100,63 @@ class LocalSearch:
         enough: int,
         seed: int,
         stop: Ints | None = None,
-    ) -> tuple[int, Ints, Ints]:
-        now = self._blank()
-        labels = types.copy() if origin == FROM_ROWS else now.labels.copy()
-        choices = now.choices.copy() if origin == FROM_ROWS else types.copy()
-        longest = max(self.book.task.data.shape)
+    ) -> Job[Find]:
+        now, (rows, width) = self._blank(), self.book.task.data.shape
+        (now.labels if origin == FROM_ROWS else now.choices)[:] = types
+        saved, best = np.empty_like(now.whole), now.whole[: rows + now.choices.size].copy()
         scratch = Scratch(
-            labels=np.empty(len(labels), np.int32),
-            distances=np.empty(len(labels), np.int32),
-            costs=np.empty(longest, np.int64),
-            kept=np.empty(longest, np.int64),
+            labels=np.empty(rows, np.int32),
+            distances=np.empty(rows, np.int32),
+            costs=np.empty(max(rows, width), np.int64),
+            kept=np.resize(kept, max(rows, width)),
             seed=np.array([seed % 2**23 << 40]),
-            work=np.zeros(1, np.int64),
+            totals=np.zeros(TOTALS, np.int64),
             stop=self.pool.stop if stop is None else stop,
         )
-        heat = KNOBS.heat_percent / 100
-        cost = wander(
-            self.table, now, self._blank(), scratch, labels, choices, kept, origin, effort, enough, heat
-        )
-        return cost, labels, choices
+        # Where every row has many copies, costs move in steps of that size.
+        heat = KNOBS.heat_percent / 100 * math.sqrt(self.table.row_weights.min())
+        labels, choices = best[:rows], best[rows:].reshape(-1, width)
+
+        def go_on(work: int) -> Slice[Find]:
+            before = int(scratch.totals[WORK])
+            ended = wander(self.table, now, scratch, saved, best, origin, effort, before + work, enough, heat)
+            find = int(scratch.totals[BEST]), partial(self.book.to_fit, labels.copy(), choices.copy())
+            return Slice(int(scratch.totals[WORK]) - before, ended, find)
+
+        return go_on
 
     def _blank(self) -> Assignment:
         book, (rows, width) = self.book, self.book.task.data.shape
-        return Assignment(
-            labels=np.zeros(rows, np.int64),
-            choices=np.zeros((book.groups, width), np.int64),
-            kept_rows=np.zeros(rows, np.int64),
-            kept_columns=np.zeros(width, np.int64),
-            distances=np.zeros((book.groups * book.members, rows), np.int32),
-            gains=np.zeros((book.groups, int(book.count.sum())), np.int64),
+        cells = book.groups * book.members * rows
+        sizes = [
+            rows,
+            book.groups * width,
+            rows,
+            width,
+            book.groups * int(book.count.sum()),
+            (cells + 1) // 2,
+        ]
+        whole, ends = np.zeros(sum(sizes), np.int64), np.cumsum(sizes).tolist()
+        labels, choices, kept_rows, kept_columns, gains, distances = (
+            whole[end - size : end] for size, end in zip(sizes, ends, strict=True)
         )
+        return Assignment(
+            labels=labels,
+            choices=choices.reshape(book.groups, -1),
+            kept_rows=kept_rows,
+            kept_columns=kept_columns,
+            gains=gains.reshape(book.groups, -1),
+            distances=distances.view(np.int32)[:cells].reshape(-1, rows),
+            whole=whole,
+        )
+
+
+def _bytes(book: Codebook) -> int:
+    """Of an assignment."""
+    return book.groups * (4 * book.members * len(book.task.data) + 8 * int(book.count.sum()))
 
 
 def local_search(task: Task, pool: ThreadPool) -> LocalSearch | None:
     """None if its tables would not fit."""
     book = codebook(task)
-    if book is None:
-        return None
-    size = book.groups * (4 * book.members * len(task.data) + 8 * int(book.count.sum()))
-    return LocalSearch(book, pool) if size <= KNOBS.assignment_bytes else None
+    return LocalSearch(book, pool) if book and _bytes(book) <= KNOBS.assignment_bytes else None

@@ -22,12 +22,12 @@ Flags = NDArray[np.bool_]
 
 
 def unwieldy(task: Task) -> Flags:
-    """The columns whose options cannot be listed, or are many and each match only a few rows."""
+    """The columns whose options cannot be spelled, or are many and each match only a few rows."""
     rows, width = task.data.shape
     if task.family is not Family.CENTERS or width > KNOBS.most_aside_columns:
         return np.zeros(width, bool)
     symbols = task.data.max(axis=0) + 1
-    most = np.where(KNOBS.aside_rows * symbols >= rows, KNOBS.aside_options, KNOBS.most_options)
+    most = np.where(KNOBS.aside_rows * symbols >= rows, KNOBS.aside_options, KNOBS.spelled_options)
     flags: Flags = (symbols > task.k) & (symbols > most ** (1 / task.k))
     if KNOBS.aside_every:  # The bound holds for any columns.
         flags[1 :: KNOBS.aside_every] = True

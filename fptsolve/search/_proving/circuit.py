@@ -20,7 +20,12 @@ def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
     """From the option × type table of slots: the gates, and each option's register."""
     if slots.size <= KNOBS.cached_slots:
         return _small(slots.tobytes(), len(slots))
-    return _build(slots, pool.check)
+
+    def count_option() -> None:  # This is Python, which for a large menu takes longer than many rounds.
+        pool.afford(2000 * slots.shape[1])
+        pool.check()
+
+    return _build(slots, count_option)
 
 
 @lru_cache(maxsize=256)

@@ -13,11 +13,13 @@ times, the sum over q bounds the cost. A copy that is used more often may be wro
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
 
-from fptsolve._kernels.threads import ThreadPool
+from fptsolve._kernels.threads import Stopped, ThreadPool
+from fptsolve.search._jobs import Slice, waves
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.task import Family, Task
 from fptsolve.search._proving.kernels.isolate import Market, isolate
@@ -54,11 +56,19 @@ class IsolatedSets:
     def grow(self, work: int, pool: ThreadPool) -> int:
         """Find more sets for about `work`, and return the bound."""
         rank, tries = self._task.k * self._task.rank, KNOBS.member_tries
-        job = partial(
-            isolate, self._market, rank, self._size, self._worth, tries, work, self._seed, pool.stop
-        )
-        for surplus, self._size, self._worth in pool.run([job], work):
-            self._surplus += surplus
+
+        def go_on(some: int) -> Slice[int]:
+            nonlocal work
+            some = min(some, work)
+            work -= some
+            surplus, self._size, self._worth = isolate(
+                self._market, rank, self._size, self._worth, tries, some, self._seed, pool.stop
+            )
+            return Slice(some, not work, surplus)
+
+        with suppress(Stopped):  # The sets so far give a bound, and the stop is seen again soon.
+            for slices in waves([go_on], 1, work, pool):
+                self._surplus += sum(each.found for each in slices)
         return self._bound()
 
     def _bound(self) -> int:

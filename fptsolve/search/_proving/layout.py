@@ -35,6 +35,8 @@ class Layout:
     """The line of the other side that each free line stands for."""
     has_plain_option: bool
     """Whether slots are symbols and each line has an option that predicts 0 for every type."""
+    digit_bits: int = 0
+    """Unless 0, options are spelled in digits of this many bits, and a menu has a row for each symbol."""
 
 
 def column_layout(book: Codebook) -> Layout | None:
@@ -42,11 +44,18 @@ def column_layout(book: Codebook) -> Layout | None:
     numbers: dict[tuple[int, int], int] = {}
     ranges = zip(book.first.tolist(), book.count.tolist(), strict=True)
     menu_of = np.array([numbers.setdefault(own, len(numbers)) for own in ranges])
+    rows, most = np.arange(len(book.task.data)), int(book.count.max())
+    if book.task.family is Family.CENTERS and most ** min(book.groups, 64) > KNOBS.listed_options:
+        if most ** min(book.groups, 64) > KNOBS.spelled_options:  # So an option fits a number too.
+            return None
+        blank = [np.empty((count, 0), np.int64) for _, count in numbers]
+        menus = [Menu(each, each, each) for each in blank]
+        return Layout(menus, menu_of, _symbols(book), rows, True, (most - 1).bit_length())
     if not _joint_size_fits(book, [count for _, count in numbers]):
         return None
     menus, symbols = [_joint_menu(book, *own) for own in numbers], _symbols(book)
     plain = book.task.family is not Family.CONSTRAINED
-    return Layout(menus, menu_of, symbols, np.arange(len(book.task.data)), plain)
+    return Layout(menus, menu_of, symbols, rows, plain)
 
 
 def row_layout(book: Codebook) -> Layout | None:

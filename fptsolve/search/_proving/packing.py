@@ -9,7 +9,7 @@ from fptsolve.search._proving.layout import ANY, Layout
 
 
 def pack_free_lines(weights: Ints) -> tuple[Ints, Ints]:
-    """The free line at each bit position (-1 for none), and the weight of each chunk.
+    """The free line at each bit position (-1 for none), and the power of 2 that is each chunk's weight.
 
     A line appears once for each low bit of its weight, and as many times as it takes for the high bits.
     """
@@ -30,7 +30,7 @@ def pack_free_lines(weights: Ints) -> tuple[Ints, Ints]:
         start += size * lanes
     chunked = np.full((sum(sizes), LANES), -1)
     chunked[:, :lanes] = positions.reshape(-1, lanes)
-    return chunked.ravel(), np.repeat(1 << np.arange(top + 1), sizes)
+    return chunked.ravel(), np.repeat(np.arange(top + 1), sizes)
 
 
 def right_slots(data: Codes, lines: Ints, layout: Layout, positions: Ints, pool: ThreadPool) -> Bits:

@@ -43,8 +43,6 @@ class Planner:
         self._generator = np.random.default_rng(0)
         self._tail = Tail(side)
         self._spent = 0
-        self._paid = 0
-        """Forecasts count against the step limit once `_spent` is beyond this."""
         self._width = KNOBS.least_samples
         self.ring = self._draw(fit)
 
@@ -54,15 +52,11 @@ class Planner:
 
     def allow(self, effort: int) -> None:
         """Set the size of the samples to suit rounds of this effort."""
-        lines = len(self.side.sources)
-        each = min(lines, KNOBS.rotations) * lines * self.side.node_work
+        each = min(len(self.side.sources), KNOBS.rotations) * self.side.path_work
         wanted = max(math.sqrt(effort / each) * 2, effort / each / 200, KNOBS.least_samples)
         self._width = int(min(wanted, KNOBS.most_samples))
-        self._paid = self._spent + max(2 * effort, 600 * KNOBS.call_work)
 
     def forecast(self, ceiling: int, ring: Ring | None = None) -> Forecast:
-        self.pool.afford(max(0, self._spent - self._paid))
-        self._paid = max(self._paid, self._spent)
         found = forecast(
             ring or self.ring, ceiling, self._width, int(self._generator.integers(2**18)), self.pool
         )
@@ -124,9 +118,9 @@ class Planner:
             found = self.forecast(ceiling, ring)
             works.append(found.work)
             nodes = np.ones(size)
-            nodes[list(found.sizes)] += [sizes.sum() for sizes in found.sizes.values()]
+            nodes[list(found.works)] += list(found.works.values())
             typical = np.sqrt(nodes).mean() ** 2
-            if typical * size * self.side.node_work > 10 * give_up:
+            if typical * size > 10 * give_up:
                 return math.inf, ring
             push = np.clip(np.log(nodes / typical) / 2, -1, 1)
             steps *= np.select([push * last > 0, push * last < 0], [1.3, 0.6], 1)

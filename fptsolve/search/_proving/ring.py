@@ -70,7 +70,8 @@ class Ring:
         lines, caps = np.empty((2, len(starts), size + len(self.tail)), np.int64)
         lines[:, :size], lines[:, size:] = self.order[positions % size], self.tail
         caps[:, :size], caps[:, size:] = sums[positions + 1] - sums[starts] - 1, ceiling - 1 - self.floors[1:]
-        planes = np.searchsorted(_POWERS, tree.weights[lines].cumsum(axis=1), side="right")
+        weights = -np.sort(-tree.weights[lines]) if tree.line_outliers else tree.weights[lines]
+        planes = np.searchsorted(_POWERS, weights.cumsum(axis=1), side="right")
         return {
             start: Route(lines[i], caps[i], planes[i], size - 1, penalty, ceiling)
             for i, start in enumerate(starts[:, 0].tolist())

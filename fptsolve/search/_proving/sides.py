@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
-from fptsolve.search._arrays import DROP, Codes, Ints, Nodes, Tree
+from fptsolve.search._arrays import DROP, Indices, Ints, Nodes, Tree
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.codebook import Codebook
 from fptsolve.search._preparing.task import Task
 from fptsolve.search._proving.circuit import circuit
-from fptsolve.search._proving.kernels.node import FACTS, LEAST
-from fptsolve.search._proving.layout import column_layout, row_layout
+from fptsolve.search._proving.kernels.children import CURSOR
+from fptsolve.search._proving.kernels.node import FACTS, LEAST, TOTALS
+from fptsolve.search._proving.kernels.spelling import FIELDS, MASKS
+from fptsolve.search._proving.layout import Layout, column_layout, row_layout
 from fptsolve.search._proving.packing import aligned, pack_free_lines, right_slots
 from fptsolve.search._proving.symmetry import symmetry_masks
 
@@ -28,32 +31,57 @@ class Side:
     masses: Ints
     """The weight of each line's entries that are not symbol 0."""
     meanings: Ints
-    """option × group."""
+    """option × group, if they are listed."""
     node_vectors: int
-    most_options: int
+    cursor_numbers: int
 
     @cached_property
     def node_work(self) -> int:
+        """Roughly, to make a node and to look at one line after it."""
         tree = self.tree
         steps = int((tree.menus[:, 1::2] - tree.menus[:, ::2]).sum()) // max(1, len(self.sources))
-        trimming = 8 * tree.planes if tree.free_outliers else 0
-        return 40 + self.node_vectors + len(tree.chunk_weights) * (2 * steps + trimming)
+        return (
+            60 + self.node_vectors + 2 * len(tree.shifts) * steps * (3 * tree.types if tree.digit_bits else 1)
+        )
 
-    def nodes(self, count: int) -> Nodes:
+    @property
+    def path_work(self) -> int:
+        """Roughly, for one node at each depth. Where lines may be dropped, it looks at several."""
+        lines, outliers = len(self.sources), min(len(self.sources), self.tree.line_outliers)
+        return (lines + outliers * (lines - outliers) // 4) * self.node_work
+
+    @property
+    def cursor_vectors(self) -> int:
+        return MASKS * (self.tree.types + 1) * len(self.tree.shifts) if self.tree.digit_bits else 0
+
+    @property
+    def walk_bytes(self) -> int:
+        """For the nodes of one depth-first walk."""
+        each = 32 * (self.node_vectors + self.cursor_vectors) + 8 * self.cursor_numbers
+        return (len(self.sources) + 1) * (each + 8 * len(self.sources) * bool(self.tree.sparse.any()))
+
+    def nodes(self, count: int, cursors: int) -> Nodes:
         return Nodes(
             counters=aligned(count * self.node_vectors),
             facts=np.zeros((count, FACTS), np.int64),
-            supports=np.empty((count, len(self.sources) if self.tree.sparse.any() else 0), np.int32),
-            registers=aligned(16 + self.tree.slots.shape[1] + len(self.tree.gates)),
-            bounds=np.empty(self.most_options, np.int64),
+            supports=np.empty((count, len(self.sources) if self.tree.sparse.any() else 0), np.int64),
+            cursors=np.empty((cursors, self.cursor_numbers), np.int64),
+            masks=aligned(cursors * self.cursor_vectors),
+            registers=aligned(16 + self.tree.types + len(self.tree.gates)),
+            slots=np.empty(self.tree.types, np.uint32),
+            totals=np.zeros(TOTALS, np.int64),
         )
 
     def assignment(self, options: Ints) -> tuple[Ints, Ints]:
         """From an option for each line: the labels or tuples on this side, and the weight that each keeps."""
+        used, bits = options != DROP, self.tree.digit_bits
+        if bits:
+            meanings = options[used, None] >> bits * np.arange(self.tree.types) & 2**bits - 1
+        else:
+            meanings = self.meanings[options[used]]
         kept = np.zeros(len(self.task.data), np.int64)
-        types = np.zeros((self.meanings.shape[1], len(kept)), np.int64)
-        used = options != DROP
-        types[:, self.sources[used]] = self.meanings[options[used]].T
+        types = np.zeros((meanings.shape[1], len(kept)), np.int64)
+        types[:, self.sources[used]] = meanings.T
         np.add.at(kept, self.sources[used], self.tree.weights[used])
         return types[0] if self.by_rows else types, kept
 
@@ -83,49 +111,67 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     fees = np.zeros(len(task.data), np.int64) if by_rows else book.task.fees
     costly = np.flatnonzero((task.data.max(axis=1) >= (1 if layout.has_plain_option else 0)) | (fees > 0))
     sources, weights = _split_lines(costly, task.row_weights, task.row_outliers)
-    positions, chunk_weights = pack_free_lines(task.column_weights[layout.sources])
-    slots = np.concatenate([menu.slots for menu in layout.menus])
-    planes, most_options = int(weights.sum()).bit_length(), 1 + max(len(menu.slots) for menu in layout.menus)
-    node_vectors = len(chunk_weights) * (LEAST + planes + slots.shape[1] * (1 + planes))
+    positions, shifts = pack_free_lines(task.column_weights[layout.sources])
+    planes, slot_count = int(weights.sum()).bit_length(), 1 + len(layout.predicted)
+    if layout.digit_bits:
+        types, numbers = book.groups, book.groups * (FIELDS + slot_count)
+    else:
+        types, numbers = layout.menus[0].slots.shape[1], 2 * max(len(menu.slots) for menu in layout.menus)
+    node_vectors = len(shifts) * (LEAST + planes + types * (1 + planes))
     bits = len(sources) * len(layout.predicted) * len(positions)
-    node_bytes = (len(sources) + 1) * (32 * node_vectors + 8 * most_options)
-    if bits > KNOBS.most_bits or node_bytes > KNOBS.node_bytes:
+    if bits > KNOBS.most_bits or (len(sources) + 1) * (32 * node_vectors + 8 * numbers) > KNOBS.node_bytes:
         return None
-    # The circuits are built in Python, which for large menus takes longer than many rounds.
-    pool.afford(sum(2000 * menu.slots.size for menu in layout.menus if menu.slots.size > KNOBS.cached_slots))
-    gates, outputs = zip(*(circuit(menu.slots + 1, pool) for menu in layout.menus), strict=True)
-    option_ends, gate_ends = np.cumsum([0, *map(len, outputs)]), np.cumsum([0, *map(len, gates)])
-    menus = np.array([option_ends[:-1], option_ends[1:], gate_ends[:-1], gate_ends[1:]], np.uint32)
-    breaks, keeps = symmetry_masks(book, np.concatenate([menu.gives for menu in layout.menus]))
-    masses = np.einsum("ij,j->i", task.data > 0, task.column_weights)[sources]
+    options = sum(len(menu.slots) for menu in layout.menus)
     with_gains = (
-        layout.has_plain_option and len(sources) <= KNOBS.gain_lines and len(slots) <= KNOBS.gain_options
+        layout.has_plain_option and len(sources) <= KNOBS.gain_lines and options <= KNOBS.gain_options
     )
+    masses = np.einsum("ij,j->i", task.data > 0, task.column_weights)[sources]
+    pool.afford(10 * KNOBS.call_work + 2 * bits)
+    menus, tables = _tables(book, layout, with_gains, pool)
     tree = Tree(
         right=right_slots(task.data, sources, layout, positions, pool),
         weights=weights,
         fees=fees[sources] * weights,
-        chunk_weights=chunk_weights,
-        menus=menus.T[layout.menu_of[sources]].copy(),
-        slots=np.array(slots + 1, np.uint32, order="C"),
-        gates=np.concatenate(gates),
-        outputs=np.concatenate(outputs),
-        breaks=breaks,
-        keeps=keeps,
-        supports=_supports(slots if with_gains else slots[:0]),
+        shifts=shifts,
+        menus=menus[layout.menu_of[sources]],
+        **tables,
         sparse=((masses * KNOBS.sparse <= task.column_weights.sum()) & with_gains).astype(np.int64),
-        slot_count=1 + len(layout.predicted),
+        digit_bits=layout.digit_bits,
+        types=types,
+        slot_count=slot_count,
         planes=planes,
         line_outliers=task.row_outliers,
         free_outliers=task.column_outliers,
     )
     meanings = np.concatenate([menu.meanings for menu in layout.menus])
-    return Side(by_rows, task, tree, sources, masses, meanings, node_vectors, most_options)
+    return Side(by_rows, task, tree, sources, masses, meanings, node_vectors, CURSOR + numbers)
 
 
-def _supports(slots: Ints) -> Codes:
-    numbers = {bytes(slots.shape[1]): 0}
-    return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in slots > 0], np.int32)
+def _tables(
+    book: Codebook, layout: Layout, with_gains: bool, pool: ThreadPool
+) -> tuple[Indices, dict[str, Any]]:
+    """A row of `Tree.menus` for each menu, and the tree's tables of listed options."""
+    menus, sizes = np.zeros((len(layout.menus), 4), np.uint32), [len(menu.slots) for menu in layout.menus]
+    if layout.digit_bits:
+        menus[:, 1] = sizes
+        blank = dict.fromkeys(("slots", "gates"), np.empty((0, 0), np.uint32))
+        masks = dict.fromkeys(("breaks", "keeps", "supports"), np.empty(0, np.int64))
+        return menus, {**blank, "outputs": np.empty(0, np.uint32), **masks}
+    gates, outputs = zip(*(circuit(menu.slots + 1, pool) for menu in layout.menus), strict=True)
+    menus[:, 1], menus[:, 3] = np.cumsum(sizes), np.cumsum([len(each) for each in gates])
+    menus[1:, ::2] = menus[:-1, 1::2]
+    slots, numbers = np.concatenate([menu.slots for menu in layout.menus]), dict[bytes, int]()
+    numbers[bytes(slots.shape[1])] = 0
+    supports = [numbers.setdefault(row.tobytes(), len(numbers)) for row in slots > 0] if with_gains else []
+    breaks, keeps = symmetry_masks(book, np.concatenate([menu.gives for menu in layout.menus]))
+    return menus, {
+        "slots": np.array(slots + 1, np.uint32, order="C"),
+        "gates": np.concatenate(gates),
+        "outputs": np.concatenate(outputs),
+        "breaks": breaks,
+        "keeps": keeps,
+        "supports": np.array(supports, np.int64),
+    }
 
 
 def _split_lines(lines: Ints, weights: Ints, outliers: int) -> tuple[Ints, Ints]:

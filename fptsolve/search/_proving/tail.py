@@ -12,7 +12,7 @@ from fptsolve.search._arrays import NONE, Ints
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._proving.ring import Ring
 from fptsolve.search._proving.sides import Side
-from fptsolve.search._proving.walks import attempt, extend
+from fptsolve.search._proving.walks import extend, search
 
 
 class Tail:
@@ -31,9 +31,9 @@ class Tail:
         """Put more lines in front, for about `work`."""
         while self._waiting and work > 0:
             line = self._waiting[0]
-            best = extend(self.side, self._options, self.lines, line, pool.stop)
+            best = extend(self.side, self._options, self.lines, line)
             ring = Ring(self.side, np.array([line]), np.ones(1), 0.0, self.lines, self.floors)
-            outcome = attempt(ring, best.cost, min(work, KNOBS.tail_line_work), pool)
+            outcome = search(ring, best.cost, min(work, KNOBS.tail_line_work), pool)
             if not outcome.complete:
                 return
             best = best if outcome.cost == NONE else outcome
@@ -42,4 +42,4 @@ class Tail:
                 np.append(self._waiting.pop(0), self.lines),
                 np.append(best.cost, self.floors),
             )
-            work -= 4 * KNOBS.call_work + (outcome.nodes + len(self.lines)) * self.side.node_work
+            work -= 4 * KNOBS.call_work + outcome.work + len(self.lines) * self.side.node_work

@@ -1,25 +1,34 @@
 """Running the kernels over a ring's rotations: to forecast the search, and to do it."""
 
-import dataclasses
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import NONE, Ints, Route
+from fptsolve.search._jobs import Job, Slice, waves
 from fptsolve.search._knobs import KNOBS
+from fptsolve.search._proving.kernels.node import CEILING, VISITED, WORK
 from fptsolve.search._proving.kernels.walk import exhaust, sample
 from fptsolve.search._proving.ring import Floats, Ring
 from fptsolve.search._proving.sides import Side
+
+_ENDLESS = 1e200
 
 
 @dataclass(frozen=True)
 class Forecast:
     sizes: dict[int, Floats]
     """The nodes at each depth of each rotation."""
-    work: float
+    works: dict[int, float]
+    """Of each rotation."""
     spent: int
+
+    @property
+    def work(self) -> float:
+        return sum(self.works.values())
 
 
 @dataclass(frozen=True)
@@ -27,94 +36,106 @@ class Outcome:
     cost: int
     """Of the cheapest solution found, NONE if there was none."""
     options: Ints
-    complete: bool
-    nodes: int
+    nodes: int = 0
+    work: int = 0
+    complete: bool = False
 
 
 def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) -> Forecast:
     """The size of the search under `ceiling`, from samples of `width` nodes a level."""
-    side = ring.side
+    side, routes = ring.side, ring.routes(ceiling)
+    size = len(ring.order) + len(ring.tail)
     width = max(1, min(width, KNOBS.node_bytes // (64 * side.node_vectors)))
+    usual = width * side.path_work
+    sizes, works = {start: np.zeros(size) for start in routes}, dict.fromkeys(routes, _ENDLESS)
 
-    def probe(start: int, route: Route) -> tuple[Floats, int]:
-        sizes, children = np.zeros(len(route.lines)), np.empty(side.most_options, np.int64)
-        picks, stands_for = np.empty((width, 2), np.int64), np.zeros(2 * width)
-        state = np.array([(seed << 14 | start) << 30])
-        nodes, strata = side.nodes(2 * width), min(width, KNOBS.strata)
-        visited = sample(
-            side.tree, route, nodes, children, picks, stands_for, sizes, strata, state, pool.stop
+    def probe(start: int) -> Job[None]:
+        def whole(_: int) -> Slice[None]:
+            nodes, own = side.nodes(2 * width, 1), np.zeros(size)
+            picks, stands_for = np.empty((width, 4), np.int64), np.zeros(2 * width)
+            state, strata = np.array([(seed << 14 | start) << 30]), min(width, KNOBS.strata)
+            until = KNOBS.sample_overrun * usual + KNOBS.call_work
+            if sample(
+                side.tree,
+                routes[start],
+                nodes,
+                picks,
+                stands_for,
+                own,
+                sizes[start],
+                strata,
+                until,
+                state,
+                pool.stop,
+            ):
+                works[start] = min(float(own.sum()), _ENDLESS)
+            return Slice(int(nodes.totals[WORK]), True, None)
+
+        return whole
+
+    at_once = int(np.clip(KNOBS.wave * KNOBS.slice_work // usual, 2, KNOBS.rotations + 1))
+    probes = waves(map(probe, routes), at_once, 0, pool, usual // 2)
+    return Forecast(sizes, works, sum(each.work + KNOBS.call_work for wave in probes for each in wave))
+
+
+def explore(
+    side: Side, route: Route, fork: int, part: int, parts: int, stop: Ints, given: Ints | None = None
+) -> Job[Outcome]:
+    """With `given`, all the lines but the last keep those options."""
+    nodes = side.nodes(len(route.lines) + 1, len(route.lines) + 1)
+    best = np.empty(len(side.sources), np.int64) if given is None else given.copy()
+    fixed = 0 if given is None else len(route.lines) - 1
+
+    def go_on(work: int) -> Slice[Outcome]:
+        before = nodes.totals.tolist()
+        ended = exhaust(side.tree, route, nodes, best, fixed, fork, part, parts, before[WORK] + work, stop)
+        after = nodes.totals.tolist()
+        cost = after[CEILING] if after[CEILING] < route.ceiling else NONE
+        return Slice(
+            after[WORK] - before[WORK], ended, Outcome(cost, best.copy(), after[VISITED] - before[VISITED])
         )
-        return sizes, visited
 
-    routes = ring.routes(ceiling)
-    most = len(routes) * len(side.sources) * width * side.node_work
-    probes = pool.run([partial(probe, *each) for each in routes.items()], most)
-    pool.check()
-    sizes = {start: np.minimum(own, 1e200) for start, (own, _) in zip(routes, probes, strict=True)}
-    nodes = sum(own.sum() + 1 for own in sizes.values())
-    spent = sum(2 * visited * side.node_work + KNOBS.call_work for _, visited in probes)
-    return Forecast(sizes, float(nodes * side.node_work), spent)
+    return go_on
 
 
-def explore(side: Side, route: Route, fork: int, part: int, parts: int, work: float, stop: Ints) -> Outcome:
-    size = len(route.lines)
-    children = np.empty((size, side.most_options), np.int64)
-    pending, best = np.empty(size, np.int64), np.empty(len(side.sources), np.int64)
-    limit = int(min(work / side.node_work + 1, NONE))
-    cost, nodes, complete = exhaust(
-        side.tree, route, side.nodes(size + 1), children, pending, best, fork, part, parts, limit, stop
-    )
-    return Outcome(cost, best, complete, nodes)
+def search(
+    ring: Ring,
+    ceiling: int,
+    patience: float,
+    pool: ThreadPool,
+    expected: Forecast | None = None,
+    watch: Callable[[Outcome], object] = lambda _: None,
+) -> Outcome:
+    """Search on all threads, or without a forecast on one. It gives up after `patience` work.
 
-
-def attempt(ring: Ring, ceiling: int, work: int, pool: ThreadPool) -> Outcome:
-    """Search on one thread and without a forecast, giving up after `work`."""
-
-    def rotations() -> Outcome:
-        outcomes: list[Outcome] = []
-        for route in routes:
-            left = work - sum(each.nodes for each in outcomes) * ring.side.node_work
-            outcomes.append(explore(ring.side, route, 0, 0, 1, left, pool.stop))
-            if not outcomes[-1].complete:
-                break
-        return gather(outcomes, len(routes))
-
-    routes = ring.routes(ceiling).values()
-    return gather(pool.run([rotations], work), 1)
-
-
-def search(ring: Ring, ceiling: int, expected: Forecast, patience: float, pool: ThreadPool) -> Outcome:
-    """Search on all threads. A job gives up after `patience` work.
-
-    The jobs depend on the forecast alone and share no incumbent, so the outcome is the same on any threads.
+    `watch` sees the outcome so far after each wave. If it returns true, the search gives up too. The jobs
+    depend on the forecast alone and share no incumbent, so the outcome is the same on any threads.
     """
-    side, jobs = ring.side, []
-    routes = ring.routes(ceiling)
-    for start in sorted(routes, key=lambda start: -expected.sizes[start].sum()):
-        sizes = expected.sizes[start]
-        parts = int(sizes.sum() * side.node_work / max(KNOBS.job_work, expected.work / KNOBS.jobs)) + 1
+    side, routes = ring.side, ring.routes(ceiling)
+    parts = list(_parts(expected)) if expected else [(start, 0, 0, 1) for start in routes]
+    jobs = (explore(side, routes[start], *part, pool.stop) for start, *part in parts)
+    width = int(np.clip(KNOBS.node_bytes // side.walk_bytes, 2, KNOBS.wave)) if expected else 1
+    best, nodes, work, left = Outcome(NONE, np.empty(0, np.int64)), 0, 0, len(parts)
+    for slices in waves(jobs, width, min(patience, 4 * expected.work if expected else math.inf), pool):
+        for each in slices:
+            best = each.found if each.found.cost < best.cost else best
+            nodes, work, left = nodes + each.found.nodes, work + each.work, left - each.is_last
+        best = Outcome(best.cost, best.options, nodes, work)
+        if watch(best) or work >= patience:
+            break
+    return Outcome(best.cost, best.options, nodes, work, complete=not left)
+
+
+def _parts(expected: Forecast) -> Iterator[tuple[int, int, int, int]]:
+    """The rotation, fork, part and number of parts of each job, the longest rotations first."""
+    each = max(KNOBS.job_work, expected.work / KNOBS.jobs)
+    for start, work in sorted(expected.works.items(), key=lambda pair: -pair[1]):
+        sizes, parts = expected.sizes[start], int(work / each) + 1
         fork = 1 + int((sizes >= min(KNOBS.fork_nodes * parts, sizes.max())).argmax()) if parts > 1 else 0
-        jobs += [
-            partial(explore, side, routes[start], fork, part, parts, patience, pool.stop)
-            for part in range(parts)
-        ]
-    return gather(pool.run(jobs, patience), len(jobs))
+        yield from ((start, fork, part, parts) for part in range(parts))
 
 
-def gather(outcomes: list[Outcome], expected: int) -> Outcome:
-    nothing = Outcome(NONE, np.empty(0, np.int64), False, 0)
-    best = min(outcomes, key=lambda each: each.cost, default=nothing)
-    complete = len(outcomes) == expected and all(each.complete for each in outcomes)
-    return Outcome(best.cost, best.options, complete, sum(each.nodes for each in outcomes))
-
-
-def extend(side: Side, options: Ints, fixed: Ints, line: int, stop: Ints) -> Outcome:
+def extend(side: Side, options: Ints, fixed: Ints, line: int) -> Outcome:
     """The best option for `line`, when the lines `fixed` keep their `options`."""
-    menus = side.tree.menus.copy()
-    menus[fixed, 0], menus[fixed, 1] = options[fixed], options[fixed] + 1
-    tree = side.tree._replace(
-        menus=menus, breaks=np.zeros_like(side.tree.breaks), sparse=np.zeros_like(side.tree.sparse)
-    )
-    side = dataclasses.replace(side, tree=tree)
     route = Ring(side, np.append(fixed, line), np.ones(len(fixed) + 1), rotations=1).routes(2**52)[0]
-    return explore(side, route, 0, 0, 1, np.inf, stop)
+    return explore(side, route, 0, 0, 1, np.zeros(1, np.int64), options)(NONE).found

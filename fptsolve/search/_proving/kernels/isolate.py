@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import below
 from fptsolve._kernels.jit import inline, kernel, step
 from fptsolve._kernels.vectors import raised
@@ -15,18 +15,18 @@ from fptsolve.search._arrays import Ints
 class Market(NamedTuple):
     """A table whose entries get dearer with each use, and the isolated set at hand."""
 
-    ones: Ints
-    starts: Ints
+    ones: Vector[np.int64]
+    starts: Vector[np.int64]
     """The entries of column j that are known and not 0 are in the rows `ones[starts[j] : starts[j + 1]]`."""
-    zero_prices: NDArray[np.float64]
+    zero_prices: Matrix[np.float64]
     """row × column; infinite where the entry is not 0."""
-    one_prices: NDArray[np.float64]
-    rises: NDArray[np.float64]
+    one_prices: Matrix[np.float64]
+    rises: Matrix[np.float64]
     """What one use multiplies an entry's price by."""
-    loads: Ints
+    loads: Matrix[np.int64]
     """row × column: the uses so far."""
-    rows: Ints
-    columns: Ints
+    rows: Vector[np.int64]
+    columns: Vector[np.int64]
     """Of the members of the set, with room for one in each column."""
     ordered: bool
     """Whether a pair's zero must be in the later of its two columns."""
@@ -94,7 +94,14 @@ def _price(market: Market, size: int, uses: int) -> float:
 
 @kernel
 def isolate(
-    market: Market, rank: int, size: int, worth: float, tries: int, work: int, seed: Ints, stop: Ints
+    market: Market,
+    rank: int,
+    size: int,
+    worth: float,
+    tries: int,
+    work: int,
+    seed: Vector[np.int64],
+    stop: Vector[np.int64],
 ) -> tuple[int, int, float]:
     """Use isolated sets for about `work`. Returns their members beyond `rank`, and the next size and worth.
 

@@ -1,6 +1,7 @@
 """One node of the tree, bit-sliced: a counter's bit p, for 256 free lines at once, is one vector.
 
-For each chunk a node holds, in vectors:
+A child keeps one more line than its parent, and drops those between them. For each chunk a node holds, in
+vectors:
 
     SPARED, TIED   two masks of the outlier bound
     least          `planes` vectors: each free line's cost under its best type
@@ -11,152 +12,134 @@ the first and the last one more, add the mask 101: each plane becomes `bit ^ car
 """
 
 from fptsolve._kernels.jit import inline, step
-from fptsolve._kernels.vectors import count, count_at, load, store, zeros
-from fptsolve.search._arrays import DROP, LANES, Nodes, Route, Tree
+from fptsolve._kernels.vectors import load, store, zeros
+from fptsolve.search._arrays import Nodes, Route, Tree
+from fptsolve.search._proving.kernels.tally import tally, total
 
 SPARED, TIED, LEAST = 0, 1, 2
 
-FACTS = 5
-COST, FLOOR, DROPPED, SYMMETRIES, FEES = range(FACTS)
-"""A node's facts: its cost; where its children's bounds start; the weight dropped; the symmetries left."""
+FACTS = 7
+COST, FLOOR, FEES, SYMMETRIES, KEPT, DROPPED, NEXT = range(FACTS)
+"""A node's facts: its cost; where its children's bounds start; the fees in its cost; the symmetries left;
+the number of lines kept; the weight dropped; the place after its last line."""
+
+TOTALS = 4
+WORK, VISITED, DEPTH, CEILING = range(TOTALS)
+"""Of a walk: its work and its nodes so far, and where it stands."""
 
 
 @inline
-def _start(tree: Tree, node: int, chunk: int) -> int:
-    size = LEAST + tree.planes + tree.slots.shape[1] * (1 + tree.planes)
-    return int((node * len(tree.chunk_weights) + chunk) * size)
+def chunk_at(tree: Tree, node: int, chunk: int) -> int:
+    return (node * len(tree.shifts) + chunk) * type_at(tree, tree.types)
 
 
 @inline
-def _type(tree: Tree, kind: int) -> int:
+def type_at(tree: Tree, kind: int) -> int:
     return LEAST + tree.planes + kind * (1 + tree.planes)
 
 
 @inline
-def _right(tree: Tree, line: int, chunk: int) -> int:
-    return (line * len(tree.chunk_weights) + chunk) * tree.slot_count
+def right_at(tree: Tree, line: int, chunk: int) -> int:
+    return (line * len(tree.shifts) + chunk) * tree.slot_count
 
 
 @step
 def plant_root(tree: Tree, nodes: Nodes) -> None:
     """Node 0, in zeroed memory: nothing costs anything, so every type is a best type."""
-    for chunk in range(len(tree.chunk_weights)):
-        for kind in range(tree.slots.shape[1]):
-            store(nodes.counters, _start(tree, 0, chunk) + _type(tree, kind), ~zeros())
+    for chunk in range(len(tree.shifts)):
+        for kind in range(tree.types):
+            store(nodes.counters, chunk_at(tree, 0, chunk) + type_at(tree, kind), ~zeros())
     nodes.facts[0, FLOOR] = -tree.free_outliers
     nodes.facts[0, SYMMETRIES] = -1
 
 
 @inline
-def bound_children(tree: Tree, nodes: Nodes, node: int, line: int) -> None:
-    """A lower bound on the cost after each option of `line`, into `nodes.bounds`.
-
-    A free line pays at least one more unless one of its best types predicts the new entry. For a line of
-    weight one, with no outliers among the free lines, that is the exact cost.
-    """
-    first, options = tree.menus[line, 0], tree.menus[line, 1] - tree.menus[line, 0]
-    types = tree.slots.shape[1]
-    registers = nodes.registers
-    for chunk in range(len(tree.chunk_weights)):
-        start, right = _start(tree, node, chunk), _right(tree, line, chunk)
-        store(registers, 0, load(nodes.counters, start + SPARED))
-        for kind in range(types):
-            store(registers, 1 + kind, load(nodes.counters, start + _type(tree, kind)))
-        target = 1 + types
-        for gate in range(tree.menus[line, 2], tree.menus[line, 3]):
-            served = load(registers, tree.gates[gate, 1]) & load(tree.right, right + tree.gates[gate, 2])
-            store(registers, target, load(registers, tree.gates[gate, 0]) | served)
-            target += 1
-        weight, floor = tree.chunk_weights[chunk], nodes.facts[node, FLOOR] + tree.fees[line]
-        for option in range(options):
-            paying = LANES - count_at(registers, tree.outputs[first + option])
-            nodes.bounds[option] = (nodes.bounds[option] if chunk else floor) + weight * paying
+def allowance(route: Route, place: int, dropped: int, ceiling: int) -> int:
+    """The most that the lines up to `place` may cost, if they drop this weight."""
+    cap = route.caps[place] - (route.ceiling - ceiling if place >= route.firm else 0)
+    return int(min(cap - route.penalty * dropped, ceiling - 1))
 
 
 @inline
-def allowance(route: Route, nodes: Nodes, node: int, depth: int, ceiling: int) -> int:
-    """The most that the lines up to `depth` may cost, given what `node` has dropped."""
-    cap = route.caps[depth] - (route.ceiling - ceiling if depth >= route.firm else 0)
-    return int(min(cap - route.penalty * nodes.facts[node, DROPPED], ceiling - 1))
+def support_of(tree: Tree, option: int) -> int:
+    """A spelled option's support has the lowest bit of each digit that is not 0."""
+    if not tree.digit_bits:
+        return int(tree.supports[option])
+    support = 0
+    for cluster in range(tree.types):
+        shift = cluster * tree.digit_bits
+        support |= (option >> shift & (1 << tree.digit_bits) - 1 != 0) << shift
+    return support
 
 
-@inline
-def may_drop(tree: Tree, route: Route, nodes: Nodes, node: int, depth: int) -> bool:
-    dropped = nodes.facts[node, DROPPED] + tree.weights[route.lines[depth]]
-    return bool(
-        dropped <= tree.line_outliers
-        and nodes.facts[node, COST] + route.penalty * dropped <= route.caps[depth]
-    )
-
-
-@inline
-def descend(tree: Tree, route: Route, nodes: Nodes, parent: int, child: int, depth: int, option: int) -> None:
-    """Fill in `child`: `parent` with `option` (a row of `tree.slots`, or DROP) for the line at `depth`."""
-    line, planes, facts = route.lines[depth], route.planes[depth], nodes.facts
-    weight = tree.weights[line]
-    fee = 0 if option == DROP else tree.fees[line]
-    facts[child, FEES] = facts[parent, FEES] + fee
-    if option == DROP:
-        facts[child, DROPPED] = facts[parent, DROPPED] + weight
-        facts[child, SYMMETRIES] = facts[parent, SYMMETRIES]
-        cost = facts[child, FEES] + _add_many(
-            tree, nodes, parent, child, line, tree.menus[line, 0], 0, planes
-        )
+@step
+def descend(
+    tree: Tree, route: Route, nodes: Nodes, parent: int, child: int, place: int, dropped: int, option: int
+) -> None:
+    """Fill in `child`: `parent` with `option` for the line at `place`, and this weight dropped in all."""
+    line, old, new = route.lines[place], nodes.facts[parent], nodes.facts[child]
+    planes, slots, bits = route.planes[old[KEPT]], nodes.slots, tree.digit_bits
+    keeps = 0 if bits else tree.keeps[option]
+    for kind in range(tree.types):
+        slots[kind] = 1 + (option >> kind * bits & (1 << bits) - 1) if bits else tree.slots[option, kind]
+        if bits and kind and slots[kind] == slots[kind - 1]:  # As in `symmetry`.
+            keeps |= 1 << kind - 1
+    new[SYMMETRIES], new[FEES] = old[SYMMETRIES] & keeps, old[FEES] + tree.fees[line]
+    new[KEPT], new[DROPPED], new[NEXT] = old[KEPT] + 1, dropped, place + 1
+    if tree.weights[line] == 1:
+        new[COST] = old[COST] + tree.fees[line] + _add_one(tree, nodes, parent, child, line, planes)
     else:
-        facts[child, DROPPED] = facts[parent, DROPPED]
-        facts[child, SYMMETRIES] = facts[parent, SYMMETRIES] & tree.keeps[option]
-        if weight == 1:
-            cost = facts[parent, COST] + fee + _add_one(tree, nodes, parent, child, line, option, planes)
-        else:
-            cost = facts[child, FEES] + _add_many(tree, nodes, parent, child, line, option, weight, planes)
-    facts[child, COST] = facts[child, FLOOR] = cost
+        new[COST] = new[FEES] + _add_many(tree, nodes, parent, child, line, planes)
+    new[FLOOR] = new[COST]
     if nodes.supports.shape[1]:
-        for level in range(depth):
-            nodes.supports[child, level] = nodes.supports[parent, level]
-        nodes.supports[child, depth] = tree.supports[option] if option != DROP and tree.sparse[line] else 0
+        for earlier in range(place):
+            nodes.supports[child, earlier] = nodes.supports[parent, earlier] * (earlier < old[NEXT])
+        nodes.supports[child, place] = support_of(tree, option) if tree.sparse[line] else 0
     if tree.free_outliers:
         _trim(tree, nodes, child, planes)
+    nodes.totals[VISITED] += 1
+    passes = tree.types * (1 if tree.weights[line] == 1 else 3) + 8 * (tree.free_outliers > 0)
+    nodes.totals[WORK] += 30 + len(tree.shifts) * (2 + passes) * (3 + planes) * 3 // 4
 
 
 @inline
-def _add_one(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, option: int, planes: int) -> int:
+def _add_one(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, planes: int) -> int:
     """Count a line of weight one, and return the rise in cost. Each least cost rises by one or stays."""
-    memory, rise = nodes.counters, 0
-    for chunk in range(len(tree.chunk_weights)):
-        old, new, right = _start(tree, parent, chunk), _start(tree, child, chunk), _right(tree, line, chunk)
-        served = zeros()
-        for kind in range(tree.slots.shape[1]):
-            best = load(memory, old + _type(tree, kind))
-            served = served | best & load(tree.right, right + tree.slots[option, kind])
+    memory, slots, rights, rise = nodes.counters, nodes.slots, tree.right, zeros()
+    types, first, stride = tree.types, type_at(tree, 0), 1 + tree.planes
+    for chunk in range(len(tree.shifts)):
+        old, new = chunk_at(tree, parent, chunk), chunk_at(tree, child, chunk)
+        right, served = right_at(tree, line, chunk), zeros()
+        for kind in range(types):
+            served = served | load(memory, old + first + kind * stride) & load(rights, right + slots[kind])
         carry = ~served
-        rise += tree.chunk_weights[chunk] * count(carry)
+        rise = tally(rise, carry, tree.shifts[chunk])
         for plane in range(LEAST, LEAST + planes):
             bit = load(memory, old + plane)
             store(memory, new + plane, bit ^ carry)
             carry = carry & bit
-        for kind in range(tree.slots.shape[1]):
-            at = _type(tree, kind)
-            carry, worse = ~load(tree.right, right + tree.slots[option, kind]), zeros()
+        for kind in range(types):
+            at = first + kind * stride
+            carry, worse = ~load(rights, right + slots[kind]), zeros()
             for plane in range(planes):
                 bit = load(memory, old + at + 1 + plane)
                 store(memory, new + at + 1 + plane, bit ^ carry)
                 worse = worse | bit ^ carry ^ load(memory, new + LEAST + plane)
                 carry = carry & bit
             store(memory, new + at, ~worse)
-    return rise
+    return int(total(rise))
 
 
 @step
-def _add_many(
-    tree: Tree, nodes: Nodes, parent: int, child: int, line: int, option: int, weight: int, planes: int
-) -> int:
+def _add_many(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, planes: int) -> int:
     """Count a line of any weight, and return the cost."""
-    memory, cost = nodes.counters, 0
-    for chunk in range(len(tree.chunk_weights)):
-        old, new, right = _start(tree, parent, chunk), _start(tree, child, chunk), _right(tree, line, chunk)
-        for kind in range(tree.slots.shape[1]):
-            at = _type(tree, kind)
-            wrong, carry = ~load(tree.right, right + tree.slots[option, kind]), zeros()
+    memory, weight, cost = nodes.counters, tree.weights[line], zeros()
+    types, first, stride = tree.types, type_at(tree, 0), 1 + tree.planes
+    for chunk in range(len(tree.shifts)):
+        old, new = chunk_at(tree, parent, chunk), chunk_at(tree, child, chunk)
+        for kind in range(types):
+            at = first + kind * stride
+            wrong, carry = ~load(tree.right, right_at(tree, line, chunk) + nodes.slots[kind]), zeros()
             for plane in range(planes):
                 bit, added = load(memory, old + at + 1 + plane), wrong if weight >> plane & 1 else zeros()
                 store(memory, new + at + 1 + plane, bit ^ added ^ carry)
@@ -165,15 +148,15 @@ def _add_many(
         # From the top bit down, a type stays among the best unless it has a 1 where another of them has a 0.
         for plane in range(planes - 1, -1, -1):
             low = zeros()
-            for kind in range(tree.slots.shape[1]):
-                at = new + _type(tree, kind)
+            for kind in range(types):
+                at = new + first + kind * stride
                 low = low | load(memory, at) & ~load(memory, at + 1 + plane)
-            for kind in range(tree.slots.shape[1]):
-                at = new + _type(tree, kind)
+            for kind in range(types):
+                at = new + first + kind * stride
                 store(memory, at, load(memory, at) & ~(low & load(memory, at + 1 + plane)))
             store(memory, new + LEAST + plane, ~low)
-            cost += tree.chunk_weights[chunk] * count(~low) << plane
-    return cost
+            cost = tally(cost, ~low, tree.shifts[chunk] + plane)
+    return int(total(cost))
 
 
 @step
@@ -184,21 +167,21 @@ def _trim(tree: Tree, nodes: Nodes, node: int, planes: int) -> None:
     cost of the cheapest outlier, found here bit by bit. The children are bounded by the same sum at that
     threshold or one above it, so the free lines that have reached it are SPARED any further cost.
     """
-    memory, chunks = nodes.counters, len(tree.chunk_weights)
-    for chunk in range(chunks):
-        store(memory, _start(tree, node, chunk) + SPARED, zeros())
-        store(memory, _start(tree, node, chunk) + TIED, ~zeros())
-    left, threshold, cost, tied_weight = tree.free_outliers, 0, 0, 0
+    memory, shifts = nodes.counters, tree.shifts
+    start, size = chunk_at(tree, node, 0), type_at(tree, tree.types)
+    for chunk in range(len(shifts)):
+        store(memory, start + chunk * size + SPARED, zeros())
+        store(memory, start + chunk * size + TIED, ~zeros())
+    left, threshold, tied_weight = tree.free_outliers, 0, 0
     for plane in range(planes - 1, -1, -1):
-        high = 0
-        for chunk in range(chunks):
-            at = _start(tree, node, chunk)
-            high += tree.chunk_weights[chunk] * count(
-                load(memory, at + TIED) & load(memory, at + LEAST + plane)
-            )
+        sums = zeros()
+        for chunk in range(len(shifts)):
+            at = start + chunk * size
+            sums = tally(sums, load(memory, at + TIED) & load(memory, at + LEAST + plane), shifts[chunk])
+        high = total(sums)
         tied_weight = high if high >= left else tied_weight - high
-        for chunk in range(chunks):
-            at = _start(tree, node, chunk)
+        for chunk in range(len(shifts)):
+            at = start + chunk * size
             tied, bit = load(memory, at + TIED), load(memory, at + LEAST + plane)
             store(memory, at + TIED, tied & bit if high >= left else tied & ~bit)
             if high < left:
@@ -208,12 +191,13 @@ def _trim(tree: Tree, nodes: Nodes, node: int, planes: int) -> None:
         else:
             left -= high
     above = threshold == 0 or 2 * left <= tied_weight  # Whichever of the two is likely to give more.
-    for chunk in range(chunks):
-        at = _start(tree, node, chunk)
+    sums = zeros()
+    for chunk in range(len(shifts)):
+        at = start + chunk * size
         spared = load(memory, at + SPARED)
         for plane in range(planes):
-            cost += tree.chunk_weights[chunk] * count(load(memory, at + LEAST + plane) & ~spared) << plane
+            sums = tally(sums, load(memory, at + LEAST + plane) & ~spared, shifts[chunk] + plane)
         if not above:
             store(memory, at + SPARED, spared | load(memory, at + TIED))
-    nodes.facts[node, COST] = cost - left * threshold
+    nodes.facts[node, COST] = total(sums) - left * threshold
     nodes.facts[node, FLOOR] = nodes.facts[node, COST] - (left if above else 0)

@@ -31,6 +31,8 @@ def _instance(rng, name):
     if name == "constrained-clustering":
         menus = [[rng.choices(range(3), k=keys["k"]) for _ in range(rng.randint(1, 3))] for _ in range(3)]
         keys["relations"] = rng.choices(menus, k=len(data[0]))
+    if name == "sparse-clustering":
+        keys["features"] = max(0, len(data[0]) - keys.pop("outliers"))
     return fptsolve.from_dict({"problem": name, "data": data, **keys})
 
 

@@ -29,10 +29,21 @@ def passes(problem, proof, deadline=ALONE):
     return True
 
 
+def selection(problem):
+    """In sparse clustering with fees: the columns to drop, and what the fees add to the bound."""
+    counts = [Counter(x for x in column if x >= 0) for column in problem.data.T.tolist()]
+    if sum(len(each) > 1 for each in counts) <= getattr(problem, "features", len(counts)):
+        return 0, 0
+    one_cluster = sum(each.total() - max(each.values(), default=0) for each in counts)
+    return len(counts) - problem.features, problem.features * len(problem.data) - one_cluster
+
+
 def plan(rng, problem, bound, side, most_floor=0):
     """All the lines in any order, with copies merged into parts of 1, 2, 4, ... and any shares."""
     is_dropped = (side == "rows") != (problem.name == "feature-selection")
     drops = min(problem.outliers, problem.data.shape[side == "columns"]) * is_dropped
+    unused, fees = selection(problem)
+    drops += unused
     lines = list(map(tuple, (problem.data if side == "rows" else problem.data.T).tolist()))
     if side == "columns" and hasattr(problem, "relations"):
         lines = list(zip(lines, problem.relations, strict=True))
@@ -47,7 +58,7 @@ def plan(rng, problem, bound, side, most_floor=0):
         (rng.randint(0, most_floor) for _ in range(0 if drops else rng.randrange(len(parts)))), reverse=True
     )
     penalty, shares = rng.randrange(4), [0] * (len(parts) - len(floors))
-    for _ in range(max(0, bound - [*floors, 0][0]) + penalty * drops):
+    for _ in range(max(0, bound + fees - [*floors, 0][0]) + penalty * drops):
         shares[rng.randrange(len(shares))] += 1
     proof = {"bound": bound, "aside": None, "side": side, "shares": shares, "floors": floors}
     return proof | {"lines": [p[0] for p in parts], "weights": [p[1] for p in parts], "penalty": penalty}
@@ -59,12 +70,16 @@ def test_any_plan_proves_the_optimum_and_none_proves_more(name, side, solved, mo
     rng = random.Random(0)
     for n, (problem, result) in enumerate(solved(name, 25)):
         monkeypatch.setattr(walking, "SLICE", 500 if n % 5 == 0 else 10**7)
+        if side == "rows" and selection(problem)[0]:
+            with pytest.raises(Rejected, match="fees"):
+                ring.check(problem, plan(rng, problem, result.cost + 1, side), ALONE)
+            continue
         assert passes(problem, plan(rng, problem, result.cost, side)), problem
         for floor in 0, 1, result.cost + 1:
             assert not passes(problem, plan(rng, problem, result.cost + 1, side, floor)), problem
 
 
-@pytest.mark.parametrize("name", ["clustering", "feature-selection"])
+@pytest.mark.parametrize("name", ["clustering", "feature-selection", "sparse-clustering"])
 def test_columns_set_aside_prove_no_more(name, solved):
     rng, outcomes = random.Random(0), Counter()
     for problem, result in solved(name, 60):
@@ -72,7 +87,7 @@ def test_columns_set_aside_prove_no_more(name, solved):
         aside = int(rng.choice(symbols))
         lines = np.flatnonzero(symbols < aside).tolist()
         for bound in result.cost, result.cost + 1:
-            for due in range(1, bound + 12):  # The checker alone knows the ceiling.
+            for due in range(1, bound + 12 + selection(problem)[1]):  # The checker alone knows the ceiling.
                 proof = EXAMPLE | {
                     "bound": bound,
                     "aside": aside,

@@ -10,7 +10,7 @@ Floating point finds the prices. What is claimed is counted in integers, `scale`
 
 from collections.abc import Callable, Sequence
 
-from fptsolve._problems import Clustering, FeatureSelection, Problem
+from fptsolve._problems import Clustering, FeatureSelection, Problem, SparseClustering
 from fptsolve._results import Result, Solution, Status
 
 __all__ = ["prepare", "solve"]
@@ -32,8 +32,8 @@ def solve(
     >>> solve(Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)).cost
     2
     """
-    if not isinstance(problem, Clustering | FeatureSelection):
-        reason = "dual takes only clustering and feature-selection"
+    if not isinstance(problem, Clustering | FeatureSelection | SparseClustering):
+        reason = "dual takes only clustering, feature-selection and sparse-clustering"
         return Result(Status.UNSUPPORTED, solver="dual", reason=reason)
     from fptsolve.dual import _solver
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fptsolve._kernels.threads import Stopped
+from fptsolve._stops import Stop
 from fptsolve.dual import _tree
 from fptsolve.dual._kernels import local
 from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Symbols
@@ -21,16 +22,19 @@ from fptsolve.dual._run import Run
 
 _MOST_ENTRIES = 2**28
 """The ring's sums must fit 31 bits at a scale of 1."""
-_TOO_MANY = "size limit: too many candidate centers"
+_TOO_MANY = Stop.SIZE.because("too many candidate centers")
 
 
 class Case:
-    """The clustering of some columns. No solution costs less than `bound` on them, and one costs `cost`."""
+    """The clustering of some columns. No solution costs less than `bound` on them, and one costs `cost`.
 
-    def __init__(self, run: Run, columns: Longs) -> None:
+    If they are a whole choice of columns, only the costs matter that beat the run's goal after the forfeits.
+    """
+
+    def __init__(self, run: Run, columns: Longs, is_whole: bool = True) -> None:
         if len(columns) > KNOBS.most_columns or len(columns) * len(run.table.rows) > _MOST_ENTRIES:
-            raise Stopped("size limit: too many columns or entries")
-        self._run, self._columns = run, columns
+            raise Stopped(Stop.SIZE.because("too many columns or entries"))
+        self._run, self._columns, self._paid = run, columns, run.paid(columns.tolist()) * is_whole
         table, self._merged = run.table, np.arange(len(run.table.rows))
         if len(columns) < len(table.sizes):
             table, self._merged = table.restricted(columns)
@@ -42,17 +46,19 @@ class Case:
             self.cost = 0
             self._offer(np.maximum(table.rows, 0), np.arange(table.k))
             return
-        centers, self.cost = np.ascontiguousarray(run.best.centers[: table.k, columns]), 2**62
+        self._room = max(min(table.k, KNOBS.cells // (3 * len(table.rows))), 1)
+        """The most centers of a local search."""
+        centers, self.cost = np.ascontiguousarray(run.best.centers[: self._room, columns]), 2**62
         self._take(centers, run.measure(table, centers))
         self._improve(table.rows, KNOBS.first_kicks, run.work_left // 4, 1)
         # One mismatch in a row of this weight costs the goal, so further copies change no cost below it.
         # Prices could not be fine enough for far heavier rows.
-        if not run.proving and table.weights.max() > (heavy := self.goal + table.outliers + 1):
+        if not run.proving and table.weights.max() > (heavy := max(self.goal, 0) + table.outliers + 1):
             self._table = replace(table, weights=np.minimum(table.weights, heavy))
 
     @property
     def goal(self) -> int:
-        return min(self.cost, self._run.goal)
+        return min(self.cost, self._run.goal - self._paid)
 
     def advance(self) -> None:
         """Work on to the next bound, unless the goal is proven."""
@@ -127,7 +133,7 @@ class Case:
         ladder, listing, served, cautious = Ladder(run, (self.goal - self.bound) // 16), None, 0, False
         while True:
             self._search_on(pool)
-            if (bound := max(self.bound, run.bound)) < self.goal:
+            if (bound := max(self.bound, run.bound - self._paid)) < self.goal:
                 target, walked = ladder.target(bound, self.goal), 0
                 while served < target:
                     dear = not cautious and lister.work >= max(ladder.work, KNOBS.small_round)
@@ -171,7 +177,7 @@ class Case:
         if not KNOBS.heuristics:
             return
         n, m = table.rows.shape
-        k = max(min(table.k, KNOBS.cells // (3 * n)), len(self._centers))
+        k = max(self._room, len(self._centers))
         data = table.rows, table.columns, table.real_weights, table.starts, float(table.outliers), seeds
 
         def job(seed: int) -> tuple[float, int, Symbols, Shorts]:
@@ -194,7 +200,7 @@ class Case:
     def _take(self, centers: Symbols, distances: Shorts) -> None:
         if (cost := self._table.total(distances.min(0))) <= self.cost:
             self.cost, self._centers, self._distances = cost, centers.copy(), distances.copy()
-            if cost < self._run.best.cost:
+            if cost + self._paid < self._run.best.cost:
                 self._offer(centers, distances.argmin(0))
 
     def _offer(self, centers: Symbols, labels: Longs) -> None:
@@ -206,6 +212,8 @@ class Case:
 def _audit(listing: Listing | None, known: Longs, floor: int, greatest: int) -> None:
     """Hold a listing, and the one that gave `greatest`, against the gains of the `known` centers."""
     if listing:
-        assert max(known.max(), listing.gains.max(initial=0)) <= greatest, "dual missed the greatest gain"
+        if max(known.max(), listing.gains.max(initial=0)) > greatest:
+            raise AssertionError("dual missed the greatest gain")
         is_full = listing.whole and listing.ring  # Sets of rows give only their modes.
-        assert not is_full or np.isin(known[known >= floor], listing.gains).all(), "dual lost a center"
+        if is_full and not np.isin(known[known >= floor], listing.gains).all():
+            raise AssertionError("dual lost a center")

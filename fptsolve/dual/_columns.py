@@ -1,144 +1,179 @@
-"""The tree over the columns to drop: rule 1 of docs/proof-dual.md. In clustering it is one leaf."""
+"""Choosing the columns: rule 1 of docs/proof-dual.md. In clustering there is one choice, all of them.
 
-import math
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+A set of columns costs its clustering, plus what the others forfeit. A walk builds each set column by column,
+and leaves a beginning once its clustering is known to cost the *need*: what would put the set at the target.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from fptsolve.dual._case import Case
-from fptsolve.dual._kernels.partitions import partitions
+from fptsolve.dual._choosing import Chooser, try_partitions
 from fptsolve.dual._knobs import KNOBS
 from fptsolve.dual._pace import Ladder
 from fptsolve.dual._run import Run
+from fptsolve.dual._sieve import Facts, Kept, Sieve
 
 
-@dataclass
-class Branch:
-    """The solutions that keep `kept`, and drop `drops` of the columns that are `open`."""
+class Node(NamedTuple):
+    """The sets that begin with `kept`, and take their other columns from the places `first` to `end` - 1."""
 
-    kept: list[int]
-    open: list[int]
-    drops: int
-    bound: int = 0
-    """What the kept columns cost at least."""
-    extra: int = 0
-    """What the open ones add at least."""
-    proof: dict[str, Any] | None = None
-    children: list["Branch"] = field(default_factory=list)
-    tried: bool = False
-    """Whether the kept columns have been bounded alone."""
-    case: Case | None = None
-
-    @property
-    def least(self) -> int:
-        return self.bound + self.extra
+    kept: Kept
+    mask: int
+    first: int
+    end: int
+    fees: int
+    guess: int
+    """What the kept columns cost in one known clustering."""
 
 
 class Columns:
     def __init__(self, run: Run) -> None:
         self._run, table = run, run.table
         # A column with one symbol costs nothing, so there is no use in dropping or counting it.
-        self._useful = np.flatnonzero(table.sizes > 1).tolist()
-        alone = not table.outliers and not run.proving
-        self._optima = table.column_optima() if alone else 0 * table.sizes
-        self.root = self._branch([], self._useful, run.drops, 0)
+        self.order: list[int] = np.flatnonzero(table.sizes > 1).tolist()
+        self.size = max(len(self.order) - run.drops, 0)
+        self.is_ring = self.used_ring = False
+        self.used: list[Facts] = []
+        """For a proof: what closed the nodes of the walk that gave the bound."""
+        self.facts: dict[int, Facts] = {}
+        """By the mask of the columns."""
+        self._cases: dict[int, Case] = {}
+        self._sieve = Sieve(run, self.size)
+        self._fees: list[int] = (-run.forfeits).tolist()
+        self._base = run.paid(())
+        # Only the proofs of sparse clustering know a column's own optimum, and the ring of columns.
+        self._is_free = not run.proving or bool(run.forfeits.any())
+        alone = self._is_free and not table.outliers
+        self._singles = (table.column_optima() if alone else 0 * table.sizes) - run.forfeits
+        self._rests: dict[tuple[int, int], int] = {}
 
     def search(self) -> None:
         run = self._run
-        stack, waiting = [self.root], list[Branch]()
-        try:
-            run.raise_bound(self.root.least)
-            if run.bound < run.goal and run.drops and not self._partition():
-                self._swap()
-                self.root.open.sort(key=lambda j: -run.best.column_costs[j])
-            ladder = Ladder(run, run.goal // 5)
-            while run.bound < run.goal:
-                target = ladder.target(run.bound, run.goal) if run.drops else run.goal
-                while stack and run.bound < run.goal:
-                    if stack[-1].least < min(target, run.goal):
-                        stack[-1:] = self._advance(stack[-1], min(target, run.goal))
-                    elif stack[-1].least < run.goal:
-                        waiting.append(stack[-1])  # First, so that Ctrl-C cannot lose it.
-                        stack.pop()
-                    else:
-                        stack.pop().case = None
-                    if len(stack) <= 1:
-                        self._report(stack + waiting)
-                stack, waiting = stack + waiting[::-1], []
-                ladder.reached()
-        finally:
-            self._report(stack + waiting)
+        run.raise_bound(self._base + self._rest(0, self.size))
+        if run.bound >= run.goal:
+            return
+        if not run.drops:
+            self._cluster()
+        elif not try_partitions(run, self.order):
+            self._select()
 
-    def _report(self, branches: list[Branch]) -> None:
-        """All other branches were closed, at a goal that has only fallen since."""
-        self._run.raise_bound(min([self._run.goal, *(branch.least for branch in branches)]))
+    def _cluster(self) -> None:
+        run, facts = self._run, Facts()
+        case, self.facts[sum(1 << j for j in self.order)] = Case(run, np.array(self.order)), facts
+        self.used = [facts]
+        while run.bound < run.goal:
+            case.advance()
+            facts.lower, facts.proof = case.bound, case.proof
+            run.raise_bound(min(case.bound, run.goal))
 
-    def _branch(self, kept: list[int], open_: list[int], drops: int, bound: int) -> Branch:
-        if not drops:
-            kept, open_ = kept + open_, []
-            return Branch(kept, open_, 0, max(bound, int(self._optima[kept].sum())))
-        # Clustering columns apart costs no more than together, and all but `drops` open ones are kept.
-        return Branch(kept, open_, drops, bound, int(np.sort(self._optima[open_])[:-drops].sum()))
-
-    def _advance(self, branch: Branch, target: int) -> list[Branch]:
-        """Work on a branch that is below the target. Returns what takes its place."""
+    def _select(self) -> None:
         run = self._run
-        run.spend(0)
-        if len(branch.open) <= branch.drops:  # Dropping more never costs, so all that are open go.
-            branch.case = branch.case or Case(run, np.array(sorted(branch.kept)))
-            self._step(branch, branch.case)
-            return [branch]
-        wanted = (target - branch.extra) * KNOBS.hope_percent / 100
-        if not branch.tried and run.best.column_costs[branch.kept].sum() > wanted:
-            case = Case(run, np.array(sorted(branch.kept)))
-            if case.cost > wanted:
-                self._step(branch, case)
-                branch.tried = True
-                return [branch]
-        column, *rest = branch.open
-        dropped = self._branch(branch.kept, rest, branch.drops - 1, branch.bound)
-        kept = self._branch([*branch.kept, column], rest, branch.drops, branch.bound)
-        dropped.tried, branch.children = branch.tried, [dropped, kept] * run.proving
-        return [kept, dropped]
+        chooser = Chooser(run, self._sieve, self.order, self.size)
+        self.order.sort(key=lambda j: -(run.best.column_costs[j] + self._fees[j]))
+        self.is_ring = bool(KNOBS.ring) and self._is_free
+        self._rests.clear()
+        ladder = Ladder(run, (run.goal - run.bound) // 8)
+        while run.bound < run.goal:
+            bound = self._walk(ladder.target(run.bound, run.goal))
+            run.raise_bound(min(bound, run.goal))
+            ladder.reached()
+            if run.bound < run.goal:
+                chooser.search(ladder.work * KNOBS.local_percent // 100)
 
-    def _step(self, branch: Branch, case: Case) -> None:
-        case.advance()
-        if case.bound > branch.bound:
-            branch.bound, branch.proof = case.bound, case.proof
+    def _rest(self, first: int, count: int) -> int:
+        """The least that `count` columns from this place on add: apart they cost no more than together."""
+        if (first, count) not in self._rests:
+            self._rests[first, count] = int(np.sort(self._singles[self.order[first:]])[:count].sum())
+        return self._rests[first, count]
 
-    def _partition(self) -> bool:
-        """Try all partitions of the rows, if they are few beside the sets of columns. Says if it did."""
-        run, table, (n, m) = self._run, self._run.table, self._run.table.rows.shape
-        if run.proving or n > KNOBS.partition_rows:
+    def _walk(self, target: int) -> int:
+        """Find a solution below the target, or not. Returns a bound: at least the target or the goal."""
+        run, size, m, ring, known = self._run, self.size, len(self.order), self.is_ring, self.facts
+        order, fees, costs = self.order * 2, self._fees, run.best.column_costs.tolist()
+        stack = [Node((), 0, 0, m, 0, 0)]
+        if ring:
+            stack = [Node((j,), 1 << j, p + 1, p + m, fees[j], costs[j]) for p, j in enumerate(self.order)]
+        bound, waiting, asked, nothing, seen = (
+            2**62,
+            list[Node](),
+            dict[int, tuple[Kept, int, Facts]](),
+            Facts(),
+            0,
+        )
+        used: dict[int, Facts] = {}
+        room, batch = min(target, run.goal) - self._base, self._sieve.batch
+        while stack or waiting:
+            if seen > 2000 or not stack or len(asked) >= batch:
+                run.spend(_NODE_WORK * seen)
+                if asked:
+                    self._sieve.sift(list(asked.values()), size)
+                    stack, waiting, asked = stack + waiting[::-1], [], {}
+                if run.bound >= run.goal:
+                    return run.goal
+                room, batch, seen = min(target, run.goal) - self._base, self._sieve.batch, 0
+            node, seen = stack.pop(), seen + 1
+            kept, mask, first, end, paid, guess = node
+            count, facts = len(kept), known.get(mask, nothing)
+            if ring:  # Some start of the ring has no beginning that costs more than its share of the whole.
+                least = -(-(facts.lower + paid) * size // count)
+                need = (room - 1) * count // size + 1 - paid
+            else:
+                paid_at_least = paid + self._rest(first, size - count)
+                least, need = facts.lower + paid_at_least, room - paid_at_least
+            if least >= room:
+                bound = min(bound, least)
+                if run.proving:
+                    used[mask] = facts
+                continue
+            if count == size or min(guess, facts.upper) >= need:
+                if facts is nothing:
+                    facts = known[mask] = Facts(is_large=not self._sieve.works)
+                if need < facts.tried and not facts.is_large:
+                    waiting.append(node)
+                    asked[mask] = kept, need, facts
+                    continue
+                is_hopeful = facts.is_large and 100 * min(guess, facts.upper) > KNOBS.hope_percent * need
+                if (count == size or is_hopeful) and self._advance(node, facts, need):
+                    stack.append(node)
+                    seen += 2000
+                    continue
+            last = end - (size - count)  # From here on, no column can be left out.
+            tail = order[last:end]
+            stack.append(
+                Node(
+                    (*kept, *tail),
+                    mask | sum(1 << j for j in tail),
+                    end,
+                    end,
+                    paid + sum(fees[j] for j in tail),
+                    0,
+                )
+            )
+            for place in range(last - 1, first - 1, -1):
+                j = order[place]
+                stack.append(
+                    Node((*kept, j), mask | 1 << j, place + 1, end, paid + fees[j], guess + costs[j])
+                )
+        self.used, self.used_ring = list(used.values()), ring
+        return self._base + bound
+
+    def _advance(self, node: Node, facts: Facts, need: int) -> bool:
+        """Bring the whole method to bear on a set. Says if it did; a mere beginning gets one step."""
+        is_whole = len(node.kept) == self.size
+        if not is_whole and facts.is_bounded:
             return False
-        counts = [1] + [0] * table.k  # Of the partitions into each number of clusters.
-        for _ in range(n):
-            counts = [0] + [size * counts[size] + counts[size - 1] for size in range(1, table.k + 1)]
-        if sum(counts) > KNOBS.partitions_per_set * math.comb(len(self._useful), run.drops):
-            return False
-        limit, stack = run.work_left, np.zeros((3, n + 1), np.int64)
-        scratch = np.zeros((n + 1, m), np.int64), stack, np.zeros(run.drops + 1, np.int64), run.threads.stop
-        goal = run.goal
-        job = partial(partitions, table.rows, table.weights, table.k, run.drops, goal, limit, *scratch)
-        results = run.threads.run([job], min(sum(counts) * m * n * 4, limit))
-        run.offer(stack[2, :n])
-        run.spend(sum(work for _, work in results))
-        least = results[0][0]
-        assert least in (goal, run.best.cost), "dual miscounted a partition"
-        run.raise_bound(least)
+        case = self._cases.pop(node.mask, None) or Case(self._run, np.array(sorted(node.kept)), is_whole)
+        facts.upper = min(facts.upper, case.cost)
+        if is_whole or 100 * case.cost > KNOBS.hope_percent * need:
+            case.advance()
+            facts.is_bounded = True
+        if case.bound > facts.lower:
+            facts.lower, facts.proof = case.bound, case.proof
+        if is_whole and case.bound < case.goal:
+            self._cases[node.mask] = case
         return True
 
-    def _swap(self) -> None:
-        """Local search over the dropped columns."""
-        run, useful = self._run, np.array(self._useful)
-        Case(run, useful)
-        tries = KNOBS.heuristics * KNOBS.column_swaps * len(useful) if len(useful) > 8 else 1
-        for turn in range(tries):
-            if run.bound >= run.goal or 6 * run.work > run.work_left:
-                break
-            dropped = run.best.dropped.copy()
-            if turn:
-                dropped[run.random.integers(len(dropped))] = run.random.choice(np.setdiff1d(useful, dropped))
-            Case(run, np.setdiff1d(useful, dropped))
+
+_NODE_WORK = 2500

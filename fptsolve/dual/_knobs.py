@@ -30,6 +30,30 @@ class Knobs:
     partitions_per_set: Annotated[int, 0, 1, 10**12] = 2000
     """With at most so many rows, and partitions for each set of columns, the partitions are tried instead."""
 
+    ring: Annotated[int, 0, 1] = 1
+    sieve_columns: Annotated[int, 0, 2] = 100
+    sieve_centers: Annotated[int, 2] = 64
+    """With more kept columns or centers than these, each set of columns is a case of its own."""
+    sieve_jobs: Annotated[int, 1, 2] = 4
+    sieve_batch: Annotated[int, 1, 3] = 512
+    sieve_pool: Annotated[int, 1, 3] = 48
+    """The size of a set's pool, beyond two for each center."""
+    sieve_rows: Annotated[int, 0, 1] = 12
+    """The rows that it starts from, beyond one for each center."""
+    sieve_kicks: Annotated[int, 0] = 1
+    choosing_kicks: Annotated[int, 0] = 4
+    """Rounds of local search for a set that is to be bounded, and for one that may be chosen."""
+    sieve_rounds: Annotated[int, 0, 1] = 12
+    sieve_steps: Annotated[int, 0, 2] = 20
+    sieve_climbs: Annotated[int, 0, 0, 1] = 4
+    """Each round moves the prices by so many steps, then climbs from so many rows."""
+    sieve_walk: Annotated[int, 3, 20] = 300_000
+    """The most passes over the rows in one walk for the greatest gains."""
+    margin: Annotated[int, 0] = 25
+    rate: Annotated[int, 30] = 100
+    momentum: Annotated[int, 0] = 8
+    lift: Annotated[int, 0] = 200
+
     few_distances: Annotated[int, 0, 0, 0, 50] = 25_000
     """With so few distances from all centers to all rows, all are candidates and no pool is needed."""
     subset_rows: Annotated[int, 0, 0, 0, 4] = 64

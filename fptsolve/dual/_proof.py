@@ -1,11 +1,11 @@
 """Writing down a proof, in the format of docs/proof-dual.md."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fptsolve._problems import Clustering, FeatureSelection, Problem
+from fptsolve._problems import Clustering, FeatureSelection, Problem, SparseClustering
 from fptsolve._results import Solution
 from fptsolve._stops import Stop
 
@@ -27,7 +27,7 @@ def prove(
 
     `solution` is only a hint. None for a problem that `dual` does not take.
     """
-    if not isinstance(problem, Clustering | FeatureSelection):
+    if not isinstance(problem, Clustering | FeatureSelection | SparseClustering):
         return None
     from fptsolve.dual._solver import explore
 
@@ -35,16 +35,24 @@ def prove(
     if outcome.reason == Stop.INTERRUPTED:
         raise KeyboardInterrupt
     bound = max(min(bound, outcome.run.bound), 0)
-    cases: list[dict[str, Any]] = []
-    branches = [outcome.root] if bound else []
-    while branches:
-        branch = branches.pop()
-        if branch.proof and branch.bound >= bound:
-            cases.append(_case(branch.proof, outcome))
+    columns = outcome.columns
+    if not isinstance(problem, SparseClustering):
+        return {"bound": bound, "cases": list(_splits(outcome, bound)) if bound else []}
+    cases = [{"bound": each.lower, **_case(each.proof, outcome)} for each in columns.used if each.proof]
+    return {"bound": bound, "order": columns.order, "ring": columns.used_ring, "cases": cases}
+
+
+def _splits(outcome: "Outcome", bound: int) -> Iterator[dict[str, Any]]:
+    """The walk over the columns as a tree that drops or keeps each in turn."""
+    order, waiting = outcome.columns.order, [(0, 0, outcome.run.drops)]
+    while waiting:
+        mask, place, drops = waiting.pop()
+        facts = outcome.columns.facts.get(mask if drops else mask + sum(1 << j for j in order[place:]))
+        if facts and facts.proof and facts.lower >= bound:
+            yield _case(facts.proof, outcome)
         else:
-            cases.append({"column": branch.open[0]})
-            branches += branch.children[::-1]
-    return {"bound": bound, "cases": cases}
+            yield {"column": order[place]}
+            waiting += [(mask | 1 << order[place], place + 1, drops), (mask, place + 1, drops - 1)]
 
 
 def _case(proof: dict[str, Any], outcome: "Outcome") -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fptsolve.dual._kernels import listing, sampling
 from fptsolve.dual._kernels.arrays import Doubles, Longs, Shorts, Symbols
-from fptsolve.dual._kernels.lanes import DEAD, LANES
+from fptsolve.dual._kernels.lanes import DEAD, aligned_lines
 from fptsolve.dual._knobs import KNOBS
 from fptsolve.dual._prices import Prices
 from fptsolve.dual._run import Run
@@ -60,7 +60,7 @@ class Ring:
             if spent.sum() > limit or run.threads.stop[0]:
                 return np.empty((0, m), np.int32)
             found = np.empty((min(room, space + 1), m), np.int32)
-            scratch = _lines(m + 1, len(table.rows)), np.zeros((m, 4), np.int64)
+            scratch = aligned_lines(m + 1, len(table.rows)), np.zeros((m, 4), np.int64)
             count = listing.ring(*arrays, start, limit, spent, *scratch, found, run.threads.stop)
             return found[:count, places]
 
@@ -115,7 +115,7 @@ class Ring:
         (arrays, unit), width = self._arrays(prices, parts, shares), KNOBS.sample_width
 
         def job(first: int, last: int) -> tuple[int, Any, Doubles]:
-            scratch = _lines(2 * width + 1, n), np.zeros((width, 3)), np.zeros((16 * width, 4))
+            scratch = aligned_lines(2 * width + 1, n), np.zeros((width, 3)), np.zeros((16 * width, 4))
             flows, totals = np.zeros((2 * m, n), np.float32), np.zeros(2 * m + 1)
             draws = np.array([(2 * self._lessons + (first > 0)) << 32])
             return (
@@ -162,7 +162,7 @@ class Ring:
         unit = -(-heaviest // KNOBS.ring_weight)
         while (weights := -(-table.weights // unit)) @ greatest >= KNOBS.ring_sum and unit < heaviest:
             unit *= 2  # With weights of 1 the sums fit, by `ring_prices` and the limit on entries.
-        symbols, lines = table.columns[self._order], _lines(2 * m + 1, n)
+        symbols, lines = table.columns[self._order], aligned_lines(2 * m + 1, n)
         self._run.threads.check()
         known = (symbols >= 0) & (symbols < KNOBS.ring_symbols)
         lines[:m, :n], lines[m:-1, :n], lines[-1, :n] = (
@@ -179,11 +179,3 @@ def _apart(square: Doubles) -> Doubles:
     own = square.diagonal()
     apart: Doubles = own[:, None] + own - square - square.T
     return apart
-
-
-def _lines(count: int, n: int) -> Shorts:
-    """Lines of zeros for n rows, in whole vectors that start on a cache line. Extra rows weigh nothing."""
-    length = -(-n // LANES) * LANES
-    block = np.zeros(count * length + LANES, np.int16)
-    first = -block.__array_interface__["data"][0] // 2 % LANES
-    return block[first : first + count * length].reshape(count, length)

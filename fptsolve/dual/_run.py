@@ -1,6 +1,6 @@
 """What all the cases of one solve share: the limits, the best solution and the proven bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,12 +20,17 @@ _SEED = np.random.SeedSequence(0)
 
 
 class Run:
-    """`drops` columns may be dropped. Only solutions below `ceiling` matter; `bound` is known to hold."""
+    """Only solutions below `ceiling` matter, and `bound` is known to hold.
+
+    Of the columns with several symbols, `drops` are dropped. Each then costs its entry of `forfeits`:
+    nothing in feature selection, and in sparse clustering what it costs as one cluster.
+    """
 
     def __init__(
         self,
         table: Table,
         drops: int,
+        forfeits: Longs,
         threads: ThreadPool,
         most_work: int,
         ceiling: float,
@@ -34,11 +39,11 @@ class Run:
         proving: bool,
     ) -> None:
         self.table, self.drops, self.threads, self.proving = table, drops, threads, proving
+        self.forfeits, self._forfeits, self._forfeited = forfeits, forfeits.tolist(), int(forfeits.sum())
         self.work, self._most_work = 0, most_work
         self.bound, self._ceiling, self._progress = bound, ceiling, progress
         self.random = np.random.Generator(np.random.PCG64(_SEED))
-        self.best = Best(table, drops, np.zeros(len(table.rows), np.int64))
-        self._report()
+        self.best = Best(table, drops, forfeits, np.zeros(len(table.rows), np.int64))
 
     @property
     def goal(self) -> int:
@@ -48,6 +53,10 @@ class Run:
     @property
     def work_left(self) -> int:
         return self._most_work - self.work
+
+    def paid(self, kept: Iterable[int]) -> int:
+        """What the other columns forfeit."""
+        return self._forfeited - sum(self._forfeits[j] for j in kept)
 
     def spend(self, work: int) -> None:
         """Count work that is done. Raises `Stopped` at a limit, which may have cut a kernel short."""
@@ -74,18 +83,19 @@ class Run:
 
     def offer(self, labels: Longs, centers: Symbols | None = None) -> None:
         """Keep this clustering if it is the best so far."""
-        found = Best(self.table, self.drops, labels, centers)
+        found = Best(self.table, self.drops, self.forfeits, labels, centers)
         if found.cost < self.best.cost:
             self.best = found
-            self._report()
+            self.report()
 
     def raise_bound(self, bound: int) -> None:
-        assert bound <= self.best.cost, "dual proved a bound above the cost of its own solution"
+        if bound > self.best.cost:
+            raise AssertionError("dual proved a bound above the cost of its own solution")
         if bound > self.bound:
             self.bound = bound
-            self._report()
+            self.report()
 
-    def _report(self) -> None:
+    def report(self) -> None:
         if self._progress:
             self._progress(self.best.cost, min(self.bound, self.best.cost))
 
@@ -93,16 +103,19 @@ class Run:
 class Best:
     """A solution, counted from its labels. The dearest columns or copies are left out."""
 
-    def __init__(self, table: Table, drops: int, labels: Longs, centers: Symbols | None = None) -> None:
+    def __init__(
+        self, table: Table, drops: int, forfeits: Longs, labels: Longs, centers: Symbols | None = None
+    ) -> None:
         self.labels, self.left_out = labels, np.zeros(len(labels), np.int64)
         if table.outliers and centers is not None:  # The modes of all rows need not suit those that are kept.
             self.centers, self.column_costs = centers, 0 * table.sizes
         else:
             self.centers, self.column_costs = table.modes(labels)
-        self.dropped = np.argsort(-self.column_costs, kind="stable")[:drops]
-        self.cost = int(self.column_costs.sum() - self.column_costs[self.dropped].sum())
+        savings = self.column_costs - forfeits
+        self.dropped = np.lexsort((-savings, table.sizes == 1))[:drops]
+        self.cost = int(self.column_costs.sum() - savings[self.dropped].sum())
         if table.outliers:
             misses = (table.rows != self.centers.take(labels, 0)) & (table.rows >= 0)
             distances = misses.sum(1, np.min_scalar_type(-len(table.sizes) - 1))
-            self.left_out = table.left_out(distances)
+            self.left_out = table.left_out(distances) * (distances > 0)
             self.cost = int((table.weights - self.left_out) @ distances)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,17 @@ import numpy as np
 from fptsolve import _validate as validate
 from fptsolve._errors import InputError
 from fptsolve._kernels.threads import Stopped, ThreadPool, default_threads
-from fptsolve._problems import Clustering, FeatureSelection
+from fptsolve._problems import Clustering, FeatureSelection, SparseClustering
 from fptsolve._results import Result, Solution, Status
 from fptsolve._stops import Stop
 from fptsolve.dual import _kernels
-from fptsolve.dual._columns import Branch, Columns
+from fptsolve.dual._columns import Columns
 from fptsolve.dual._kernels.arrays import Longs
 from fptsolve.dual._run import Run
 from fptsolve.dual._table import Table, encode
 
 Progress = Callable[[int, int], object] | None
+Taken = Clustering | FeatureSelection | SparseClustering
 
 _MOST_ENTRIES = 2**50
 _STEP_WORK = 1000
@@ -29,7 +30,7 @@ _STEP_WORK = 1000
 @dataclass
 class Outcome:
     run: Run
-    root: Branch
+    columns: Columns
     reason: str | None
     started: float
     merged: Longs
@@ -47,7 +48,7 @@ class Outcome:
 
 
 def solve(
-    problem: Clustering | FeatureSelection,
+    problem: Taken,
     time_limit: float | None,
     threads: int | None,
     max_steps: int | None,
@@ -78,7 +79,7 @@ def solve(
 
 
 def explore(
-    problem: Clustering | FeatureSelection,
+    problem: Taken,
     time_limit: float | None,
     threads: int | None,
     max_steps: int | None,
@@ -93,19 +94,23 @@ def explore(
     threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
     steps = 2**50 if max_steps is None else min(validate.integer("max_steps", max_steps, least=0), 2**50)
     copies = _copies(problem, weights)
-    _kernels.load()
+    _kernels.load(problem)
     started = time.perf_counter()
     rows, sizes, symbols = encode(problem.data, copies)
-    selecting = isinstance(problem, FeatureSelection)
-    outliers = 0 if selecting else min(problem.outliers, int(copies.sum()))
+    outliers = min(problem.outliers, int(copies.sum())) if isinstance(problem, Clustering) else 0
     table, merged = Table(rows, copies, sizes, problem.k, outliers).restricted(np.arange(len(sizes)))
-    drops = min(problem.outliers, len(sizes)) if selecting else 0
+    useful, drops, forfeits = int((sizes > 1).sum()), 0, 0 * sizes
+    if isinstance(problem, FeatureSelection):
+        drops = min(problem.outliers, useful)
+    elif isinstance(problem, SparseClustering):  # A column in which all centers agree is best at its mode.
+        drops, forfeits = max(useful - problem.features, 0), replace(table, k=1).column_optima()
     deadline, reason = started + (math.inf if time_limit is None else time_limit), None
     with ThreadPool(threads, deadline, steps * _STEP_WORK) as pool:
-        run = Run(table, drops, pool, steps * _STEP_WORK, ceiling, known_bound, progress, proving)
+        run = Run(table, drops, forfeits, pool, steps * _STEP_WORK, ceiling, known_bound, progress, proving)
         columns = Columns(run)
-        outcome = Outcome(run, columns.root, None, started, merged, copies, symbols)
+        outcome = Outcome(run, columns, None, started, merged, copies, symbols)
         try:
+            run.report()
             if start is not None:
                 _start(problem, start, outcome)
             columns.search()
@@ -113,11 +118,13 @@ def explore(
             reason = str(stop)
         except KeyboardInterrupt:
             reason = Stop.INTERRUPTED
+        except MemoryError:
+            reason = Stop.MEMORY
     outcome.reason = reason
     return outcome
 
 
-def _copies(problem: Clustering | FeatureSelection, weights: Sequence[int] | None) -> Longs:
+def _copies(problem: Taken, weights: Sequence[int] | None) -> Longs:
     n, m = problem.data.shape
     if weights is None:
         return np.ones(n, np.int64)
@@ -131,7 +138,7 @@ def _copies(problem: Clustering | FeatureSelection, weights: Sequence[int] | Non
     return np.array(counts, np.int64)
 
 
-def _start(problem: Clustering | FeatureSelection, start: Solution, outcome: Outcome) -> None:
+def _start(problem: Taken, start: Solution, outcome: Outcome) -> None:
     """Offer a solution that costs no more than `start`."""
     run, (n, m) = outcome.run, problem.data.shape
     centers, labels = start.centers or (), np.array(start.labels or ())
@@ -155,10 +162,15 @@ def _start(problem: Clustering | FeatureSelection, start: Solution, outcome: Out
     run.offer(present.searchsorted(labels), numbers[present])
 
 
-def _solution(problem: Clustering | FeatureSelection, outcome: Outcome) -> Solution:
+def _solution(problem: Taken, outcome: Outcome) -> Solution:
     best, merged = outcome.run.best, outcome.merged
-    labels, numbers, outliers = best.labels[merged], best.centers.astype(np.int64), np.sort(best.dropped)
-    numbers[:, outliers] = -1
+    labels, numbers = best.labels[merged], best.centers.astype(np.int64)
+    if isinstance(problem, SparseClustering):
+        outliers, gainless = best.dropped[:0], best.column_costs == outcome.run.forfeits
+        numbers[:, best.dropped] = numbers[:, gainless] = 0  # The commonest symbol.
+    else:
+        outliers = np.sort(best.dropped[best.column_costs[best.dropped] > 0])
+        numbers[:, outliers] = -1
     if best.left_out.any():  # The copies that a merged row loses are taken from its rows in turn.
         rows = np.flatnonzero(best.left_out[merged])
         rows = rows[np.argsort(merged[rows], kind="stable")]

@@ -28,7 +28,7 @@ def listed(seed, n, heaviest, train):
     gains = np.maximum(prices.values - prices.scale * distances, 0) @ weights
     floor = int(np.sort(gains)[-20])
     with ThreadPool(1, math.inf) as threads:
-        lister = Lister(Run(table, 0, threads, 2**60, math.inf, 0, None, False), table)
+        lister = Lister(Run(table, 0, 0 * table.sizes, threads, 2**60, math.inf, 0, None, False), table)
         if train:
             lister.ring.train(prices, floor, rows[:4], 2 * 10**5)
         listing = lister.list(prices, floor, 10**9, 10**4)

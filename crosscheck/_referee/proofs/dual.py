@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crosscheck._referee.proofs import dual_walk
+from crosscheck._referee.proofs import dual_sets, dual_walk
 from crosscheck._referee.proofs.limits import Deadline
 from crosscheck._referee.proofs.reading import Array, afford, classes, fields, items, number, numbers, require
 from crosscheck._referee.proofs.walking import SLICE, Tree, Walked, walk_all
-from fptsolve import Clustering, FeatureSelection, Problem
+from fptsolve import Clustering, FeatureSelection, Problem, SparseClustering, _compiling
 from fptsolve._kernels.threads import ThreadPool
 from fptsolve._validate import UNKNOWN
 
+_CASE = "columns", "scale", "parts", "shares", "steps"
 _LIMIT = 2**62
 _NUMBERS = range(_LIMIT)
 _FOUND = 1024  # Candidates that one slice of a walk may find.
@@ -29,13 +30,13 @@ class Ball(NamedTuple):
 @cache
 def prepare() -> None:
     """Compile the kernels."""
-    steps = [{"scale": 1, "prices": [1, 1], "bonuses": []}, "end"]
-    case = {"columns": [0], "scale": 1, "parts": [[0], [0]], "shares": [0], "steps": steps}
-    check(Clustering([[0], [1]], k=1), {"bound": 1, "cases": [case]}, Deadline(None, threads=1))
+    _compiling.prepare([dual_walk.__name__])
 
 
 def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     """Rule 1. The number of nodes, if no solution costs less than the proof's bound; else it raises."""
+    if isinstance(problem, SparseClustering):
+        return _check_sparse(problem, proof, deadline)
     require(isinstance(problem, Clustering | FeatureSelection), f"a dual proof is not for {problem.name}")
     bound, cases = fields("proof", proof, "bound", "cases")
     bound, cases, all_columns = number("bound", bound, _NUMBERS), items("cases", cases), problem.data.shape[1]
@@ -52,21 +53,40 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
                 require(droppable and column not in is_dropped, f"{place}: the column is dropped or kept")
                 is_dropped[column], droppable = True, droppable - 1
                 continue
-            columns, *proof = fields(place, item, "columns", "scale", "parts", "shares", "steps")
-            columns = numbers(f"{place}.columns", columns, range(all_columns))
-            require(0 < len(columns) == len(set(columns)), f"{place}.columns: expected different columns")
+            columns, *proof = fields(place, item, *_CASE)
+            columns = _columns(place, problem, columns)
             require(
                 not any(is_dropped.get(j, droppable) for j in columns), f"{place}.columns: one is not kept"
             )
-            case = _Case(place, problem, columns, bound, pool, deadline)
-            case.check_tree(case.candidates(*proof[:3]), items(f"{place}.steps", proof[3]))
-            nodes, is_open = nodes + case.nodes, False
+            nodes, is_open = (
+                nodes + _Case(place, problem, columns, bound, pool, deadline).check(*proof),
+                False,
+            )
             while is_dropped and not is_open:  # Back to the last column that has yet to be kept.
                 column, is_open = is_dropped.popitem()
             if is_open:
                 is_dropped[column], droppable = False, droppable + 1
     require(not is_open, "cases: they end before the tree does")
     return nodes
+
+
+def _check_sparse(problem: SparseClustering, proof: Any, deadline: Deadline) -> int:
+    bound, order, ring, cases = fields("proof", proof, "bound", "order", "ring", "cases")
+    bound, nodes, proven = number("bound", bound, _NUMBERS), 0, dict[frozenset[int], int]()
+    with deadline.pool() as pool:
+        for n, item in enumerate(items("cases", cases)):
+            place = f"cases[{n}]"
+            least, columns, *proof = fields(place, item, "bound", *_CASE)
+            least, columns = number(f"{place}.bound", least, _NUMBERS), _columns(place, problem, columns)
+            nodes += _Case(place, problem, columns, least, pool, deadline).check(*proof)
+            proven[frozenset(columns)] = least
+        return nodes + dual_sets.cover(problem, bound, order, ring, proven, pool)
+
+
+def _columns(place: str, problem: Problem, value: Any) -> list[int]:
+    columns = numbers(f"{place}.columns", value, range(problem.data.shape[1]))
+    require(0 < len(columns) == len(set(columns)), f"{place}.columns: expected different columns")
+    return columns
 
 
 class _Case:
@@ -90,6 +110,11 @@ class _Case:
             (column != UNKNOWN) & (column != s[:, None]) for column, s in zip(table, symbols, strict=True)
         ]
         self.wrong = np.vstack(wrong).view(np.int8)
+
+    def check(self, scale: Any, parts: Any, shares: Any, steps: Any) -> int:
+        """Rules 2 to 4. Returns the number of nodes."""
+        self.check_tree(self.candidates(scale, parts, shares), items(f"{self.place}.steps", steps))
+        return self.nodes
 
     def weighted(self, place: str, scale: Any, prices: list[int], bonuses: int) -> tuple[Array, Array, int]:
         """Rule 2: the prices and the scale, each times the weights, and `need`."""

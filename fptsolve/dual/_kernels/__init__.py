@@ -17,5 +17,5 @@ def load(problem: Problem | None = None) -> None:
 
 def needs(problem: Problem, module: str) -> bool:
     if isinstance(problem, Clustering):
-        return module != "partitions"
+        return module not in ("partitions", "sifting")
     return isinstance(problem, FeatureSelection | SparseClustering)

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from fptsolve.dual._kernels.arrays import Shorts
 
 LANES = 32
 DEAD = -(2**14)
@@ -18,7 +21,7 @@ DEAD = -(2**14)
 
 _INDEX, _WORD = ir.IntType(32), ir.IntType(64)
 _SHORTS, _SUMS = ir.VectorType(ir.IntType(16), LANES), ir.VectorType(_INDEX, LANES // 2)
-_ZERO = _SHORTS([0] * LANES)
+ZERO = _SHORTS([0] * LANES)
 
 
 @intrinsic
@@ -32,17 +35,16 @@ def descend(_: Any, lines: Any, chosen: Any, scale: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        code = _Pass(context, builder, signature, arguments, 3)
-        with code.loop() as (target, *sources):
+        *extent, chosen, scale = _unpack(context, builder, signature, arguments)
+        code = Pass(builder, 3)
+        with code.loop(*extent) as (target, *sources):
             above, miss, previous, column, weights = (builder.load(place, align=2) for place in sources)
-            surplus = builder.add(
-                builder.add(above, miss), code.where("==", previous, code.chosen, code.scale)
-            )
+            surplus = builder.add(builder.add(above, miss), code.where("==", previous, chosen, scale))
             surplus = code.pick(">", surplus, _SHORTS([DEAD] * LANES))
             builder.store(surplus, target, align=2)
-            code.add(0, weights, code.pick(">", surplus, _ZERO))
-            code.add(1, weights, code.where(">=", column, _ZERO, match := code.match(surplus)))
-            code.add(2, weights, code.where("==", column, _ZERO, match))
+            code.add(0, weights, code.pick(">", surplus, ZERO))
+            code.add(1, weights, code.where(">=", column, ZERO, match := code.match(surplus, scale)))
+            code.add(2, weights, code.where("==", column, ZERO, match))
         return context.make_tuple(builder, signature.return_type, code.totals())
 
     return types.UniTuple(types.int64, 3)(lines, types.int64, types.int64), generate
@@ -53,58 +55,73 @@ def matches(_: Any, lines: Any, chosen: Any, scale: Any) -> Any:
     """With `lines` = (surplus, column, weights), the weighted sum of match where column == chosen."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        code = _Pass(context, builder, signature, arguments, 1)
-        with code.loop() as sources:
+        *extent, chosen, scale = _unpack(context, builder, signature, arguments)
+        code = Pass(builder, 1)
+        with code.loop(*extent) as sources:
             surplus, column, weights = (builder.load(place, align=2) for place in sources)
-            code.add(0, weights, code.where("==", column, code.chosen, code.match(surplus)))
+            code.add(0, weights, code.where("==", column, chosen, code.match(surplus, scale)))
         return code.totals()[0]
 
     return types.int64(lines, types.int64, types.int64), generate
 
 
-class _Pass:
+def splat(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ZERO, builder.trunc(value, _SHORTS.element), _INDEX(0))
+    return _lanes(builder, first, [0] * LANES)
+
+
+def aligned_lines(count: int, n: int) -> Shorts:
+    """Lines of zeros for n rows, in whole vectors that start on a cache line. Extra rows weigh nothing."""
+    length = -(-n // LANES) * LANES
+    block = np.zeros(count * length + LANES, np.int16)
+    first = -block.__array_interface__["data"][0] // 2 % LANES
+    return block[first : first + count * length].reshape(count, length)
+
+
+def _unpack(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any, Any]:
+    """Where the lines begin, their length, and `chosen` and `scale` as vectors."""
+    array = context.make_array(signature.args[0].dtype)
+    lines = [array(context, builder, line) for line in cgutils.unpack_tuple(builder, arguments[0])]
+    chosen, scale = (splat(builder, value) for value in arguments[1:])
+    return [line.data for line in lines], lines[0].nitems, chosen, scale
+
+
+def _lanes(builder: Any, vector: Any, places: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(places))(places))
+
+
+class Pass:
     """Writes the LLVM code of one pass."""
 
-    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any, sums: int) -> None:
-        self._builder, array = builder, context.make_array(signature.args[0].dtype)
-        self._lines = [array(context, builder, line) for line in cgutils.unpack_tuple(builder, arguments[0])]
+    def __init__(self, builder: Any, sums: int) -> None:
+        self.builder = builder
         self._sums = [cgutils.alloca_once_value(builder, _SUMS([0] * _SUMS.count)) for _ in range(sums)]
-        self.chosen, self.scale = (
-            self._lanes(
-                builder.insert_element(_ZERO, builder.trunc(value, _SHORTS.element), _INDEX(0)), [0] * LANES
-            )
-            for value in arguments[1:]
-        )
 
     @contextmanager
-    def loop(self) -> Iterator[list[Any]]:
-        builder = self._builder
-        with cgutils.for_range(builder, builder.udiv(self._lines[0].nitems, _WORD(LANES))) as loop:
-            firsts = (builder.bitcast(line.data, _SHORTS.as_pointer()) for line in self._lines)
-            yield [builder.gep(first, [loop.index]) for first in firsts]
+    def loop(self, lines: list[Any], length: Any) -> Iterator[list[Any]]:
+        builder = self.builder
+        with cgutils.for_range(builder, builder.udiv(length, _WORD(LANES))) as loop:
+            yield [builder.gep(builder.bitcast(line, _SHORTS.as_pointer()), [loop.index]) for line in lines]
 
     def where(self, test: str, left: Any, right: Any, value: Any) -> Any:
-        return self._builder.select(self._builder.icmp_signed(test, left, right), value, _ZERO)
+        return self.builder.select(self.builder.icmp_signed(test, left, right), value, ZERO)
 
     def pick(self, test: str, left: Any, right: Any) -> Any:
-        return self._builder.select(self._builder.icmp_signed(test, left, right), left, right)
+        return self.builder.select(self.builder.icmp_signed(test, left, right), left, right)
 
-    def match(self, surplus: Any) -> Any:
-        return self.pick("<", self.pick(">", self._builder.add(surplus, self.scale), _ZERO), self.scale)
+    def match(self, surplus: Any, scale: Any) -> Any:
+        return self.pick("<", self.pick(">", self.builder.add(surplus, scale), ZERO), scale)
 
     def add(self, index: int, weights: Any, values: Any) -> None:
         """Products added in pairs are one instruction."""
-        builder, wide = self._builder, ir.VectorType(_INDEX, LANES)
+        builder, wide = self.builder, ir.VectorType(_INDEX, LANES)
         products = builder.mul(builder.sext(weights, wide), builder.sext(values, wide))
-        pairs = builder.add(*(self._lanes(products, list(range(odd, LANES, 2))) for odd in (0, 1)))
+        pairs = builder.add(*(_lanes(builder, products, list(range(odd, LANES, 2))) for odd in (0, 1)))
         builder.store(builder.add(builder.load(self._sums[index]), pairs), self._sums[index])
 
     def totals(self) -> list[Any]:
-        builder, kind = self._builder, ir.FunctionType(_INDEX, [_SUMS])
+        builder, kind = self.builder, ir.FunctionType(_INDEX, [_SUMS])
         total = cgutils.get_or_insert_function(
             builder.module, kind, f"llvm.vector.reduce.add.v{_SUMS.count}i32"
         )
         return [builder.sext(builder.call(total, [builder.load(place)]), _WORD) for place in self._sums]
-
-    def _lanes(self, vector: Any, places: list[int]) -> Any:
-        return self._builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(places))(places))

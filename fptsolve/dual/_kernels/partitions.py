@@ -11,6 +11,7 @@ from fptsolve._kernels.vectors import raised
 def partitions(
     rows: Matrix[np.int32],
     weights: Vector[np.int64],
+    forfeits: Vector[np.int64],
     k: int,
     drops: int,
     goal: int,
@@ -24,7 +25,7 @@ def partitions(
 
     costs    n + 1 × m   what each column costs with the rows before each depth
     stack    3 × n + 1   the next label of each row; the labels used before it; the best labels
-    dearest  drops + 1   the greatest costs, falling
+    dearest  drops + 1   the most that dropping a column saves, falling
     """
     (n, m), after, used, best = rows.shape, stack[0], stack[1], stack[2]
     i = work = 0
@@ -36,7 +37,7 @@ def partitions(
             continue
         after[i] += 1
         for place in range(drops):
-            dearest[place] = 0
+            dearest[place] = -(2**62)
         total = 0
         for j in range(m):
             # The row adds its weight, less what the cluster's commonest symbol grows by.
@@ -49,10 +50,10 @@ def partitions(
                             count += weights[third]
                     most, own = max(most, count), max(own, count if rows[other, j] == rows[i, j] else 0)
             cost = costs[i + 1, j] = costs[i, j] + (min(weights[i], most - own) if rows[i, j] >= 0 else 0)
-            total, place = total + cost, drops
-            while place and dearest[place - 1] < cost:
+            total, place, saving = total + cost, drops, cost - forfeits[j]
+            while place and dearest[place - 1] < saving:
                 dearest[place], place = dearest[place - 1], place - 1
-            dearest[place] = cost
+            dearest[place] = saving
         for place in range(drops):
             total -= dearest[place]
         work += 20 + 2 * m * (i + drops + 2)

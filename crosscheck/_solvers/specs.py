@@ -77,7 +77,7 @@ class SolverSpec:
     @property
     def is_prover(self) -> bool:
         """Whether its lower bounds count as a proof beside another's. Others may share code or use chance."""
-        return not self.runs_users_code and self.name not in ("auto", "fpt-color-coding")
+        return not self.runs_users_code and not registry.SOLVERS[self.name].shares_code_with
 
     @cached_property
     def template(self) -> Command | None:

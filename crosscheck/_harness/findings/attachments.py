@@ -27,7 +27,7 @@ def attachments(finding: Finding, path: Path) -> dict[Path, str]:
         texts[".sh"] = "".join(f"{line}\n" for line in script)
     elif not solver.is_ours:
         texts[_SUFFIXES["matrix"]] = as_matrix(problem)
-    if finding.log or (command and finding.log is not None):
+    if finding.log or (solver.command and finding.log is not None):
         texts[".stderr.txt"] = finding.log
     return {beside(path, suffix): text for suffix, text in texts.items()}
 
@@ -39,10 +39,10 @@ def repeat_command(finding: Finding, path: Path) -> str | None:
         seconds, seed = f"{finding.time_limit:g}", finding.options.get("seed", 0)
         line = shlex.join(command.words(finding.problem, seconds, seed, paths))
         return line if command.inputs(finding.problem) else f"{line} < {shlex.quote(paths['instance'])}"
-    if ".reduced.py" in finding.model:
-        return shlex.join(["python", as_argument(beside(path, ".reduced.py"))])
     if finding.solver.command and ".wcnf" in finding.model:
         return f"{finding.solver.command} {shlex.quote(as_argument(beside(path, '.wcnf')))}"
+    if ".reduced.py" in finding.model:
+        return shlex.join(["python", as_argument(beside(path, ".reduced.py"))])
     return None
 
 

@@ -123,8 +123,9 @@ class _Investigation:
         return found is not None
 
     def blame_library(self) -> None:
-        if not self._flaky and not self._is_hang and not self._is_slow:
-            self._trail[-1] = blame_library(self._pool, self._trail[-1])
+        is_timed = self._is_hang or self._is_slow
+        for finding in blame_library(self._pool, self._trail[-1], is_timed=is_timed, is_flaky=self._flaky):
+            self._trail[-1] = finding
 
     def ask_the_others(self) -> None:
         last = self._trail[-1]

@@ -14,6 +14,7 @@ from crosscheck._solvers.answers import BareClaim
 from crosscheck._solvers.hosted import METHODS
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import Problem, Result, Status
+from fptsolve._solving.records import SOLVERS
 
 # Where several of ours check each other they share out the budgets, so the same work meets more instances.
 # Each gets every question on one case in so many.
@@ -216,10 +217,12 @@ class CaseCheck:
         return terms.slowness(query.question.problem, reply) if is_timed else None
 
     def _author(self, solver: SolverSpec) -> str:
-        """The solver whose code gave the answer. `auto` names it in its result."""
+        """The solver whose code gave the answer. One that runs several names it in its result."""
         answer = self.record[solver][0].reply.answer
-        name = answer.solver if solver.name == "auto" and isinstance(answer, Result) else solver.name
-        return "fpt" if name == "fpt-color-coding" else name
+        shared = SOLVERS[solver.name].shares_code_with if solver.is_ours else ()
+        if len(shared) > 1 and isinstance(answer, Result):
+            return answer.solver
+        return shared[0] if shared else solver.name
 
     def _queries(self, solver: SolverSpec, asked: Sequence[_Ask]) -> Iterator[Query]:
         subject = self._subject

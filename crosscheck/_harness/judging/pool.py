@@ -11,6 +11,7 @@ from crosscheck._harness.judging.policy import options_for
 from crosscheck._harness.judging.terms import Terms
 from crosscheck._solvers.specs import SolverSpec
 from fptsolve import Problem, Result, Status
+from fptsolve._solving.records import SOLVERS
 
 _REFEREE_SECONDS = 2.0
 _RESTS = (0, 16, 128, 1024)
@@ -117,10 +118,14 @@ class SolverPool:
         """The answers of our solvers one by one, each added to the evidence. Warm ones come first."""
         # Kernels may have to be compiled first, which only a run that uses them has allowed for.
         names = {solver.name for solver in self.solvers}
-        compiled = [name for name in ("search", "dual", "fpt") if names & {name, "auto"}]
-        others = sorted(map(SolverSpec, (*compiled, "cpsat", "maxsat")), key=lambda s: s not in self.solvers)
+        names |= {other for name in names & SOLVERS.keys() for other in SOLVERS[name].shares_code_with}
+        records = sorted(SOLVERS.values(), key=lambda record: not record.proof)  # The strongest first.
+        able = [
+            r.name for r in records if r.takes(evidence.problem) and (r.name in names or not r.has_kernels)
+        ]
+        provers = [solver for solver in map(SolverSpec, able) if solver.is_prover]
         limits = self.limits if terms.lifts_steps else limits_for(_REFEREE_SECONDS, self.limits.megabytes)
-        for solver in (SolverSpec("brute"), *others):
+        for solver in sorted(provers, key=lambda s: (SOLVERS[s.name].is_practical, s not in self.solvers)):
             if solver.name not in besides:
                 question = Question(
                     evidence.problem, terms.limited(options_for(solver.name, 0, stretch=True))

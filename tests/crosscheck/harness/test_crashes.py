@@ -29,12 +29,16 @@ Shadow byte legend (one shadow byte represents 8 application bytes):
     "a.c:7: runtime error: index N out of bounds for type 'int [N]'": (
         "src/a.c:7:9: runtime error: index {n} out of bounds for type 'int [{n}]'"
     ),
-    "a.c:12: main: Assertion `n / 2 < 4' failed": "step {n}\nmine: src/a.c:12: main: Assertion `n / 2 < 4' failed.",
+    "a.c:12: main: Assertion `n / 2 < 4' failed": (
+        "step {n}\nmine: src/a.c:12: main: Assertion `n / 2 < 4' failed."
+    ),
     "Assertion failed: (n < 4), function main, file a.c, line 12.": (
         "Assertion failed: (n < 4), function main, file a.c, line 12."
     ),
     "panicked at main.rs:4": "thread 'main' ({n}) panicked at src/main.rs:4:5:\nthe len is {n}",
-    "fit.cc:81 Check failed: a == b (N vs. N)": "F0000 00:{n}.5 {n} fit.cc:81] Check failed: a == b ({n} vs. 2)",
+    "fit.cc:81 Check failed: a == b (N vs. N)": (
+        "F0000 00:{n}.5 {n} fit.cc:81] Check failed: a == b ({n} vs. 2)"
+    ),
     "java.lang.ArithmeticException in Fit.mean(Fit.java:9)": """\
 Exception in thread "main" java.lang.ArithmeticException: {n} / by zero
 \tat java.base/java.math.BigInteger.divide(BigInteger.java:1)
@@ -54,7 +58,9 @@ Traceback (most recent call last):
     return seen[row]
            ~~~~^^^^^
 KeyError: {n}""",
-    "TypeError in fit (a.js:3)": "TypeError: no {n}\n    at fit (/home/me/a.js:3:5)\n    at node:internal/main:1:1",
+    "TypeError in fit (a.js:3)": (
+        "TypeError: no {n}\n    at fit (/home/me/a.js:3:5)\n    at node:internal/main:1:1"
+    ),
     "line 5 of file a.f90": "At line 5 of file a.f90\nFortran runtime error: Index '{n}' above upper bound",
     "Error in fit(x) : no row N": "Error in fit(x) : no row {n}\nExecution halted",
     "error: cannot read row N of matrix.txt": "error: cannot read row {n} of /tmp/x{n}/matrix.txt\nbye",

@@ -308,3 +308,17 @@ def test_running_out_of_memory_keeps_the_best_answer(monkeypatch):
     result = fpt.solve(problem)
     assert (result.status, result.reason) == ("feasible", "memory limit")
     assert crosscheck.verify(problem, result).ok
+
+
+@pytest.mark.parametrize(
+    ("problem", "dropped"),
+    [
+        (ConstrainedClustering([[0, 0], [1, 1]], k=2, outliers=2, relations=[[(0, 1), (0, 2)]] * 2), ()),
+        (BooleanRank([[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1]], rank=2, outliers=2), (3,)),
+        (FeatureSelection([[0, 0], [0, 1], [0, 2]], k=2, outliers=2), (1,)),
+    ],
+)
+def test_nothing_is_dropped_that_saves_nothing(problem, dropped):
+    result = fpt.solve(problem)
+    assert result.cost == 0 and crosscheck.verify(problem, result).ok
+    assert result.solution.outliers == dropped

@@ -69,6 +69,10 @@ class Projection(ABC):
         distances = distances_to(centers.astype(narrow_type(int(centers.max())), "C"), rows, self.run)
         return distances.min(axis=0), distances.argmin(axis=0)
 
+    def other_centers(self, choice: Array) -> dict[tuple[int, ...], int]:
+        """The centers that `lift` gives to undetermined clusters, each with a number that `lift` takes."""
+        return {}
+
     def symbols(self, clusters: Array) -> Array:
         """Values × rows: the symbol of each row's cluster."""
         symbols: Array = self.table.symbols[:, clusters]

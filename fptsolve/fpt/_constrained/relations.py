@@ -120,9 +120,19 @@ class Listed(Projection):
             self._extensions[cluster] = Listed(self._relations, self.run, self, cluster)
         return self._extensions[cluster]
 
+    @cached_property
+    def _order(self) -> Array:
+        """All clusters, the determined ones first."""
+        return np.array([*dict.fromkeys([*self._clusters, *range(self._relations.tuples.shape[1])])])
+
+    def other_centers(self, choice: Array) -> dict[tuple[int, ...], int]:
+        first = len(self._clusters)
+        centers = self._relations.tuples[self._tuples[choice]][:, self._order[first:]].T
+        return {tuple(center): cluster for cluster, center in enumerate(centers.tolist(), first)}
+
     def lift(self, choice: Array, clusters: Array, dropped: Array) -> Solution:
         # Any tuple with the right projection completes the centers of the empty clusters.
-        return self._relations.lift(self._tuples[choice], np.array(self._clusters or [0])[clusters], dropped)
+        return self._relations.lift(self._tuples[choice], self._order[clusters], dropped)
 
 
 class _Given(Relations):

@@ -121,6 +121,11 @@ class SeedSearch:
         kept = kept_copies(distances, initial.weights, self._outliers)
 
         def build() -> Solution:
+            # A row that happens to be the center of an empty cluster saves nothing as an outlier.
+            if not kept.all() and (others := projection.other_centers(choice)):
+                for row in np.flatnonzero(kept == 0):
+                    if (cluster := others.get(tuple(initial.rows[row].tolist()))) is not None:
+                        clusters[row], kept[row] = cluster, initial.weights[row]
             return projection.lift(choice, clusters[initial.index], initial.outliers(kept))
 
         if (cost := int(kept @ distances)) < FAR:

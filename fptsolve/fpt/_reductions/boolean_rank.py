@@ -32,9 +32,14 @@ def _try_plain_bases(problem: BooleanRank, initial: InitialClusters, run: Run) -
     basis, rest = nonzero[: problem.rank], nonzero[problem.rank :]
     if initial.weights[rest].sum() <= problem.outliers:  # The heaviest rows are a basis.
         run.spend(0, 20 * len(initial.index) * len(basis))
-        coefficients = initial.index[:, None] == basis
-        dropped = np.isin(initial.index, rest)
-        run.offer(0, lambda: factorization(initial.rows[basis], coefficients, dropped, problem.rank))
+        vectors, uses = initial.rows[basis].astype(np.float32), np.arange(len(initial.rows))[:, None] == basis
+        misfits = np.zeros(len(initial.rows), bool)
+        for chunk in run.chunks(len(rest), initial.rows.shape[1] * (4 + len(basis) // 16)):
+            rows = initial.rows[rest[chunk]]  # One that is the union of the vectors within it need not go.
+            uses[rest[chunk]] = within = (rows == 0) @ vectors.T == 0
+            misfits[rest[chunk]] = ((within @ vectors > 0) != rows).any(axis=1)
+        index = initial.index
+        run.offer(0, lambda: factorization(initial.rows[basis], uses[index], misfits[index], problem.rank))
     columns = merge_equal_rows(initial.rows.T, run)
     used = np.flatnonzero(columns.rows.any(axis=1))
     if len(used) <= problem.rank:  # Each class of equal columns is a basis vector.

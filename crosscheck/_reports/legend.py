@@ -108,8 +108,9 @@ def of_table(source: str, table: "Table", problem: Problem) -> Legend:
         weighing = {"weights": names[table.weights[0]], "weight_scale": copies.scale}
         weighing |= {"weights_rounded": True} if copies.rounded else {}
         summary += f"; weighted by {names[table.weights[0]]} ({len(problem.data):,} in all)"
-    if ignored:
-        summary += f"; ignored: {listed(shortened_apart(ignored, 24), 5)}"
+    profiled = [column.name for column in table.profile]
+    for role, own in (("ignored", [name for name in ignored if name not in profiled]), ("profile", profiled)):
+        summary += f"; {role}: {listed(shortened_apart(own, 24), 5)}" * bool(own)
     return Legend(
         source=source,
         columns=table.columns,
@@ -128,7 +129,7 @@ def of_table(source: str, table: "Table", problem: Problem) -> Legend:
         notes=table.notes,
         copies=copies.counts if copies else None,
         rounded=bool(copies and copies.rounded),
-        profiles=tuple(of_column(column, table.rows) for column in getattr(table, "profile", ())),
+        profiles=tuple(of_column(column, table.rows) for column in table.profile),
     )
 
 

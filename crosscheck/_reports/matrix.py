@@ -45,6 +45,8 @@ def matrix_section(answer: Answer) -> Markup:
     paints, shades = _paint(answer, rows, columns)
     total_rows, total_columns = answer.problem.data.shape
     caption = "The rows of each cluster, the best fitting first. Each mismatch costs 1."
+    if (answer.idle_columns & ~answer.dropped_columns).any():
+        caption += " The columns with grey names were not chosen."
     if len(rows) < total_rows:
         noun = "rows" if answer.legend.copies is None else "copies of rows"
         caption += f" Shown: {len(rows):,} of {total_rows:,} {noun}, spread evenly over each cluster."

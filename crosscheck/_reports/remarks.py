@@ -43,10 +43,18 @@ def notes(answer: Answer) -> list[str]:
     names = [short[j] for j in np.flatnonzero(cheap & ~answer.dropped_columns)]
     is_are, it = ("is", "it") if len(names) == 1 else ("are", "them")
     return [
-        f"{words.listed(names, 2)} {is_are} nearly constant, and kept for being cheap, not for telling the "
+        f"{words.listed(names, 4)} {is_are} nearly constant, and kept for being cheap, not for telling the "
         f"clusters apart; leave {it} out, or choose columns by what the clusters gain on them, with "
-        f"--problem sparse-clustering --features {len(answer.telling_columns)} in place of --outliers"
+        f"--problem sparse-clustering --features {len(answer.telling_columns)} and no --outliers"
     ] * bool(names)
+
+
+def unchosen(answer: Answer) -> str:
+    """What the table of a sparse clustering leaves out."""
+    count, cost = int(answer.idle_columns.sum()), answer.column_costs[answer.idle_columns].sum()
+    return f"The centers all agree in {words.counted(count, 'other column')}, at a cost of {cost:,}." * bool(
+        count
+    )
 
 
 def size_range(answer: Answer, cluster: int) -> str:

@@ -171,8 +171,8 @@ def _chosen(answer: Answer) -> Markup:
         [names[j], html.bar(int(answer.gains[j]), answer.gains[j], largest)] for j in columns[:_MAX_COLUMNS]
     )
     caption = (
-        "The centers differ only in these columns. A column's gain is how many more of its cells match than "
-        f"with one cluster.{_shown(_MAX_COLUMNS, len(columns), 'first')}"
+        "A column's gain is how many more of its cells match than with one cluster. "
+        f"{remarks.unchosen(answer)}{_shown(_MAX_COLUMNS, len(columns), 'first')}"
     )
     table = html.table(["Column", html.bar_heading("Gain")], rows, "<<")
     return html.section("Chosen columns", caption, tag("div", "gains", table))

@@ -72,6 +72,7 @@ def _lists(answer: Answer) -> Iterator[str]:
         total = len(answer.telling_columns)
         listed = words.listed(remarks.gains(answer, _MAX_NAMES, 60), _MAX_NAMES, total)
         yield from ("", f"Chosen columns ({total:,}), each with its gain: {listed or 'none'}")
+        yield from filter(None, [remarks.unchosen(answer)])
     if answer.factors:
         yield ""
     for factor in answer.factors[:_MAX_NAMES]:
@@ -211,13 +212,15 @@ def frontier_lines(frontier: Frontier, legend: Legend) -> Iterator[str]:
         line.removesuffix("|")
         for line in _aligned([[*row, "|"] for row in (header, *rows)], ">" * (len(header) - 1) + "<<")
     ]
-    indent = len(lines[0]) if _width() - len(lines[0]) >= 30 else 2
-    lists = [points.heading(frontier).lower()]
-    for result in frontier.points.values():
-        names, total = points.names(frontier, result, legend, 12, 40)
-        lists.append(words.listed(names, 12, total))
-    for line, text in zip(lines, lists, strict=True):
-        yield from wrapped(line + text, indent)
+    lists = [points.names(frontier, result, legend, 12, 40) for result in frontier.points.values()]
+    heading, texts = points.heading(frontier), [words.listed(names, 12, total) for names, total in lists]
+    if _width() - len(lines[0]) >= 36 or not heading:
+        for line, text in zip(lines, [heading.lower(), *texts], strict=True):
+            yield from wrapped(line + text, len(line) if heading else 2)
+    else:
+        yield from (*(part for line in lines for part in wrapped(line)), "", f"{heading}:")
+        for row, text in zip(rows, texts, strict=True):
+            yield from wrapped(f"{row[0]:>{len(header[0])}}  {text or 'none'}", len(header[0]) + 2)
     for text in filter(None, (legend.qualified(words.frontier_claim(frontier)), words.suggestion(frontier))):
         yield from ("", *wrapped(text))
 

@@ -214,8 +214,9 @@ def suggestion(frontier: Frontier) -> str:
             "than the same table with each column shuffled."
         )
     else:
+        further = "" if frontier.savings[k] == 1 else " A greater k may stand out more: raise --k to see."
         found = (
             f"Suggested k: {k}. There the table costs {frontier.savings[k]:.0%} less than the same table "
-            "with each column shuffled, and stands out most for its number of clusters."
-        ) + " A greater k may stand out more: raise --k to see." * (k == last and frontier.savings[k] < 1)
+            f"with each column shuffled{f'.{further}' if k == last else ', and more clusters add little.'}"
+        )
     return f"{found} This is advice, not a proof."

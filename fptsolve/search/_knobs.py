@@ -95,6 +95,10 @@ class Knobs:
     tail_line_work: Annotated[int, 500, 2**56, 2**56] = 2**56
     """The tail ends at a line whose floor takes more than this."""
     balancing_steps: Annotated[int, 1, 2] = 7
+    pace_percent: Annotated[int, 200] = 25
+    """Of the whole step that a forecast suggests for the shares."""
+    hopeless_ratio: Annotated[int, 1] = 12
+    """A new ring is given up when its work is this many times the best one's, over the steps it has had."""
     tuning_percent: Annotated[int, 0, 10_000] = 25
     """Of a ring's forecast work, the most to spend on looking for a better one."""
     call_work: Annotated[int, 100] = 50_000

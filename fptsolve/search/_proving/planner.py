@@ -10,6 +10,7 @@ from fptsolve._kernels.threads import ThreadPool
 from fptsolve.search._arrays import Ints
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.fit import Fit
+from fptsolve.search._proving.balance import balanced
 from fptsolve.search._proving.order import likeness, spread
 from fptsolve.search._proving.ring import Ring
 from fptsolve.search._proving.sides import Side
@@ -27,11 +28,9 @@ def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
         penalty = strictness * float(costs[dearest[min(last, len(costs) - 1)]])
         costs = np.minimum(costs, penalty)
     proportions = (costs + 0.15 * costs.mean() + 1e-9) * weights
-    if side.task.has_fees:
-        proportions, penalty = (
-            weights.astype(float),
-            fit.cost / max(1, weights.sum() - side.tree.line_outliers),
-        )
+    if side.task.has_fees:  # Costs differ little beside the fees, so the scale is what a kept column gains.
+        each = fit.cost / max(1, weights.sum() - side.tree.line_outliers)
+        proportions, penalty = 1.0 * weights, each + strictness * (side.task.column_weights.sum() - each) / 4
     return Ring(side, order, proportions[order], penalty / max(1, fit.cost))
 
 
@@ -69,18 +68,19 @@ class Planner:
         It climbs from below, because a forecast far out of reach is dear and says little.
         """
         step, within, beyond = max(1, (high - low) // 16), None, None
-        while low < high:
+        while True:
             ceiling = min(low + step, high) if beyond is None else (low + high + 1) // 2
             found = self.forecast(ceiling)
             if found.work <= work:
-                low, within, step = ceiling, (ceiling, found), 2 * step
-                if found.work > work / 2 and high - low > 1:
-                    break
+                low, within, step = ceiling, (ceiling, found), step * (1 if beyond else 2)
             else:
                 high, beyond = ceiling - 1, (ceiling, found)
-        result = within or beyond
-        assert result is not None
-        return result
+            # The forecasts are too rough to tell near ceilings apart, however large the weights make them.
+            is_near = high - low <= step // 16 or (work / 2 < found.work <= work and high - low > 1)
+            if (within and is_near) or low >= high:
+                return within or (ceiling, found)
+            if not within and high - low <= step // 16:
+                high = low + 1
 
     def tune(self, fit: Fit, ceiling: int, effort: int) -> None:
         """Spend about `effort` on a ring that is quicker under `ceiling`."""
@@ -110,22 +110,15 @@ class Planner:
         return dataclasses.replace(ring, tail=lines, floors=floors)
 
     def _balance(self, ring: Ring, ceiling: int, give_up: float = math.inf) -> tuple[float, Ring]:
-        """Even out the rotations: one with much work hands some of its first share to the line before it."""
-        size = len(ring.order)
-        total = ring.total(ceiling)
-        steps, last, works = np.full(size, total / size / 16 + 0.5), np.zeros(size), []
-        for _ in range(KNOBS.balancing_steps if size <= KNOBS.rotations and total else 1):
+        """The ring after some steps of `balanced`, and about its work."""
+        works, began = [], self._spent
+        can_change = len(ring.order) <= ring.rotations or self.side.tree.line_outliers
+        for step in range(KNOBS.balancing_steps if can_change else 1):
             found = self.forecast(ceiling, ring)
             works.append(found.work)
-            nodes = np.ones(size)
-            nodes[list(found.works)] += list(found.works.values())
-            typical = np.sqrt(nodes).mean() ** 2
-            if typical * size > 10 * give_up:
+            if step >= 2 and min(works) > KNOBS.hopeless_ratio * give_up / step:
                 return math.inf, ring
-            push = np.clip(np.log(nodes / typical) / 2, -1, 1)
-            steps *= np.select([push * last > 0, push * last < 0], [1.3, 0.6], 1)
-            moves, last = steps * push, push
-            shares = ring.proportions / ring.proportions.sum() * total - moves + np.roll(moves, -1)
-            if size <= KNOBS.rotations and total:
-                ring = dataclasses.replace(ring, proportions=np.maximum(shares, 0))
+            if step >= 2 and self._spent - began > max(works[-2:]):  # Searching would have been quicker.
+                break
+            ring = balanced(ring, ceiling, found, KNOBS.pace_percent / 100 * 0.85**step)
         return float(np.mean(works[-3:])), ring

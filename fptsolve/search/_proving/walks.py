@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,15 +21,16 @@ _ENDLESS = 1e200
 
 @dataclass(frozen=True)
 class Forecast:
-    sizes: dict[int, Floats]
-    """The nodes at each depth of each rotation."""
-    works: dict[int, float]
+    starts: list[int]
+    """Of the rotations."""
+    sizes: Floats
+    """rotation × depth: the nodes."""
+    pressures: Floats
+    """rotation × place × the four sums of `sample`."""
+    works: Floats
     """Of each rotation."""
+    work: float
     spent: int
-
-    @property
-    def work(self) -> float:
-        return sum(self.works.values())
 
 
 @dataclass(frozen=True)
@@ -46,36 +48,24 @@ def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) 
     side, routes = ring.side, ring.routes(ceiling)
     size = len(ring.order) + len(ring.tail)
     width = max(1, min(width, KNOBS.node_bytes // (64 * side.node_vectors)))
-    usual = width * side.path_work
-    sizes, works = {start: np.zeros(size) for start in routes}, dict.fromkeys(routes, _ENDLESS)
+    usual, strata, starts = width * side.path_work, min(width, KNOBS.strata), list(routes)
+    sizes, pressures = np.zeros((len(starts), size)), np.zeros((len(starts), size + 1, 4))
+    until = KNOBS.sample_overrun * usual + KNOBS.call_work
 
-    def probe(start: int) -> Job[None]:
-        def whole(_: int) -> Slice[None]:
-            nodes, own = side.nodes(2 * width, 1), np.zeros(size)
-            picks, stands_for = np.empty((width, 4), np.int64), np.zeros(2 * width)
-            state, strata = np.array([(seed << 14 | start) << 30]), min(width, KNOBS.strata)
-            until = KNOBS.sample_overrun * usual + KNOBS.call_work
-            if sample(
-                side.tree,
-                routes[start],
-                nodes,
-                picks,
-                stands_for,
-                own,
-                sizes[start],
-                strata,
-                until,
-                state,
-                pool.stop,
-            ):
-                works[start] = min(float(own.sum()), _ENDLESS)
-            return Slice(int(nodes.totals[WORK]), True, None)
+    def probe(n: int, _: int) -> Slice[None]:
+        nodes, state = side.nodes(2 * width, 1), np.array([(seed << 14 | starts[n]) << 30])
+        room = np.empty((width, 4), np.int64), np.zeros(2 * width), np.empty((2 * width, 3), np.int64)
+        found = pressures[n], sizes[n]
+        if not sample(side.tree, routes[starts[n]], nodes, *room, *found, strata, until, state, pool.stop):
+            pressures[n, -1, 0] = _ENDLESS
+        return Slice(int(nodes.totals[WORK]), True, None)
 
-        return whole
-
-    at_once = int(np.clip(KNOBS.wave * KNOBS.slice_work // usual, 2, KNOBS.rotations + 1))
-    probes = waves(map(probe, routes), at_once, 0, pool, usual // 2)
-    return Forecast(sizes, works, sum(each.work + KNOBS.call_work for wave in probes for each in wave))
+    at_once = max(2, min(KNOBS.wave * KNOBS.slice_work, int(min(pool.work_left, NONE))) // usual)
+    probes = waves((partial(probe, n) for n in range(len(starts))), at_once, 0, pool, usual // 2)
+    spent = sum(each.work + KNOBS.call_work for wave in probes for each in wave)
+    pressures = np.fmin(pressures, _ENDLESS)
+    works = pressures[:, :, 0].sum(axis=1)
+    return Forecast(starts, sizes, pressures, works, float(works.sum()), spent)
 
 
 def explore(
@@ -129,8 +119,8 @@ def search(
 def _parts(expected: Forecast) -> Iterator[tuple[int, int, int, int]]:
     """The rotation, fork, part and number of parts of each job, the longest rotations first."""
     each = max(KNOBS.job_work, expected.work / KNOBS.jobs)
-    for start, work in sorted(expected.works.items(), key=lambda pair: -pair[1]):
-        sizes, parts = expected.sizes[start], int(work / each) + 1
+    for n in np.argsort(-expected.works, kind="stable").tolist():
+        start, sizes, parts = expected.starts[n], expected.sizes[n], int(expected.works[n] / each) + 1
         fork = 1 + int((sizes >= min(KNOBS.fork_nodes * parts, sizes.max())).argmax()) if parts > 1 else 0
         yield from ((start, fork, part, parts) for part in range(parts))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fptsolve._kernels.arrays import Matrix, Vector
 from fptsolve._kernels.draws import below, mix, uniform
-from fptsolve._kernels.jit import kernel
+from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.search._arrays import DROP, NONE, Nodes, Route, Tree
 from fptsolve.search._proving.kernels.children import (
@@ -88,23 +88,29 @@ def sample(
     nodes: Nodes,
     picks: Matrix[np.int64],
     stands_for: Vector[np.float64],
-    works: Vector[np.float64],
+    tightest: Matrix[np.int64],
+    pressures: Matrix[np.float64],
     sizes: Vector[np.float64],
     strata: int,
     until: int,
     seed: Vector[np.int64],
     stop: Vector[np.int64],
 ) -> bool:
-    """Unbiased estimates of the work and the nodes at each depth. False if it gave up at the work `until`.
+    """Unbiased estimates of the work, and of the nodes at each depth. False if it gave up, at `until`.
 
     Each level keeps a few nodes, each standing for many. They are drawn by strata of cost, since the rare
-    cheap nodes have the largest subtrees. `nodes` and `stands_for` hold two levels, in turn.
+    cheap nodes have the largest subtrees. `nodes`, `stands_for` and `tightest` hold two levels, in turn.
+
+    The work on a node is put down to the cap that came nearest to cutting it, or a node above it. `tightest`
+    has that cap's place, slack and dropped weight. For each place, and last for the root, `pressures` gets the
+    work, and its products with the slack, the dropped weight and the square of that.
     """
     width, totals, cursor, fee = len(picks), nodes.totals, nodes.cursors[0], NONE
     for each in tree.fees:
         fee = min(fee, each)
     plant_root(tree, nodes)
     stands_for[0], span = 1.0, max(1, route.caps[0] - fee + 1)
+    tightest[0, 0], tightest[0, 1], tightest[0, 2] = len(route.lines), NONE, 0
     for depth in range(len(route.lines)):
         old, new = width * (depth & 1), width * (~depth & 1)
         for pick in range(width):
@@ -126,20 +132,34 @@ def sample(
                     if uniform(seed) * stands_for[new + pick] <= stands_for[node]:
                         picks[pick, 0], picks[pick, 1] = node, cursor[PLACE]
                         picks[pick, 2], picks[pick, 3] = cursor[LEFT_OUT], cursor[OPTION]
-            works[depth] += stands_for[node] * (totals[WORK] - before)
+            _press(pressures, tightest[node], stands_for[node] * (totals[WORK] - before))
         span = 0
         for pick in range(width):
             node, place, dropped, before = new + pick, picks[pick, 1], picks[pick, 2], totals[WORK]
             if stands_for[node] == 0:
                 continue
-            descend(tree, route, nodes, picks[pick, 0], node, place, dropped, picks[pick, 3])
+            parent = picks[pick, 0]
+            descend(tree, route, nodes, parent, node, place, dropped, picks[pick, 3])
             sizes[depth] += stands_for[node]
-            works[depth] += stands_for[node] * (totals[WORK] - before)
             cost, following = nodes.facts[node, COST], min(nodes.facts[node, NEXT], len(route.lines) - 1)
-            if cost > allowance(route, place, dropped, route.ceiling):
+            slack = allowance(route, place, dropped, route.ceiling) - cost
+            tightest[node, 0], tightest[node, 1], tightest[node, 2] = place, max(0, slack), dropped
+            for field in range(3 if tightest[parent, 1] < slack else 0):
+                tightest[node, field] = tightest[parent, field]
+            _press(pressures, tightest[node], stands_for[node] * (totals[WORK] - before))
+            if slack < 0:
                 stands_for[node] = 0.0
             else:
                 span = max(span, 1 + max(0, allowance(route, following, dropped, route.ceiling) - cost - fee))
         if not span:
             break
     return True
+
+
+@step
+def _press(pressures: Matrix[np.float64], tightest: Vector[np.int64], work: float) -> None:
+    own, dropped = pressures[tightest[0]], float(tightest[2])
+    own[0] += work
+    own[1] += work * tightest[1]
+    own[2] += work * dropped
+    own[3] += work * dropped * dropped

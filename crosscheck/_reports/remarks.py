@@ -13,7 +13,7 @@ from fptsolve._nearest import is_cheap
 def remarks(answer: Answer, result: Result) -> Iterator[str]:
     """What the answer achieves and what it leaves open."""
     cost, single = int(answer.costs.sum()), answer.single_cost
-    if answer.solution.centers is not None and getattr(answer.problem, "k", 1) > 1 and single >= max(cost, 1):
+    if has_gain(answer):
         where = f" on the kept {words.outlier_noun(answer.problem)}s" * bool(answer.solution.outliers)
         gain = f"{single - cost:,} ({words.percent(single - cost, single)})"
         yield f"One cluster would cost {single:,}{where}, so the clusters gain {gain}."
@@ -32,6 +32,12 @@ def remarks(answer: Answer, result: Result) -> Iterator[str]:
     if answer.blank_rows.any():
         where = " in the kept columns" * bool(answer.dropped_columns.any())
         yield f"In no cluster: {answer.legend.size(answer.blank_rows.sum())} with no answer{where}."
+
+
+def has_gain(answer: Answer) -> bool:
+    """Whether it says something to set the cost against that of one cluster."""
+    has_several = answer.solution.centers is not None and getattr(answer.problem, "k", 1) > 1
+    return has_several and answer.single_cost >= max(int(answer.costs.sum()), 1)
 
 
 def notes(answer: Answer) -> list[str]:
@@ -59,7 +65,7 @@ def unchosen(answer: Answer) -> str:
 
 def size_range(answer: Answer, cluster: int) -> str:
     least, most = answer.ranges[cluster]
-    return f"{least:,}" if least == most else f"{least:,} to {most:,}"
+    return "no ties" if least == most else f"range {least:,} to {most:,}"
 
 
 def makeup(answer: Answer, cluster: int) -> str:

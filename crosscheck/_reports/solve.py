@@ -130,18 +130,25 @@ def render(problem: Problem, result: Result, legend: Legend, answer: Answer | No
         html.tiles(
             [status, tag("span", "muted", caveat)], "good" if proven and not caveat else "open", figures
         ),
-        html.section("In short", "", html.items([*said, *notes])) if said or notes else None,
+        html.section("In short", "", html.items([*(f"Note: {note}." for note in notes), *said]))
+        if said or notes
+        else None,
         html.with_what_was_read(legend.summary, legend.notes, _sections(answer) if answer else None),
     )
 
 
 def _matches(answer: Answer) -> Iterator[tuple[str, Content]]:
-    """The share of the cells that match, beside the share that needs no clusters or factors at all."""
+    """A share of matching cells may need no clusters at all, so their gain leads."""
     counted = int((answer.problem.data >= 0)[~answer.dropped_rows][:, ~answer.dropped_columns].sum())
-    if counted:
-        plain = f"with one cluster: {words.percent(counted - answer.single_cost, counted)}"
-        own = words.percent(counted - int(answer.costs.sum()), counted)
-        yield "Cells that match", [own, tag("span", "muted", plain)]
+    if not counted:
+        return
+    cost, single = int(answer.costs.sum()), answer.single_cost
+    own, plain = words.percent(counted - cost, counted), words.percent(counted - single, counted)
+    if remarks.has_gain(answer):
+        rates = tag("span", "muted", f"{own} match, against {plain}")
+        yield "Gain over one cluster", [words.counted(single - cost, "cell"), rates]
+    else:
+        yield "Cells that match", [own, tag("span", "muted", f"with one cluster: {plain}")]
 
 
 def _sections(answer: Answer) -> Iterator[Markup]:
@@ -155,11 +162,10 @@ def _sections(answer: Answer) -> Iterator[Markup]:
         yield _chosen(answer)
     if answer.factors:
         yield _factors(answer)
-    if len(answer.sizes) and answer.shown_columns:
-        yield _centers(answer)
-    if len(answer.sizes) and answer.legend.profiles:
-        yield _profiles(answer)
-    yield matrix_section(answer)
+    centers = [_centers(answer)] if len(answer.sizes) and answer.shown_columns else []
+    profiles = [_profiles(answer)] if len(answer.sizes) and answer.legend.profiles else []
+    picture = matrix_section(answer)
+    yield from [*profiles, picture, *centers] if answer.factors else [*centers, *profiles, picture]
 
 
 def _chosen(answer: Answer) -> Markup:
@@ -236,8 +242,7 @@ def _centers(answer: Answer) -> Markup:
         [
             f"Cluster {cluster + 1}",
             tag("span", "muted", answer.legend.size(answer.sizes[cluster])),
-            [tag("span", "muted", f"range {remarks.size_range(answer, cluster)}")]
-            * bool(answer.tied_rows.any()),
+            [tag("span", "muted", remarks.size_range(answer, cluster))] * bool(answer.tied_rows.any()),
             tag("span", "muted", f"cost {answer.costs[cluster]:,}"),
         ]
         for cluster in clusters
@@ -279,4 +284,5 @@ def _value(answer: Answer, cluster: int, column: int, values: list[str]) -> Mark
 
 
 def _shown(most: int, total: int, which: str) -> str:
-    return f" Shown: the {most} {which} of {total:,}." if total > most else ""
+    order, _, noun = which.partition(" ")
+    return f" Shown: the {order} {f'{most} {noun}'.strip()} of {total:,}." if total > most else ""

@@ -158,7 +158,7 @@ def _table(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
     rows = [
         ["", *(f"cluster {c + 1}" for c in clusters), "cost", "at k = 1"],
         ["size", *(f"{answer.sizes[c]:,}" for c in clusters), "", ""],
-        *[["range", *(remarks.size_range(answer, c) for c in clusters), "", ""]]
+        *[["range", *(remarks.size_range(answer, c).removeprefix("range ") for c in clusters), "", ""]]
         * bool(answer.tied_rows.any()),
         [
             "cost",
@@ -190,7 +190,7 @@ def _stack(answer: Answer, clusters: range, cells: _Cells) -> Iterator[str]:
     yield line([f"cluster {c + 1}" for c in clusters])
     yield line([f"size {answer.sizes[c]:,}" for c in clusters])
     if answer.tied_rows.any():
-        yield line([f"range {remarks.size_range(answer, c)}" for c in clusters])
+        yield line([remarks.size_range(answer, c) for c in clusters])
     yield line([f"cost {answer.costs[c]:,}" for c in clusters])
     costs = {j: f"cost {answer.column_costs[j]:,} ({answer.single_costs[j]:,} at k = 1)" for j in cells}
     left = width - 2 - max(map(len, costs.values()), default=0)

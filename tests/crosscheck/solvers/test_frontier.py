@@ -8,6 +8,7 @@ import pytest
 import crosscheck
 import fptsolve
 from crosscheck._solvers.frontier import tracer
+from crosscheck._solvers.frontier.points import Points
 from fptsolve import InputError, Result
 
 DATA = [[0, 0, 1, 1], [0, 1, 1, 0], [1, 1, 0, 0], [1, 0, 0, 1], [1, 1, 1, 1], [0, 0, 0, 1]]
@@ -183,3 +184,19 @@ def test_a_long_curve_prints_short():
     curve = crosscheck.frontier(fptsolve.Clustering(np.arange(50)[:, None], k=1), up_to=50, solver="search")
     assert repr(curve).endswith("4: 45, 5: 44, ..., 49: 0}>")
     assert curve._repr_html_().count("<tr>") < 30
+
+
+@pytest.mark.parametrize("weights", [None, [3, 1, 2, 1, 1]])
+def test_the_bounds_that_pass_along_features_are_sound_and_can_be_tight(weights):
+    random, tight = np.random.default_rng(1), 0
+    for seed in range(20):
+        data = random.integers(0, 2, (5, 3))[:, [0, seed % 2, 1, 2]]
+        problem = fptsolve.SparseClustering(data, k=2, features=4)
+        copies = problem.replace(data=np.repeat(data, weights or 1, axis=0))
+        best = [optimum(copies, features=value) for value in range(5)]
+        for source in range(5):
+            points = Points(problem, "features", weights and np.array(weights))
+            points.record(source, Result("unknown", lower_bound=best[source]))
+            assert all(points.bound(value) <= best[value] for value in range(5))
+            tight += source == 1 and points.bound(2) == best[2]
+    assert tight >= 3

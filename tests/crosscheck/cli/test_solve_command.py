@@ -15,6 +15,7 @@ import crosscheck
 import fptsolve
 from crosscheck._cli.main import main
 from crosscheck._cli.problem_flags import EXAMPLE
+from crosscheck._referee import brute
 from crosscheck._solvers import checked
 
 INSTANCE = {"problem": "feature-selection", "data": [[0, 0, 1], [0, 0, 0], [1, 1, 0], [1, 1, 1]], "k": 2}
@@ -196,9 +197,12 @@ def test_no_answer_is_exit_3_and_leaves_the_output_alone(run, tamper):
 
 
 @pytest.mark.parametrize("command", ["solve", "frontier"])
-def test_a_false_answer_is_never_shown(run, tamper, command):
-    tamper(cost=0, lower_bound=0)
-    code, out, err = run("i.json --json", command)
+def test_a_false_answer_is_never_shown(run, monkeypatch, command):
+    true = brute.solve
+    monkeypatch.setattr(
+        brute, "solve", lambda *a, **k: dataclasses.replace(true(*a, **k), cost=0, lower_bound=0)
+    )
+    code, out, err = run("i.json --solver brute --json", command)
     assert (code, out) == (1, "")
     assert "failed verification" in err
 

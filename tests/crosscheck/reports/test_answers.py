@@ -119,7 +119,7 @@ def test_a_boolean_answer_tells_added_from_lost(run):
 def test_the_note_on_rare_columns_leads_to_the_signal(run):
     said = run("rare-beats-signal.csv", "--problem feature-selection --k 2 --outliers 6 --report o.html")
     assert "Optimal but see the note below" in page()
-    assert "Gain over one cluster 2 cells" in page()
+    assert re.search(r"Gain over one cluster \d+ cells 96.2% match, against \d", page())
     advice = re.search(r"--problem sparse-clustering --features \d+", said)[0]
     result = run("rare-beats-signal.csv", f"{advice} --k 2 --json --report o.html")
     gains = result["details"]["gain_by_feature"]
@@ -160,3 +160,17 @@ def test_long_questions_keep_their_endings_in_brackets(width):
     assert len(set(short)) == len(names)
     assert max(map(cell_len, short)) <= width
     assert [name.split()[-1] for name in short] == [name.split()[-1] for name in names]
+
+
+def test_the_manual_shows_what_the_commands_print(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    manual = (Path(__file__).parents[3] / "docs/answers.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```sh\ncrosscheck ([^\n]*)\n```\n\n```text\n(.*?)```", manual, re.DOTALL)
+    assert len(examples) == 2
+    for command, shown in examples:
+        assert main(command.split()) == 0
+        out = capsys.readouterr().out
+        assert [
+            line for line in shown.splitlines() if line.partition(" (search, ")[0] not in f"{out}..."
+        ] == []

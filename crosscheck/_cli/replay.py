@@ -34,11 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from crosscheck._cli.progress import heartbeat
     from crosscheck._harness.backends.local import LocalBackend
     from crosscheck._harness.campaign.replay import read_all, replay
     from crosscheck._reports.campaign import text
 
-    with LocalBackend(jobs=1) as backend:
+    with LocalBackend(jobs=1) as backend, heartbeat(lambda: "replaying"):
         ranges, tables = choosing.ranges_given(arguments), choosing.tables_among(arguments.paths, arguments)
         items = [
             item

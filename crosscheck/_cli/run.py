@@ -21,7 +21,7 @@ _PLANNED = ("seed", "cases", "faulty_settings", "exhaustive", "shard")
 _BARE_SECONDS = 30.0
 _BARE_OVERTIME = 20.0
 _BARE_IN_ALL = 54.0
-"""So a bare run ends within a minute, also when it has to compile the search first."""
+"""So a bare run ends within a minute, also when it has to compile the solvers first."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -116,10 +116,11 @@ def _campaign(arguments: argparse.Namespace, store: "Store") -> dict[str, Any]:
     limit, overtime, in_all = state.time_left, 0.0, math.inf
     if limit is None and state.is_complete is None:
         limit, overtime, in_all = _BARE_SECONDS, _BARE_OVERTIME, _BARE_IN_ALL
-    backend = (
-        ClusterBackend(arguments.scheduler, note) if arguments.scheduler else LocalBackend(arguments.jobs)
-    )
-    with backend, show_progress(state, limit, store.expected, notes) as progress:
+    local = LocalBackend(arguments.jobs)
+    backend = ClusterBackend(arguments.scheduler, note) if arguments.scheduler else local
+    with backend, show_progress(state, limit, store.expected, notes, local.is_compiling) as progress:
+        if backend is local and overtime:
+            local.start_compiling(state.plan)
         return run_campaign(
             state,
             backend,
@@ -129,6 +130,7 @@ def _campaign(arguments: argparse.Namespace, store: "Store") -> dict[str, Any]:
             require_answers=arguments.require_answers,
             store=store,
             progress=progress,
+            is_compiling=local.is_compiling,
         )
 
 

@@ -79,6 +79,12 @@ class SolverSpec:
         """Whether its lower bounds count as a proof beside another's. Others may share code or use chance."""
         return not self.runs_users_code and not registry.SOLVERS[self.name].shares_code_with
 
+    @property
+    def kernels(self) -> tuple[str, ...]:
+        """Those of our solvers whose compiled code it needs."""
+        names = (self.name, *registry.SOLVERS[self.name].shares_code_with) if self.is_ours else ()
+        return tuple(name for name in names if registry.SOLVERS[name].has_kernels)
+
     @cached_property
     def template(self) -> Command | None:
         return Command(self.command, self.conventions) if self.command and self.is_command else None

@@ -17,13 +17,14 @@ from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.campaign.store import Store
 from crosscheck._harness.campaign.summary import summarise
 from crosscheck._harness.campaign.tally import MICROSECONDS
-from crosscheck._harness.campaign.tasks import Order, Prepare, Task
+from crosscheck._harness.campaign.tasks import Batch, BatchResult, Order, Prepare, Task
 
 _POLL = 0.2
 _SAVE_EVERY = 2.0
 _SAVING_SHARE = 0.1
 """Of the time, at most: a state that holds large tables is saved less often."""
 _LEAST_SHARE = 0.25
+_EARLY_STRIDE, _EARLY_SECONDS = 8, 10.0
 _LATENESS = 2.0
 """Tasks keep their own deadlines. One that is this many seconds late is abandoned."""
 
@@ -50,6 +51,7 @@ def run_campaign(
     require_answers: float | None = None,
     store: Store | None = None,
     progress: Callable[[CampaignState], None] = lambda _: None,
+    is_compiling: Callable[[], bool] = lambda: False,
 ) -> dict[str, Any]:
     """Run a plan, or carry on from a state, and return the summary that `crosscheck run --json` prints.
 
@@ -60,13 +62,30 @@ def run_campaign(
         stop_at_first: run no case after the first that shows a fault.
         require_answers: the share of the cases below which a user's solver makes the run inconclusive.
         store: where findings and the state are saved as they come.
+        is_compiling: while this holds, cases go to the solvers that are ready. That makes the findings
+            depend on the cache, so it is only for a run that the clock ends anyway.
     """
     state = plan if isinstance(plan, CampaignState) else CampaignState(plan)
     run_id, started = uuid.uuid4().hex, time.monotonic()
+
+    def ask(task: Task, plan: Plan = state.plan, seconds: float = math.inf) -> BatchResult:
+        result: BatchResult = backend.submit(Order(run_id, plan, task, seconds)).result()
+        return result
+
+    if is_compiling() and (ready := state.plan.without_kernels):
+        backend.prepare(Order(run_id, ready, Prepare(), math.inf))
+        clocks = _Checkpoints(state, store)
+        with _interruption() as interrupted:
+            # One batch at a time leaves most of the cores to the compiler.
+            while not interrupted and is_compiling() and (positions := state.take(())):
+                progress(state)
+                state.finish(positions, ask(Batch(positions, _EARLY_STRIDE, False), ready, _EARLY_SECONDS))
+                clocks.keep_time()
+        if interrupted:
+            clocks.save(final=True)
+            return summarise(state, store, interrupted=True, require_answers=require_answers)
     backend.prepare(Order(run_id, state.plan, Prepare(), math.inf))
-    bring_up_to_date(
-        state, store, lambda task: backend.submit(Order(run_id, state.plan, task, math.inf)).result()
-    )
+    bring_up_to_date(state, store, ask)
     if seconds:
         left = in_all - (time.monotonic() - started)
         share = min(1.0, max(_LEAST_SHARE, left / (seconds + overtime)))

@@ -92,6 +92,12 @@ class Plan:
         whole = self.cases // (self.shard[1] if self.shard else 1)
         return whole + (self.index(whole) < self.cases)
 
+    @property
+    def without_kernels(self) -> Self | None:
+        """With only the solvers that need nothing compiled, if there are any."""
+        ready = tuple(solver for solver in self.solvers if not solver.kernels)
+        return self.replace(solvers=ready) if ready else None
+
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
 

@@ -18,6 +18,8 @@ from crosscheck._referee.verifier import InvalidSolution, recount
 from crosscheck._solvers.specs import flags
 from fptsolve import InputError, Solution
 
+_ASKED = ("answered", "unproven", "unchecked", "unknown", "unsupported", "failed")
+
 
 def summarise(
     state: CampaignState, store: Store | None, *, interrupted: bool, require_answers: float | None = None
@@ -135,6 +137,8 @@ def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any
         def total(what: str) -> int:
             return sum(tally.sums[what, problem, name] for problem in problems)
 
+        # It sat them out after hanging, or was still compiling.
+        skipped = sum(tally.sums["cases", problem] for problem in problems) - sum(map(total, _ASKED))
         gap = {}
         if (measured := total("measured")) and tally.is_heuristic(name):
             gap["gap"] = {
@@ -147,11 +151,9 @@ def _solvers(plan: Plan, tally: Tally, problems: Sequence[str]) -> dict[str, Any
             }
         return {
             "answered": total("answered") + total("unproven") + total("unchecked"),
-            "unknown": total("unknown") + total("skipped"),
-            **{
-                what: total(what)
-                for what in ("unsupported", "failed", "wrong", "unproven", "unchecked", "skipped")
-            },
+            "unknown": total("unknown") + skipped,
+            **{what: total(what) for what in ("unsupported", "failed", "wrong", "unproven", "unchecked")},
+            "skipped": skipped,
             "seconds": total("time") / MICROSECONDS,
             "slowest": max(tally.peaks["time", problem, name] for problem in problems) / MICROSECONDS,
             **gap,

@@ -117,8 +117,7 @@ class SolverPool:
     ) -> Iterator[Result | Failure]:
         """The answers of our solvers one by one, each added to the evidence. Warm ones come first."""
         # Kernels may have to be compiled first, which only a run that uses them has allowed for.
-        names = {solver.name for solver in self.solvers}
-        names |= {other for name in names & SOLVERS.keys() for other in SOLVERS[name].shares_code_with}
+        names = {name for solver in self.solvers for name in solver.kernels}
         records = sorted(SOLVERS.values(), key=lambda record: not record.proof)  # The strongest first.
         able = [
             r.name for r in records if r.takes(evidence.problem) and (r.name in names or not r.has_kernels)

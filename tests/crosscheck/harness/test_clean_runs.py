@@ -7,10 +7,10 @@ from concurrent.futures import Future
 import pytest
 
 import crosscheck
-from crosscheck._cases import exhaustive_cases
+from crosscheck._cases import Ranges, exhaustive_cases
 from crosscheck._harness.campaign import tasks
 from crosscheck._harness.campaign.driver import run_campaign
-from crosscheck._harness.campaign.plan import Plan
+from crosscheck._harness.campaign.plan import Plan, default_problems
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.campaign.summary import summarise
 from crosscheck._harness.campaign.tasks import Batch, BatchResult
@@ -19,8 +19,9 @@ from crosscheck._harness.isolation.watch import OutOfTime
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.pool import SolverPool
 from crosscheck._reports.campaign import text
-from crosscheck._solvers.specs import solver_specs
+from crosscheck._solvers.specs import SolverSpec, solver_specs
 from fptsolve import Clustering, ConstrainedClustering, Result
+from fptsolve._problems import PAPER_PROBLEMS
 
 PROBLEM = Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
 OPTIMAL = crosscheck.solve(PROBLEM, "brute")
@@ -161,3 +162,32 @@ def test_a_problem_and_a_reply_cross_the_pipe_unchanged():
     assert (copy.data.flags.owndata, copy.data.flags.writeable) == (True, False)
     result = Result("feasible", solver="a", cost=2, solution=OPTIMAL.solution, reason="b", error_bound=0.5)
     assert Reply.restored(*Reply(result, 1, 2, 3).flattened()) == Reply(result, 1, 2, 3)
+
+
+def test_cases_begin_with_the_solvers_that_are_ready_and_the_others_join(inline, monkeypatch):
+    monkeypatch.setattr(SolverSpec, "kernels", property(lambda solver: ("fpt",) * (solver.name == "maxsat")))
+    monkeypatch.setattr("crosscheck._harness.backends.compiling.is_compiled", lambda name: True)
+    ranges = Ranges.parse(rows=2, columns=2, k=1)
+    state = CampaignState(Plan(1, solver_specs(["brute", "maxsat"]), ("clustering",), 40, ranges=ranges))
+    summary = run_campaign(state, inline, is_compiling=lambda: state.tally.total("cases") < 32)
+    counts = {name: (row["answered"] > 0, row["skipped"]) for name, row in summary["solvers"].items()}
+    assert counts == {"brute": (True, 0), "maxsat": (True, 32)}
+
+
+def test_a_run_with_no_compiled_solver_asks_none_to_settle_a_claim(campaign):
+    asked = campaign("number_too_low", cases=10, ranges=Ranges.parse(rows=3, columns=2, k=1, outliers=0))
+    assert asked["findings"][0]["proof"]["sources"] == ["brute", "cpsat"]
+
+
+def test_only_our_solvers_meet_sparse_clustering_unasked():
+    assert "sparse-clustering" in default_problems(solver_specs(), Ranges())
+    assert "sparse-clustering" not in default_problems(solver_specs(), Ranges.parse(outliers=1))
+    for solvers in (solver_specs(["m:f"]), solver_specs(None, ["m=a"]), solver_specs(None, [], "a")):
+        assert default_problems(solvers, Ranges()) == PAPER_PROBLEMS
+
+
+def test_a_program_that_is_given_sparse_clustering_gets_its_features_and_a_shrunk_finding(cli, inline):
+    cases = "--problems sparse-clustering --rows 4 --columns 4 --cases 10 --seed 1 --solvers brute"
+    command = "m=sh -c 'test {features} -lt 2 && echo unknown' {matrix} {k}"
+    (finding,) = cli("run", *cases.split(), "--command", command)[1]["findings"]
+    assert (finding["format"], finding["instance"]["features"], finding["instance"]["data"]) == (3, 2, [[0]])

@@ -1,6 +1,6 @@
 """A generated instance, and the tags that say what it covers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,6 +50,10 @@ class Case:
         return (*_parameters(problem), *_data(problem), *_relations(problem), *known)
 
 
+def name_of(family: Callable[..., object]) -> str:
+    return family.__name__.replace("_", "-")
+
+
 def has_real_size(problem: Problem) -> bool:
     return problem.data.shape[1] >= REAL_COLUMNS and len(set(map(bytes, problem.data))) >= REAL_ROWS
 
@@ -69,6 +73,8 @@ def _parameters(problem: Problem) -> Iterator[str]:
         yield "k: over 16"
     if getattr(problem, "k", 0) > rows:
         yield "k: more than the rows"
+    elif getattr(problem, "k", 0) > len(set(map(bytes, problem.data))):
+        yield "k: more than the distinct rows"
     if getattr(problem, "rank", 0) > min(rows, columns):
         yield "rank: more than the rows or columns"
     if problem.outliers >= (columns if isinstance(problem, BY_COLUMNS) else rows):

@@ -25,3 +25,12 @@ def with_columns(problem: Problem, columns: Sequence[int], constant: int = 0) ->
         return with_data(problem, data)
     relations = (*problem.relations, ((constant,) * problem.k,))
     return with_data(problem, data, relations=[relations[j] for j in columns])
+
+
+def counting_rows(data: NDArray[np.int64], count: int, base: int) -> NDArray[np.int64]:
+    """`data`, in which the first `count` rows start with their own numbers, so that they differ."""
+    data, numbers = data.copy(), np.arange(count)
+    for column in data.T:
+        if numbers.any():
+            numbers, column[:count] = np.divmod(numbers, base)
+    return data

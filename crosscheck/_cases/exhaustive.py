@@ -14,7 +14,7 @@ import numpy as np
 
 from crosscheck._cases.case import Case
 from crosscheck._cases.kinds import BY_COLUMNS, dropping
-from crosscheck._cases.ranges import UNRESTRICTED, Ranges
+from crosscheck._cases.ranges import UNRESTRICTED, Ranges, is_degenerate
 from fptsolve import (
     BooleanRank,
     ConstrainedClustering,
@@ -45,8 +45,9 @@ def exhaustive_cases(
         for (rows, columns), name in product(sorted(shapes, key=sum), problems):
             if ranges.holds("rows", rows) and ranges.holds("columns", columns):
                 for problem in _instances(PROBLEMS[name], rows, columns, ranges):
-                    is_empty = False
-                    yield Case(problem, "exhaustive")
+                    if ranges.degenerate or not is_degenerate(problem):
+                        is_empty = False
+                        yield Case(problem, "exhaustive")
     if is_empty:
         raise InputError(
             f"exhaustive: the sweep of size {size} has no instance in these ranges; it goes up to "

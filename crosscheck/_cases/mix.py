@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from crosscheck._cases import embedded, graphs, known, relational, small
-from crosscheck._cases.case import Case, has_real_size
+from crosscheck._cases.case import Case, has_real_size, name_of
+from crosscheck._cases.corners import CORNERS
 from crosscheck._cases.draws import Draws, even_draws
-from crosscheck._cases.edits import with_columns, with_data, with_rows
+from crosscheck._cases.edits import counting_rows, with_columns, with_data, with_rows
 from crosscheck._cases.kinds import BY_COLUMNS, FREE_CENTERS
-from crosscheck._cases.parameters import draw_recipe
+from crosscheck._cases.parameters import draw_recipe, recipe_within
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
-from crosscheck._cases.real import table_case
+from crosscheck._cases.real import make_real_case, table_case
 from crosscheck._cases.recipe import MOST_LISTED, Recipe
 from crosscheck._cases.sizing import enlarged, resized
 from fptsolve import (
@@ -116,6 +117,21 @@ _UNKNOWN_SHARE = 0.045
 """Small, as `fpt` takes no unknown entries. Three of the metamorphic relations add more."""
 
 
+_PERIOD, _REAL_SIZE_AT = 41, 20
+"""So real-size cases take about a third of the time. The period is prime: no problem loses its turns."""
+
+_CORNER_STRIDE, _CORNER_PERIOD = 4, 320
+"""Of each problem's turns, every fourth goes to a corner until all have come twice. Then they rest."""
+
+_MOST_CORNER_ENTRIES = 5_000
+
+
+def campaign_case(seed: int, index: int, problems: Sequence[str], ranges: Ranges) -> Case:
+    """As `make_case`, with a real-size case now and then."""
+    real = make_real_case(seed, index, problems, ranges) if _is_real_size_turn(index) else None
+    return real or make_case(seed, index, problems, ranges)
+
+
 def make_case(
     seed: int, index: int, problems: Sequence[str] = PAPER_PROBLEMS, ranges: Ranges = UNRESTRICTED
 ) -> Case:
@@ -127,16 +143,56 @@ def make_case(
     turn, at = divmod(index, len(problems))
     kind = PROBLEMS[problems[at]]
     draws = Draws(f"{seed}/{index}", first=even_draws(f"{seed}/{kind.name}", turn))
+    if corner := _corner_case(seed, index, problems, ranges):
+        return corner
     is_sized = any(bounds and bounds[1] > _LARGE_SIDE for bounds in (ranges.rows, ranges.columns))
     if is_sized and draws.chance(_TABLE_SHARE):
-        return table_case(draws, kind, ranges)
+        return _table_case(draws, kind, ranges)
     for _ in range(_FAMILY_TRIES):  # Some families need what the ranges rule out, such as 256 equal rows.
         case = _family_case(draws, kind, ranges)
         if case and ranges.admits(case.problem):
             if case.witness_cost != case.optimum:
                 raise AssertionError(f"case {index} of seed {seed}: {case.family} has a false witness")
             return dataclasses.replace(case, is_real_size=has_real_size(case.problem)) if is_sized else case
-    return table_case(draws, kind, ranges if is_sized else _with_small_sides(kind, ranges))
+    return _table_case(draws, kind, ranges if is_sized else _with_small_sides(kind, ranges))
+
+
+def _is_real_size_turn(index: int) -> bool:
+    return index % _PERIOD == _REAL_SIZE_AT
+
+
+def _corner_case(seed: int, index: int, problems: Sequence[str], ranges: Ranges) -> Case | None:
+    """The corner whose turn it is, if the ranges allow it. Each comes without outliers and then with some."""
+    turn, at = divmod(index, len(problems))
+    slot, step = divmod(turn % _CORNER_PERIOD, _CORNER_STRIDE)
+    is_put_off = _is_real_size_turn(index + (2 - step) * len(problems))
+    if step != 2 + is_put_off or slot >= 2 * len(CORNERS):
+        return None
+    draws, corner = Draws(f"corner/{seed}/{index}"), CORNERS[(slot + at) % len(CORNERS)]
+    recipe = _recipe(draws, small.degenerate, PROBLEMS[problems[at]], ranges)
+    if not recipe or ranges.least("rows") * ranges.least("columns") > _MOST_CORNER_ENTRIES:
+        return None
+    outliers = 0 if slot < len(CORNERS) else draws.choice([1, 1, 2, 3])
+    recipe, data = corner(draws, recipe.near(outliers=outliers))
+    problem = recipe.posed(draws, data)
+    return Case(problem, name_of(corner)) if ranges.admits(problem) else None
+
+
+def _table_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case:
+    """A planted table; or, if those keep coming out degenerate, rows that are distinct by construction."""
+    for _ in range(_FAMILY_TRIES):
+        if ranges.admits((case := table_case(draws, kind, ranges)).problem):
+            return case
+    k, rank = ranges.least_of(kind)
+    ranges = ranges.replace(k=(k, k), rank=(rank, rank))
+    recipe = recipe_within(draws, kind, ranges, k, rank, 0, 2)
+    if recipe.has_centers:
+        recipe = recipe.near(alphabet=max(2, k))
+    least = ranges.least_shape(k, rank, recipe.alphabet)
+    rows, columns = map(max, least, ranges.draw_shape(draws, *least))
+    data = draws.integers(min(recipe.alphabet, 5), rows * columns).reshape(rows, columns)
+    data[0, 0], data[0, -1] = 0, 1
+    return Case(recipe.posed(draws, counting_rows(data, min(rows, max(2, k)), recipe.alphabet)), "distinct")
 
 
 def _family_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case | None:
@@ -144,7 +200,7 @@ def _family_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case | No
     has_unknowns = draws.chance(_UNKNOWN_SHARE) and ranges.unknown
     if not (recipe := _recipe(draws, family, kind, ranges)):
         return None
-    made, name = family(draws, recipe), family.__name__.replace("_", "-")
+    made, name = family(draws, recipe), name_of(family)
     if isinstance(made, Problem):
         problem = resized(draws, recipe, made if family is small.degenerate else _twisted(draws, made))
         return Case(_with_unknowns(draws, problem) if has_unknowns else problem, name)
@@ -168,7 +224,7 @@ def _recipe(draws: Draws, family: Family, kind: type[Problem], ranges: Ranges) -
 
 def _with_small_sides(kind: type[Problem], ranges: Ranges) -> Ranges:
     """`ranges`, in which a side that is free is just long enough for the parameters to leave a cost."""
-    k, rank = (ranges.least(key) if key in kind.__dataclass_fields__ else 1 for key in ("k", "rank"))
+    k, rank = ranges.least_of(kind)
     rows, columns = k * rank + 1, rank + k.bit_length() + 1
     if kind in BY_COLUMNS:
         columns += min(ranges.least("outliers"), 2_000)

@@ -1,4 +1,4 @@
-"""The sizes and parameters that the questions of a campaign keep to."""
+"""The sizes and parameters that the instances of a campaign keep to."""
 
 import dataclasses
 import math
@@ -6,10 +6,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 from crosscheck._cases.draws import Draws
+from crosscheck._cases.kinds import CENTERED
 from fptsolve import BooleanRank, InputError, LowRank, Problem, ProjectiveClustering, SparseClustering
 from fptsolve import _validate as validate
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
@@ -20,6 +21,7 @@ Bounds = tuple[int, int]
 _REACH = {"rows": 20_000, "columns": 2_000, "k": 64, "rank": 8, "outliers": 2_000, "alphabet": 1_000}
 """Of a range that goes further, nothing is drawn above this or twice its start, whichever is more."""
 
+_SWITCHES = ("unknown", "degenerate")
 _LAST_START = {"k": 1_000, "rank": 100, "outliers": 10**9, "alphabet": validate.MAX_FIELD}
 _MOST_ENTRIES = 10**7
 _USUAL_ENTRIES = 200_000
@@ -33,6 +35,8 @@ class Ranges:
         alphabet: the number of symbols. In low rank that is the field, so a prime; in Boolean rank and
             projective clustering it is always 2.
         unknown: whether entries may be unknown.
+        degenerate: whether an instance may have k above its distinct rows, a rank above its rows or
+            columns, or only one symbol.
     """
 
     rows: Bounds | None = None
@@ -42,6 +46,7 @@ class Ranges:
     outliers: Bounds | None = None
     alphabet: Bounds | None = None
     unknown: bool = True
+    degenerate: bool = True
 
     @classmethod
     def parse(cls, **values: object) -> "Ranges":
@@ -54,16 +59,18 @@ class Ranges:
 
     @classmethod
     def from_dict(cls, document: Mapping[str, object]) -> "Ranges":
-        values = validate.keys("ranges", document, allowed=[*_REACH, "unknown"], required=[])
-        if not isinstance(unknown := values.pop("unknown", True), bool):
-            raise InputError(f"unknown: expected true or false, got {validate.show(unknown)}")
+        values = validate.keys("ranges", document, allowed=[*_REACH, *_SWITCHES], required=[])
+        switches = {key: values.pop(key, True) for key in _SWITCHES}
+        for key, value in switches.items():
+            if not isinstance(value, bool):
+                raise InputError(f"{key}: expected true or false, got {validate.show(value)}")
         given = {key: _bounds(key, value) for key, value in values.items() if value is not None}
-        return cls(**given, unknown=unknown)
+        return cls(**given, **switches)
 
     def to_dict(self) -> dict[str, Any]:
         """Only what is restricted, as JSON."""
         given = {key: list(bounds) for key in _REACH if (bounds := getattr(self, key))}
-        return given if self.unknown else {**given, "unknown": False}
+        return {**given, **{key: False for key in _SWITCHES if not getattr(self, key)}}
 
     def replace(self, **changes: Any) -> "Ranges":
         return dataclasses.replace(self, **changes)
@@ -85,7 +92,8 @@ class Ranges:
                     f"{key}: {name} needs {needs}, which {self.show(key)} rules out; "
                     "change the range or choose other problems"
                 )
-        return tuple(name for name in problems or PAPER_PROBLEMS if self.is_possible(PROBLEMS[name]))
+        possible = tuple(name for name in problems or PAPER_PROBLEMS if self.is_possible(PROBLEMS[name]))
+        return possible or self.require_possible(PAPER_PROBLEMS)  # This says why there is none.
 
     def is_possible(self, kind: type[Problem]) -> bool:
         return self._obstacle(kind) is None
@@ -98,7 +106,27 @@ class Ranges:
             return "alphabet", "2 symbols"
         if kind is SparseClustering and not self.holds("outliers", 0):
             return "outliers", "0 outliers"
+        if self.degenerate:
+            return None
+        k, rank = self.least_of(kind)
+        symbols = self.most("alphabet") if kind in CENTERED else 2
+        if symbols < 2:
+            return "alphabet", "2 symbols for a case that is not degenerate"
+        for key, least in zip(("rows", "columns"), self.least_shape(k, rank, symbols), strict=True):
+            if self.most(key) < least:
+                return key, f"{least} {key} for a case that is not degenerate"
         return None
+
+    def least_of(self, kind: type[Problem]) -> tuple[int, int]:
+        """The least k and rank; 1 for one that the problem lacks."""
+        k, rank = (self.least(key) if key in kind.__dataclass_fields__ else 1 for key in ("k", "rank"))
+        return k, rank
+
+    def least_shape(self, k: int, rank: int, symbols: int) -> tuple[int, int]:
+        """The rows and columns that it takes not to be degenerate. Two symbols need two entries."""
+        rows = max(k, rank, min(2, self.most("rows")))
+        digits = next(digits for digits in count(1) if symbols**digits >= k)
+        return rows, max(rank, digits, 3 - rows)
 
     def admits(self, problem: Problem, shrinking: bool = False) -> bool:
         """Whether `problem` keeps to the ranges. While `shrinking`, it may have fewer rows and columns."""
@@ -109,6 +137,7 @@ class Ranges:
             )
             and all(self.holds(key, getattr(problem, key)) for key in _LAST_START if hasattr(problem, key))
             and (self.unknown or not problem.has_unknowns)
+            and (self.degenerate or not is_degenerate(problem))
         )
 
     def show(self, key: str) -> str:
@@ -116,6 +145,9 @@ class Ranges:
 
     def least(self, key: str) -> int:
         return self.nearest(key, int(key != "outliers"))
+
+    def most(self, key: str) -> int:
+        return self.nearest(key, validate.MAX_ALPHABET)
 
     def nearest(self, key: str, value: int) -> int:
         least, most = getattr(self, key) or (value, value)
@@ -146,6 +178,15 @@ class Ranges:
 
 
 UNRESTRICTED = Ranges()
+
+
+def is_degenerate(problem: Problem) -> bool:
+    data = problem.data
+    return bool(
+        getattr(problem, "rank", 1) > min(data.shape)
+        or ((data == data.max()) | (data == validate.UNKNOWN)).all()
+        or getattr(problem, "k", 1) > len(set(map(bytes, data)))
+    )
 
 
 @lru_cache(maxsize=1024)

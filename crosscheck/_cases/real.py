@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from crosscheck._cases.case import REAL_COLUMNS, REAL_ROWS, Case, has_real_size
 from crosscheck._cases.draws import Draws
+from crosscheck._cases.edits import with_data
+from crosscheck._cases.embedded import among, padded
 from crosscheck._cases.kinds import BY_COLUMNS, CENTERED, FREE_CENTERS
 from crosscheck._cases.parameters import recipe_within
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
@@ -22,6 +24,7 @@ from fptsolve import (
     SparseClustering,
 )
 from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
+from fptsolve._validate import UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,13 @@ def needles(draws: Draws, kind: type[Problem]) -> Outline:
     return Outline(groups + strays + junk, draws.between(36, 60), groups, junk, 3, texture)
 
 
+def square(draws: Draws, kind: type[Problem]) -> Outline:
+    """Many distinct rows and many distinct columns, with an optimum that can still be proven."""
+    rows, columns = draws.between(34, 48), draws.between(26, 36)
+    texture = Texture(noise=draws.between(1, 8) / 100, strays=rows, copies=3, near=draws.choice([0, 3]))
+    return Outline(rows, columns, draws.choice([2, 2, 3]), draws.between(1, 3), 3, texture)
+
+
 Family = Callable[[Draws, type[Problem]], Outline]
 
 _OTHERS: dict[Family, int] = {survey: 2, census: 1, panel: 1, rivals: 2, typos: 3, haystack: 9}
@@ -135,6 +145,10 @@ REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
 """The weight of each family in each problem."""
 
 _PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4, SparseClustering: 3}
+_SQUARE_SIDE = 24
+_SQUARE_PERIOD, _ROOMY_PERIOD = 3, 18
+"""A campaign takes these cases at a prime stride, so it meets every remainder in turn."""
+
 _TRIES = 60
 """In narrow ranges, most tables have too few distinct rows."""
 
@@ -149,21 +163,72 @@ def make_real_case(
                 return None
             ranges = ranges.replace(**{key: (max(least, bounds[0]), bounds[1])})
     draws = Draws(f"real/{seed}/{index}")
+    if (corner := _corner(draws, index, problems, ranges)) and ranges.admits(corner.problem):
+        return corner
     kind = draws.weighted({PROBLEMS[name]: _PROBLEM_WEIGHTS.get(PROBLEMS[name], 1) for name in problems})
     cases = (table_case(draws, kind, ranges) for _ in range(_TRIES))
-    return next((case for case in cases if case.is_real_size), None)
+    return next((case for case in cases if case.is_real_size and ranges.admits(case.problem)), None)
+
+
+def _corner(draws: Draws, index: int, problems: Sequence[str], ranges: Ranges) -> Case | None:
+    """The corner whose turn it is. Each problem has each in turn, without outliers and with some."""
+    is_roomy = index % _ROOMY_PERIOD == 1
+    is_narrow = min(ranges.most("columns"), ranges.most("rows") - 6) < _SQUARE_SIDE + 4
+    if is_narrow or not (is_roomy or index % _SQUARE_PERIOD == 2):
+        return None
+    turn, at = divmod(index // (_ROOMY_PERIOD if is_roomy else _SQUARE_PERIOD), len(problems))
+    kind, drops = PROBLEMS[problems[at]], turn % 2 == 1
+    for _ in range(_TRIES):
+        case, recipe = _planted(draws, square, kind, ranges, drops)
+        if case.is_real_size and len(set(map(bytes, case.problem.data.T))) >= _SQUARE_SIDE:
+            return _roomy(draws, case) if is_roomy else _with_idle_lines(draws, recipe, case, turn // 2 % 3)
+    return None
+
+
+def _roomy(draws: Draws, case: Case) -> Case:
+    """k above the distinct rows, or a rank above a side. Relations fix k, so there all rows may go."""
+    problem, more = case.problem, draws.between(1, 2)
+    if isinstance(problem, ConstrainedClustering):
+        changes = {"outliers": len(problem.data) + more - 1}
+    elif hasattr(problem, "k"):
+        changes = {"k": len(set(map(bytes, problem.data))) + more}
+    else:
+        changes = {"rank": min(problem.data.shape) + more}
+    return Case(problem.replace(**changes), "roomy", None, case.witness, is_real_size=True)
+
+
+def _with_idle_lines(draws: Draws, recipe: Recipe, case: Case, variant: int) -> Case:
+    """In variant 0, `case`; in 1, with constant columns and rows that fit; in 2, one of each is unknown."""
+    if not variant or case.witness is None:
+        return case
+    down, across = (among(draws, size, size + 2) for size in case.problem.data.shape)
+    problem, _, witness = padded(draws, recipe, (case.problem, 0, case.witness), down, across)
+    if variant == 2 and recipe.ranges.unknown:
+        data = problem.data.copy()
+        data[down.index(-1)] = data[:, across.index(-1)] = UNKNOWN
+        problem = with_data(problem, data)
+    return replace(case, problem=problem, witness=witness)
 
 
 def table_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case:
     """A case of one of these families, within any ranges that are possible."""
-    family = draws.weighted(REAL_FAMILIES[kind])
+    return _planted(draws, draws.weighted(REAL_FAMILIES[kind]), kind, ranges)[0]
+
+
+def _planted(
+    draws: Draws, family: Family, kind: type[Problem], ranges: Ranges, drops: bool | None = None
+) -> tuple[Case, Recipe]:
+    """`drops` asks for some outliers, or for none."""
     outline = family(draws, kind)
     shape = ranges.draw_shape(draws, outline.rows, outline.columns)
     texture = outline.texture if ranges.unknown else replace(outline.texture, unknown=0)
-    problem, witness = plant(draws, _recipe(draws, kind, outline, shape, ranges), shape, texture)
+    recipe = _recipe(draws, kind, outline, shape, ranges)
+    if drops is not None:
+        recipe = recipe.near(outliers=max(1, recipe.outliers) if drops else 0)
+    problem, witness = plant(draws, recipe, shape, texture)
     cost = recount(problem, witness)
     optimum = cost if cost == counting_bound(problem) else None
-    return Case(problem, family.__name__, optimum, witness, has_real_size(problem))
+    return Case(problem, family.__name__, optimum, witness, has_real_size(problem)), recipe
 
 
 def _recipe(

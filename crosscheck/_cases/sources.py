@@ -33,6 +33,8 @@ Indices = NDArray[np.intp]
 _PARTS = {(1, 3, 1, 3): 2, (1, 7, 3, 7): 12, (6, 25, 5, 10): 5, (25, 200, 8, 16): 1}
 """The weights of a part's least and most rows (beyond those that a solution fits) and columns."""
 
+_TRIES = 30
+
 
 @dataclass(frozen=True)
 class _Posing:
@@ -78,15 +80,19 @@ def case_from(
     if not posings:
         return None
     wholes, draws = [posing for posing in posings if posing.fits_whole], Draws(f"from/{seed}/{index}")
-    if index < len(wholes):
-        posing = wholes[index]
-        if isinstance(problem := posing.source, np.ndarray):
-            problem = _recipe(draws, posing, k=2, rank=1, outliers=0).posed(draws, problem)
-            if isinstance(problem, SparseClustering):
-                problem = problem.replace(features=2)
-    else:
-        problem = _part(draws, posings[index % len(posings)])
-    return Case(problem, "whole" if index < len(wholes) else "part", is_real_size=has_real_size(problem))
+    if index < len(wholes) and ranges.admits(problem := _whole(draws, wholes[index])):
+        return Case(problem, "whole", is_real_size=has_real_size(problem))
+    posing = posings[index % len(posings)]
+    parts = (_part(draws, posing) for _ in range(_TRIES))  # Only a degenerate one is refused.
+    problem = next(filter(ranges.admits, parts), None) or _varied_part(posing)
+    return Case(problem, "part", is_real_size=has_real_size(problem))
+
+
+def _whole(draws: Draws, posing: _Posing) -> Problem:
+    if isinstance(posing.source, Problem):
+        return posing.source
+    problem = _recipe(draws, posing, k=2, rank=1, outliers=0).posed(draws, posing.source)
+    return problem.replace(features=2) if isinstance(problem, SparseClustering) else problem
 
 
 def _posings(source: Source, problems: Sequence[str], ranges: Ranges) -> tuple[list[_Posing], list[str]]:
@@ -108,7 +114,12 @@ def _posings(source: Source, problems: Sequence[str], ranges: Ranges) -> tuple[l
     posings, obstacles = [], []
     for kind in [type(source)] if isinstance(source, Problem) else [PROBLEMS[name] for name in problems]:
         try:
-            posings.append(_Posing(source, kind, _settled(source, kind, symbols, ranges), rows, columns))
+            posing = _Posing(source, kind, _settled(source, kind, symbols, ranges), rows, columns)
+            if not (ranges.degenerate or ranges.admits(_varied_part(posing))):
+                raise InputError(
+                    f"degenerate cases are ruled out, and no other part was found for {kind.name}"
+                )
+            posings.append(posing)
         except InputError as obstacle:
             obstacles.append(str(obstacle))
     return posings, obstacles
@@ -178,9 +189,29 @@ def _part(draws: Draws, posing: _Posing) -> Problem:
     if draws.chance(0.8):  # In a sparse table, most columns are constant on a few rows and cost nothing.
         block = posing.data[rows][:, columns]
         columns = columns[np.argsort((block == block[0]).all(axis=0), kind="stable")]
-    columns = np.sort(columns[:width])
+    if posing.kind is SparseClustering and draws.chance(0.6):  # A few features, as people ask.
+        recipe = recipe.replace(outliers=max(0, min(width, len(columns)) - draws.between(1, 3)))
+    return _cut(draws, posing, recipe, rows, np.sort(columns[:width]))
 
-    if not isinstance(source, Problem):
+
+def _varied_part(posing: _Posing) -> Problem:
+    """A part that is hardly ever degenerate if any other is not: varying columns, and distinct rows first."""
+    ranges, block = posing.ranges, posing.data[np.ix_(posing.rows, posing.columns)]
+    is_constant = ((block == block.max(axis=0)) | (block == UNKNOWN)).all(axis=0)
+    columns = np.sort(np.argsort(is_constant, kind="stable")[: ranges.most("columns")])
+    block, (k, rank) = block[:, columns], ranges.least_of(posing.kind)
+    lows, highs = np.where(block < 0, block.max(), block).min(axis=1), block.max(axis=1)
+    distinct = dict(zip(map(bytes, block), range(len(block)), strict=True))
+    wanted = [distinct[bytes(block[at])] for at in (highs.argmax(), lows.argmin())]  # Two symbols.
+    order = list(dict.fromkeys([*wanted, *distinct.values(), *range(len(block))]))
+    rows = np.sort(order[: ranges.nearest("rows", k * rank + 3)])
+    draws = Draws("varied")
+    recipe = _recipe(draws, posing, k, rank, 0).replace(k=k, rank=rank)
+    return _cut(draws, posing, recipe, posing.rows[rows], posing.columns[columns])
+
+
+def _cut(draws: Draws, posing: _Posing, recipe: Recipe, rows: Indices, columns: Indices) -> Problem:
+    if not isinstance(source := posing.source, Problem):
         return recipe.posed(draws, source[np.ix_(rows, columns)])
     part = with_columns(with_rows(source, rows.tolist()), columns.tolist())
     return part.replace(budget=None, **recipe.parameters(len(columns)))

@@ -1,4 +1,4 @@
-"""The six problems as models for OR-Tools' CP-SAT, each written from its definition."""
+"""The problems as models for OR-Tools' CP-SAT, each written from its definition."""
 
 from exact.cpsat._export import write_model
 from exact.cpsat._solve import solve

@@ -75,6 +75,7 @@ def merge(problem: Problem, deadline: float) -> Merged:
     columns = _groups(keys.T, deadline)
     data = distinct[:, columns.first]
     if isinstance(problem, SparseClustering):
+        check_size(data.size)
         drops = max(0, len(columns.group) - problem.features)
         return Merged(data, rows, columns, True, drops, _shared(data, np.array(rows.sizes), deadline))
     return Merged(data, rows, columns, isinstance(problem, FeatureSelection), problem.outliers)

@@ -1,4 +1,4 @@
-"""A MaxSAT model of each of the six problems, solved by RC2 or by any solver of the MaxSAT Evaluation."""
+"""A MaxSAT model of each problem, solved by RC2 or by any solver of the MaxSAT Evaluation."""
 
 from exact.maxsat._model import write_model
 from exact.maxsat._protocol import ExternalSolverError

@@ -52,7 +52,9 @@ def oversized(draws: Draws, recipe: Recipe) -> tuple[Recipe, Matrix]:
 
 def idle_lines(draws: Draws, recipe: Recipe) -> tuple[Recipe, Matrix]:
     """A row and a column of zeros, and a copied row and column, beside others that cost something."""
-    data = _beside(draws, small.uniform(draws, recipe).data, 0)
+    data = small.uniform(draws, recipe).data.copy()
+    data[0, 0] = recipe.symbols[-1]
+    data = _beside(draws, data, 0)
     rows, columns = (draws.shuffled([*range(size), draws.below(size)]) for size in data.shape)
     return recipe, data[np.ix_(rows, columns)]
 

@@ -7,7 +7,7 @@ from crosscheck._cases.case import REAL_COLUMNS, REAL_ROWS, Case, has_real_size
 from crosscheck._cases.draws import Draws
 from crosscheck._cases.edits import with_data
 from crosscheck._cases.embedded import among, padded
-from crosscheck._cases.kinds import BY_COLUMNS, CENTERED, FREE_CENTERS
+from crosscheck._cases.kinds import BY_COLUMNS, CENTERED, FREE_CENTERS, dropped, dropping
 from crosscheck._cases.parameters import recipe_within
 from crosscheck._cases.ranges import UNRESTRICTED, Ranges
 from crosscheck._cases.recipe import Recipe
@@ -203,6 +203,7 @@ def _with_idle_lines(draws: Draws, recipe: Recipe, case: Case, variant: int) -> 
         return case
     down, across = (among(draws, size, size + 2) for size in case.problem.data.shape)
     problem, _, witness = padded(draws, recipe, (case.problem, 0, case.witness), down, across)
+    problem = problem.replace(**dropping(recipe.kind, dropped(case.problem), len(across)))
     if variant == 2 and recipe.ranges.unknown:
         data = problem.data.copy()
         data[down.index(-1)] = data[:, across.index(-1)] = UNKNOWN

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import crosscheck
-from crosscheck._cases import make_case
+from crosscheck._cases import DESCRIPTIONS, make_case
+from crosscheck._cases.case import name_of
+from crosscheck._cases.corners import CORNERS
 from crosscheck._cases.draws import Draws, even_draws
 from crosscheck._cases.metamorphic import CHANGES
 from crosscheck._cases.mix import FAMILIES, OWN_FAMILIES
@@ -17,19 +19,18 @@ from crosscheck._cases.real import REAL_FAMILIES
 from fptsolve import Result
 from fptsolve._problems import PROBLEMS
 
-NAMES = {
-    family.__name__.replace("_", "-") for table in (FAMILIES, *OWN_FAMILIES.values()) for family in table
-}
+ALL = tuple(PROBLEMS)
+NAMES = {name_of(family) for table in (FAMILIES, CORNERS, *OWN_FAMILIES.values()) for family in table}
 
 
 @pytest.fixture(scope="module")
 def cases():
-    return [make_case(1, index) for index in range(3000)]
+    return [make_case(1, index, ALL) for index in range(3500)]
 
 
 def test_a_case_depends_only_on_its_seed_and_index(cases):
-    assert [make_case(1, index) for index in (2999, 7, 1234)] == [cases[2999], cases[7], cases[1234]]
-    assert sum(make_case(2, index) == cases[index] for index in range(60)) == 0
+    assert [make_case(1, index, ALL) for index in (2999, 7, 1234)] == [cases[2999], cases[7], cases[1234]]
+    assert sum(make_case(2, index, ALL) == cases[index] for index in range(60)) == 0
 
 
 def test_the_draws_are_the_same_on_every_machine():
@@ -54,10 +55,12 @@ def test_every_family_occurs(cases):
     assert {case.family for case in cases} | only_features == NAMES
 
 
-def test_the_page_lists_every_family_and_relation():
+def test_the_page_and_the_descriptions_list_every_family_and_relation():
     page = (Path(__file__).parents[3] / "docs/generators.md").read_text(encoding="utf-8")
     first_cells = "".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE))
-    real = {family.__name__ for table in REAL_FAMILIES.values() for family in table}
+    real = {family.__name__ for table in REAL_FAMILIES.values() for family in table} | {"square", "roomy"}
+    others = {"exhaustive", "distinct", "whole", "part", "replayed"}
+    assert DESCRIPTIONS.keys() == NAMES | real | CHANGES.keys() | others
     assert set(re.findall(r"`(.*?)`", first_cells)) == NAMES | real | CHANGES.keys() | PROBLEMS.keys()
 
 
@@ -82,6 +85,7 @@ OWN = {
     "low-rank": [*RANKS, "field: 2", "field: 3", "field: 5", "field: 7", "field: 31"],
     "boolean-rank": [*RANKS, "rank: more than the rows or columns"],
     "projective-clustering": [*RANKS, "k: 1", "k: 2", "k: 3"],
+    "sparse-clustering": [*CENTERS, *(f"features: {count}" for count in (0, 1, 2, 3, 4, "over 4"))],
 }
 
 
@@ -89,7 +93,8 @@ OWN = {
 def test_what_each_problem_meets(cases, name):
     own = [case for case in cases if case.problem.name == name]
     tags = Counter(tag for case in own for tag in case.tags)
-    assert [tag for tag in EVERYWHERE + OWN[name] if not tags[tag]] == []
+    wanted = [tag for tag in EVERYWHERE if name != "sparse-clustering" or not tag.startswith("outliers")]
+    assert [tag for tag in wanted + OWN[name] if not tags[tag]] == []
     assert tags["data: unknown entries"] < 0.06 * len(own), "fpt must answer 90%, and declines these"
 
 
@@ -102,7 +107,7 @@ def test_the_sizes_at_each_edge_of_a_word(cases):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_seven_cases_in_ten_have_a_positive_optimum(cases, name):
-    own = [case.problem for case in cases if case.problem.name == name][:150]
+    own = [case.problem for case in cases if case.problem.name == name][64:214]  # After the corners.
     refuted = [crosscheck.solve(p.replace(budget=0), "search").status == "infeasible" for p in own]
     assert np.mean(refuted) >= 0.7
 

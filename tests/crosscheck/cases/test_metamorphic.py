@@ -9,13 +9,14 @@ from crosscheck._cases import make_case, relative, relatives
 from crosscheck._cases.metamorphic import CHANGES
 from crosscheck._cases.reductions import to_constrained
 from fptsolve import FeatureSelection
+from fptsolve._problems import PROBLEMS
 
 HOLDS = {"==": operator.eq, "<=": operator.le, ">=": operator.ge}
 
 
 @cache
 def small_problems():
-    problems = (make_case(5, index).problem for index in range(500))
+    problems = (make_case(5, index, tuple(PROBLEMS)).problem for index in range(580))
     return [problem for problem in problems if problem.data.size <= 24]
 
 
@@ -46,7 +47,7 @@ def test_a_relative_differs_and_is_rebuilt_from_its_name_and_seed():
 
 def test_every_relative_of_a_large_or_odd_case_can_be_built():
     for index in range(90):
-        assert relatives(make_case(6, index).problem, random.Random(index))
+        assert relatives(make_case(6, index, tuple(PROBLEMS)).problem, random.Random(index))
 
 
 def test_feature_selection_reduces_to_a_cluster_for_each_column_of_the_centers():

@@ -6,7 +6,7 @@ import pytest
 import crosscheck
 from crosscheck._cases import Ranges, exhaustive_cases, make_case, relatives
 from fptsolve import BooleanRank, Clustering, InputError, LowRank
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 SURVEY = Ranges.parse(rows="30-60", columns="8-12", k=3, outliers=0, alphabet=2, unknown=False)
 
@@ -38,6 +38,7 @@ def test_ranges_pass_through_json():
         ({"alphabet": "8-10"}, "alphabet: low-rank needs a prime number of symbols, which 8-10 rules out"),
         ({"alphabet": 3}, "alphabet: boolean-rank needs 2 symbols, which 3 rules out"),
         ({"rows": 10**6, "columns": "11-20"}, "at most 10,000,000 entries"),
+        ({"outliers": "1-2"}, "outliers: sparse-clustering needs 0 outliers, which 1-2 rules out"),
         ({"k": 10**6}, "k: the range must start at 1,000 or below"),
     ],
 )
@@ -118,6 +119,6 @@ def test_a_sweep_in_ranges_is_the_part_of_the_whole_sweep_that_keeps_to_them():
     ranges = Ranges.parse(rows=2, k=2, rank=1, outliers="1-5", alphabet=2)
     expected = [case for case in exhaustive_cases(2) if ranges.admits(case.problem)]
     assert list(exhaustive_cases(2, ranges=ranges)) == expected
-    assert {case.problem.name for case in expected} == set(PROBLEMS)
+    assert {case.problem.name for case in expected} == set(PAPER_PROBLEMS)
     with pytest.raises(InputError, match="the sweep of size 3 has no instance in these ranges"):
         next(exhaustive_cases(3, ["clustering"], Ranges.parse(k=4)))

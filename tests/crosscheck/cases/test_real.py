@@ -14,12 +14,12 @@ from crosscheck._cases.recipe import Recipe
 from crosscheck._cases.tables import Texture, counting_bound, plant
 from crosscheck._referee.verifier import recount
 from fptsolve import Clustering, FeatureSelection, Result
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 
 @pytest.fixture(scope="module")
 def cases():
-    return [make_real_case(1, index) for index in range(150)]
+    return [make_real_case(1, index) for index in range(240)]
 
 
 def distinct(case):
@@ -29,7 +29,7 @@ def distinct(case):
 def test_they_are_the_same_on_every_machine(cases):
     assert make_real_case(1, 77) == cases[77] != make_real_case(2, 77)
     text = json.dumps([case.problem.to_dict() for case in cases[:20]])
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "c81248f30a29"
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "fe9568094021"
 
 
 def test_each_has_a_real_size_and_a_witness(cases):
@@ -42,9 +42,11 @@ def test_each_has_a_real_size_and_a_witness(cases):
 
 
 def test_what_they_reach(cases):
-    assert {case.family for case in cases} == {family.__name__ for family in REAL_FAMILIES[Clustering]}
+    assert {case.family for case in cases} - {"square", "roomy"} == {
+        family.__name__ for family in REAL_FAMILIES[Clustering]
+    }
     names = Counter(case.problem.name for case in cases)
-    assert names.keys() == PROBLEMS.keys() and names["clustering"] + names["feature-selection"] > 90
+    assert names.keys() == set(PAPER_PROBLEMS) and names["clustering"] + names["feature-selection"] > 90
     assert sum(case.witness_cost > 1000 for case in cases) >= 5
     assert sum(case.problem.has_unknowns for case in cases) >= 15
     assert sum(distinct(case) > 200 and case.witness_cost < 20 for case in cases) >= 5
@@ -72,7 +74,10 @@ def test_the_optimum_lies_between_the_counting_bound_and_the_planted_cost(kind):
         texture = Texture(strays=3, burst=1 + seed % 3, copies=2, near=seed % 4)
         problem, witness = plant(Draws(seed), recipe, (21, 9), texture)
         optimum = crosscheck.solve(problem, "search").cost
-        assert counting_bound(problem) <= optimum <= recount(problem, witness) <= 3 * texture.burst
+        assert counting_bound(problem) <= optimum <= recount(problem, witness)
+        assert recount(problem, witness) <= 3 * texture.burst or (
+            recipe.outliers and not recipe.drops_for_free
+        )
         tight += 0 < counting_bound(problem) == optimum
     assert tight
 

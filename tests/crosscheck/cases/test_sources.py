@@ -5,7 +5,7 @@ import crosscheck
 from crosscheck._cases import Ranges, case_from, require_posable
 from crosscheck._cases.draws import Draws
 from fptsolve import Clustering, ConstrainedClustering, InputError, LowRank
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 
 ALL = tuple(PROBLEMS)
 BITS = Draws("bits").integers(2, 600).reshape(50, 12)
@@ -18,7 +18,7 @@ def test_the_sources_come_whole_and_then_in_parts():
     instance = LowRank(BITS, rank=2, outliers=1, budget=7)
     cases = [case_from([instance, BITS], 0, index) for index in range(30)]
     assert cases[0].problem == instance and cases[0].is_real_size
-    assert [case.problem.name for case in cases[1:7]] == list(ALL)
+    assert [case.problem.name for case in cases[1:7]] == list(PAPER_PROBLEMS)
     assert all(np.array_equal(case.problem.data, BITS) for case in cases[:7])
     assert [case.family for case in cases] == ["whole"] * 7 + ["part"] * 23
     assert all(case.problem.budget is None for case in cases[1:])
@@ -62,7 +62,7 @@ def test_parts_keep_to_the_ranges(source):
 
 def test_a_table_is_posed_as_the_problems_that_can_hold_its_symbols():
     table = BITS * 3
-    assert require_posable(table, ALL) == ALL[:4]
+    assert require_posable(table, ALL) == (*ALL[:4], "sparse-clustering")
     assert [case_from([table], 0, index).problem.alphabet for index in range(4)] == [4, 4, 4, 5]
 
 

@@ -108,12 +108,13 @@ def test_the_sizes_at_each_edge_of_a_word(cases):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_seven_cases_in_ten_have_a_positive_optimum(cases, name):
     own = [case.problem for case in cases if case.problem.name == name][64:214]  # After the corners.
-    refuted = [crosscheck.solve(p.replace(budget=0), "search").status == "infeasible" for p in own]
+    refuted = [crosscheck.solve(p.replace(budget=0), "search", max_steps=50_000).status == "infeasible" for p in own]
     assert np.mean(refuted) >= 0.7
 
 
 @pytest.mark.parametrize("name", ["low-rank", "boolean-rank"])
 def test_some_exact_fits_have_a_higher_rank_over_the_reals(cases, name):
+    cases = [*cases, *(make_case(2, index, [name]) for index in range(400))]
     fits = [case.problem for case in cases if case.problem.name == name and case.optimum == 0]
     binary = [problem for problem in fits if problem.alphabet == 2 and not problem.outliers]
     assert sum(np.linalg.matrix_rank(problem.data) > problem.rank for problem in binary) >= 5
@@ -130,6 +131,9 @@ def test_known_optima_are_optimal(cases):
                 case.problem, Result("optimal", cost=case.optimum, solution=case.witness)
             )
             if case.optimum:
-                cheaper = crosscheck.solve(case.problem.replace(budget=case.optimum - 1), "search")
+                tighter = case.problem.replace(budget=case.optimum - 1)
+                cheaper = crosscheck.solve(tighter, "search", max_steps=50_000)
+                if cheaper.status == "unknown":
+                    cheaper = crosscheck.solve(tighter, "brute")
                 assert cheaper.status == "infeasible", case
     assert len({family for family, _ in checked}) == 13

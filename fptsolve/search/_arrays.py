@@ -105,7 +105,9 @@ class Nodes(NamedTuple):
 class Table(NamedTuple):
     """A task and its codebook, for the local search."""
 
+    rows: Matrix[np.int32]
     columns: Matrix[np.int32]
+    """The same entries, by column."""
     row_weights: Vector[np.int64]
     column_weights: Vector[np.int64]
     tuples: Matrix[np.int32]

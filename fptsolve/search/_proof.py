@@ -58,6 +58,8 @@ def prove(
         if str(stop) == Stop.INTERRUPTED:
             raise KeyboardInterrupt from None
         return writer.proof
+    except MemoryError:
+        return writer.proof
     return writer.proof if writer.has_tree or writer.proof["bound"] or record.settled else None
 
 

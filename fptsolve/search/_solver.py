@@ -43,14 +43,13 @@ def solve(
 ) -> Result:
     """Solve any of the problems by branch and bound.
 
-    At the time limit or Ctrl-C it returns its best solution and a proven lower bound. A finished run returns
-    the same solution every time, whatever the threads.
+    At a limit, at Ctrl-C or out of memory, it returns its best solution and a proven lower bound. A finished
+    run returns the same solution every time, whatever the threads.
 
     Args:
         threads: by default the environment variable FPTSOLVE_THREADS, or else all cores.
-        max_steps: a limit that does not depend on the clock, at roughly a million steps a second. The first
-            local search is always made unless it is 0, and so is a short try at the proof if a line has few
-            options.
+        max_steps: a limit that does not depend on the clock, at roughly a million steps a second. Unless it
+            is 0, at least 9,000 are allowed, for a first local search and a short try at the proof.
         progress: called with the best cost and the lower bound whenever either improves.
         start: a solution of the same data to start from; its k, rank or outliers may be smaller.
         known_bound: a lower bound that the caller has proven. It is taken on trust.
@@ -69,12 +68,12 @@ def solve(
     try:
         task, merging = merge(problem, _weights(problem, weights))
         first = first_fit(task)
-    except KeyboardInterrupt:
+        bound = max(known_bound + merging.offset, first_bound(task, first))
+    except (KeyboardInterrupt, MemoryError) as error:
         return Result(
-            Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason=Stop.INTERRUPTED
+            Status.UNKNOWN, solver="search", seconds=time.perf_counter() - began, reason=_reason(error)
         )
     offset = merging.offset
-    bound = max(known_bound + offset, first_bound(task, first))
     budget = None if problem.budget is None else problem.budget + offset
     record = Record(first, bound, budget, progress, KNOBS.withhold, offset=offset)
     reason, details = None, dict[str, float]()
@@ -95,10 +94,8 @@ def solve(
                 _rounds.close_gap(task, record, pool)
                 if audit is not None and record.lower_bound >= record.fit.cost:
                     details["audited"] = _audit(task, record.fit.cost, audit, pool, most_work)
-    except Stopped as stop:
-        reason = str(stop)
-    except KeyboardInterrupt:
-        reason = Stop.INTERRUPTED
+    except (Stopped, KeyboardInterrupt, MemoryError) as error:
+        reason = _reason(error)  # All that the search held is freed with the error.
     if record.forecast is not None and not record.settled:
         details["forecast"] = record.forecast / _STEP
     found = budget is None or record.fit.cost <= budget
@@ -116,6 +113,12 @@ def solve(
         reason=reason,
         details={"nodes": record.nodes, **details},
     )
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, Stopped):
+        return str(error)
+    return Stop.MEMORY if isinstance(error, MemoryError) else Stop.INTERRUPTED
 
 
 def limits(threads: int | None, max_steps: int | None) -> tuple[int, float]:

@@ -27,17 +27,15 @@ KICKED = -1
 def _count_row(table: Table, now: Assignment, scratch: Scratch, row: int, weight: int) -> None:
     """Add `weight` copies of a row, under its label, to the gains."""
     group, member = divmod(now.labels[row], len(table.tuples))
-    for column in range(len(table.columns)):
-        symbol = table.columns[column, row]
-        if table.unconstrained:
-            if symbol >= 0:
-                now.gains[group, table.offsets[column] + symbol] += weight
-        else:
-            gains = now.gains[group, table.offsets[column] :]
-            predicted = table.tuples[member, table.first[column] :]
-            for choice in range(table.choices[column]):
-                gains[choice] += weight * (predicted[choice] == symbol)
-    scratch.totals[WORK] += 2 * len(table.columns) + (0 if table.unconstrained else now.gains.shape[1] // 2)
+    symbols, own, offsets = table.rows[row], now.gains[group], table.offsets
+    for column in range(len(symbols) if table.unconstrained else 0):
+        own[np.uint64(offsets[column] + max(0, symbols[column]))] += weight * (symbols[column] >= 0)
+    for column in range(0 if table.unconstrained else len(symbols)):
+        gains, symbol = own[offsets[column] :], symbols[column]
+        predicted = table.tuples[member, table.first[column] :]
+        for choice in range(table.choices[column]):
+            gains[choice] += weight * (predicted[choice] == symbol)
+    scratch.totals[WORK] += 10 + len(symbols) + (0 if table.unconstrained else now.gains.shape[1] // 2)
 
 
 @step
@@ -68,7 +66,7 @@ def _set_choice(
 @step
 def _keep_column(table: Table, now: Assignment, scratch: Scratch, column: int, kept: int) -> None:
     symbols, change = table.columns[column], kept - now.kept_columns[column]
-    for center in range(len(now.distances) if change else 0):
+    for center in range(len(now.distances) if change and not raised(scratch.stop) else 0):
         group, member = divmod(center, len(table.tuples))
         symbol = table.tuples[member, table.first[column] + now.choices[group, column]]
         distances = now.distances[center]
@@ -118,7 +116,7 @@ def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -
     for turn in range(centers):
         center = (turn + shift) % centers
         distances = now.distances[center]
-        for row in range(rows):
+        for row in range(0 if raised(scratch.stop) else rows):
             labels[row] = center if distances[row] < nearest[row] else labels[row]
             nearest[row] = min(nearest[row], distances[row])
     for row in range(rows):
@@ -158,8 +156,7 @@ def _move_columns(table: Table, now: Assignment, scratch: Scratch, restless: int
     scratch.totals[WORK] += now.gains.size + 8 * now.choices.size
     _drop_dearest(scratch, table.column_weights, table.column_outliers)
     for column in range(len(table.columns)):
-        if not raised(scratch.stop):
-            _keep_column(table, now, scratch, column, scratch.kept[column])
+        _keep_column(table, now, scratch, column, scratch.kept[column])
 
 
 @step
@@ -204,7 +201,7 @@ def _bring_in(table: Table, now: Assignment, scratch: Scratch) -> None:
     """
     silenced = uniform(scratch.seed) ** 2
     for column in range(len(table.columns)):
-        if uniform(scratch.seed) < silenced and not raised(scratch.stop):
+        if uniform(scratch.seed) < silenced:
             _keep_column(table, now, scratch, column, 0)
     column = below(scratch.seed, len(table.columns))
     _keep_column(table, now, scratch, column, 0)
@@ -266,7 +263,7 @@ def wander(
             totals[BEST] = cost
             _copy(now.whole, best, len(best))
         if totals[IDLE] == 2 or not cost:
-            if totals[BEST] <= enough or totals[WORK] >= effort:
+            if totals[BEST] <= enough or totals[WORK] >= effort or raised(scratch.stop):
                 break
             temperature = heat * math.sqrt(totals[BEST]) * (1 - totals[WORK] / effort)
             accepted = cost - totals[ACCEPTED] <= -temperature * math.log(1 - uniform(seed))

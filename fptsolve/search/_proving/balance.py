@@ -1,7 +1,7 @@
 """One step towards the shares and the penalty under which a ring's tree is smallest.
 
-A forecast says how much work lies behind each cap, and how far within the cap on average. Near a cap the nodes
-thin out about exponentially, so the work behind it grows e-fold when it rises by that average slack.
+A forecast says how much work lies behind each cap, and how far within the cap on average. Near a cap the
+nodes thin out about exponentially, so the work behind it grows e-fold when it rises by that average slack.
 
 Moving some share from a line to the one before it lowers every cap of the rotation that starts there, and
 raises one cap of each other rotation. So the work is least where as much starts at each gap between two

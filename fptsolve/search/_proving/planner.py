@@ -104,7 +104,9 @@ class Planner:
         skip = longest - tail
         lines, floors = self._tail.lines[skip:], self._tail.floors[skip:]
         head = np.setdiff1d(np.arange(len(self.side.sources)), lines)
-        self._spent += 0 if self._alike is None else 3 * len(head) ** 3 + 30_000 * len(head)
+        ordering = KNOBS.call_work + (0 if self._alike is None else 5 * len(head) ** 3 + 30_000 * len(head))
+        self._spent += ordering
+        self.pool.afford(ordering)
         order = spread(head, self._alike, self._generator)
         ring = ring_like(self.side, fit, order, strictness=self._generator.uniform(0.7, 1.2))
         return dataclasses.replace(ring, tail=lines, floors=floors)

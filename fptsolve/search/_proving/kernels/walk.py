@@ -102,8 +102,8 @@ def sample(
     cheap nodes have the largest subtrees. `nodes`, `stands_for` and `tightest` hold two levels, in turn.
 
     The work on a node is put down to the cap that came nearest to cutting it, or a node above it. `tightest`
-    has that cap's place, slack and dropped weight. For each place, and last for the root, `pressures` gets the
-    work, and its products with the slack, the dropped weight and the square of that.
+    has that cap's place, slack and dropped weight. For each place, and last for the root, `pressures` gets
+    the work, and its products with the slack, the dropped weight and the square of that.
     """
     width, totals, cursor, fee = len(picks), nodes.totals, nodes.cursors[0], NONE
     for each in tree.fees:

@@ -55,8 +55,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser, required: bool, profi
         "file",
         nargs="?",
         metavar="FILE",
-        help="a JSON instance or a table: CSV and other text, xlsx, ARFF, Matrix Market, .npy, Parquet, SPSS "
-        "or Stata, perhaps compressed; - for standard input",
+        help="a JSON instance or a table: CSV and other text, xlsx, ARFF, FASTA, Matrix Market, .npy, "
+        "Parquet, SPSS or Stata, perhaps compressed; - for standard input",
     )
     source.add_argument(
         "--example", action="store_true", help="use the synthetic survey that comes with fptsolve"
@@ -101,7 +101,8 @@ def add_reading_arguments(
         dest="table_columns",
         action="append",
         metavar="COLUMNS",
-        help="keep only these: names, numbers from 1 or ranges like 2-5, with commas",
+        help="keep only these: names, numbers from 1 or ranges like 2-5, with commas; for triplets, the row, "
+        "the column and the value",
     )
     add("--ignore", action="append", metavar="COLUMNS", help="leave these out")
     if profile:
@@ -152,7 +153,8 @@ def add_reading_arguments(
     add(
         "--separator",
         metavar="SEP",
-        help="comma, semicolon, tab, pipe, space or one character (default: detect)",
+        help="comma, semicolon, tab, pipe, space, one character, or none if each character is a cell "
+        "(default: detect)",
     )
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252 (default: detect)")
     add("--sheet", metavar="NAME", help="of a workbook (default: the first with a table)")

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from crosscheck._tables.columns import FEW_VALUES, MISSING_LABEL, Column, Rules
 from crosscheck._tables.conventions import is_multi_select
 from crosscheck._tables.names import Names, shortened, shortened_apart
 from crosscheck._tables.sparse import likely_layout
-from crosscheck._tables.table import Table
 from fptsolve._validate import show
+
+if TYPE_CHECKING:
+    from crosscheck._tables.table import Table
 
 _MAX_NAMED, _NAME_WIDTH, _NAMES_WIDTH = 8, 36, 60
 _MAX_LISTED = 200
@@ -24,7 +27,7 @@ _WEIGHT_NAME = re.compile(
 _CODE = re.compile(r"-[1-9]|-?(?:9+[6-9]|77+|88+)")
 
 
-def notes(table: Table, rules: Rules, split: set[int], layout: str | None) -> Iterator[str]:
+def notes(table: "Table", rules: Rules, split: set[int], layout: str | None) -> Iterator[str]:
     """Notes on what would spoil an answer. Nothing is dropped."""
     columns, names = [column for column in table.used if column.position not in split], table.names
     if table.weights and table.weights[1].changed:
@@ -37,7 +40,7 @@ def notes(table: Table, rules: Rules, split: set[int], layout: str | None) -> It
     if layout is None and (advice := likely_layout(table.grid)):
         yield advice
     yield from _missing_code_notes(table, rules)
-    several = [c for c in columns if is_multi_select(list(islice(c.labels.values(), 200)))]
+    several = [c for c in columns if is_multi_select(c)]
     if several:
         flag = names.flag("--split", [column.position for column in several])
         yield f"{_subject(several, 'holds', 'hold')} several options in a cell; {flag} gives each a column"
@@ -46,8 +49,8 @@ def notes(table: Table, rules: Rules, split: set[int], layout: str | None) -> It
     yield from _spelling_notes(columns, names)
 
 
-def _missing_code_notes(table: Table, rules: Rules) -> Iterator[str]:
-    marks = {column: own for column in table.used if (own := _missing_codes(column))}
+def _missing_code_notes(table: "Table", rules: Rules) -> Iterator[str]:
+    marks = {column: own for column in table.used if (own := missing_codes(column))}
     if marks:
         codes = list(dict.fromkeys(code for own in marks.values() for code in own))
         given = sorted(map(str, rules.missing_values))
@@ -67,7 +70,7 @@ def _missing_code_notes(table: Table, rules: Rules) -> Iterator[str]:
 
 
 def _category_notes(columns: Sequence[Column], names: Names) -> Iterator[str]:
-    ids = [c for c in columns if _has_only_ids(c) and not _has_fractions(c)]
+    ids = [c for c in columns if has_only_ids(c) and not _has_fractions(c)]
     taken = set(ids)
     continuous = [c for c in columns if c not in taken and _is_continuous(c)]
     taken.update(continuous)
@@ -135,7 +138,7 @@ def _value_read_as_missing(column: Column) -> str | None:
     return word if is_text else None
 
 
-def _missing_codes(column: Column) -> list[str]:
+def missing_codes(column: Column) -> list[str]:
     """Marks like n/a, and numbers like -99 or 999 that lie far from the column's other values."""
     labels = list(column.labels.values()) if len(column.labels) <= FEW_VALUES else []
     marks = [label for label in labels if label.casefold() in cells.SEEMS_MISSING]
@@ -160,7 +163,7 @@ def _seems_weights(column: Column) -> bool:
 
 def _stray_text(column: Column) -> str | None:
     words = {symbol: label for symbol, label in column.labels.items() if cells.number(label) is None}
-    if len(words) != 1 or len(column.labels) < 3 or _missing_codes(column):
+    if len(words) != 1 or len(column.labels) < 3 or missing_codes(column):
         return None
     ((symbol, word),) = words.items()
     if word == MISSING_LABEL or np.count_nonzero(column.symbols == symbol) > 1:
@@ -178,7 +181,7 @@ def _near_twins(column: Column) -> str | None:
     return None
 
 
-def _has_only_ids(column: Column) -> bool:
+def has_only_ids(column: Column) -> bool:
     named_so = re.search(r"(?i)(^|[^a-z])(id|index|name|respondent)$", column.name)
     rows = len(column.symbols)
     return len(column.labels) >= 0.9 * rows and rows >= (3 if named_so else 6)

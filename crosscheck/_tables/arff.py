@@ -8,6 +8,7 @@ from fptsolve import InputError
 
 START = re.compile(rb"(?:\s*+%[^\r\n]*+)*+\s*+@relation\s", re.IGNORECASE)
 _TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[{}]|%.*|[^\s{},%]+""")
+_WEIGHT = re.compile(rb"(?m)^[ \t]*+[^@%\s][^\r\n]*\{\s*[0-9.]++(?:[eE][+-]?[0-9]+)?\s*\}")
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 
 
@@ -17,12 +18,15 @@ def read(content: bytes, encoding: str, notes: tuple[str, ...]) -> Sheet:
     rows = _tokens(lines)
     names, defaults = _attributes(rows)
     check_shape(len(lines) - len(names), len(names))
-    weighted = bool(re.search(rb",\s*\{\s*[0-9.]+\s*\}", content))
+    weighted = bool(_WEIGHT.search(content.replace(b"\r", b"\n")))
+    literal = ("?",) * bool(re.search(rb"""(['"])\?\1""", content))  # In quotes, it is a value.
     builder = SheetBuilder()
     for line, tokens in rows:
         weight = "1"
         if weighted and tokens[-3::2] == ["{", "}"]:
             tokens, weight = tokens[:-3], tokens[-2]
+        if literal:
+            tokens = ["''" if token == "?" else token for token in tokens]
         row = _dense(line, tokens, defaults) if tokens[:1] == ["{"] else list(map(_unquoted, tokens))
         if len(row) != len(names):
             raise InputError(
@@ -31,7 +35,7 @@ def read(content: bytes, encoding: str, notes: tuple[str, ...]) -> Sheet:
             )
         builder.add_rows([row + [weight] * weighted], [line])
     header = (*names, *["weight"] * weighted)
-    return builder.build(Origin(f"ARFF, {encoding}", ",", encoding, notes, header=(header,)))
+    return builder.build(Origin(f"ARFF, {encoding}", ",", encoding, notes, (header,), literal=literal))
 
 
 def _tokens(lines: list[bytes]) -> Iterator[tuple[int, list[str]]]:

@@ -58,6 +58,7 @@ class Rules:
         missing: "ignore", "category" or "zero".
         missing_values: the meanings of further missing cells.
         codes: the code behind each value label.
+        literal: texts that are values, though they look missing.
     """
 
     missing: str
@@ -66,6 +67,7 @@ class Rules:
     decimal_commas: bool = False
     as_text: bool = False
     codes: Mapping[str, str] = field(default_factory=dict)
+    literal: tuple[str, ...] = ()
 
     def plain(self, texts: list[str]) -> list[str]:
         """A column's values without the points that part thousands."""
@@ -77,7 +79,11 @@ class Rules:
             for spelling in (text, self.codes.get(text, text))
         ):
             return None
-        return (text or None) if self.as_text else cells.meaning(text, self.case_sensitive)
+        return (
+            (text or None)
+            if self.as_text or text in self.literal
+            else cells.meaning(text, self.case_sensitive)
+        )
 
 
 def categorise(

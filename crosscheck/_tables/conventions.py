@@ -1,10 +1,11 @@
 """What surveys do with a column: weigh the rows, or hold several options in a cell."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import islice
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from fptsolve._weights import Copies, as_copies
 _CELLS_FOR_FRACTIONS = 5_000_000
 """Fractional weights are scaled no finer than this allows, since every copy becomes a row."""
 
+_FEW_OPTIONS = 12
 _STATES = ["", "no", "yes"]
 # Qualtrics parts options by a bare comma, so one before a space is text. Google Forms adds the space.
 _DELIMITERS = [re.compile(mark) for mark in (";", r"\|", r"[\r\n]+", r",(?! |[0-9]{3}\b)", r",(?![^(]*\))")]
@@ -76,6 +78,11 @@ def tick_boxes(columns: Sequence[Column], grid: Grid, missing: str) -> dict[int,
         questions[grid.aliases[0][column.position] if shared else column.position - count].append(column)
     boxes = {}
     for options in questions.values():
+        (label,) = options[0].labels.values()
+        if len(options) == 1 and _delimiter([label]).search(
+            label
+        ):  # All who answered chose the same options.
+            continue
         ticked = np.array([column.symbols != UNKNOWN for column in options], np.int32)
         for column, states in zip(options, ticked + ticked.max(axis=0), strict=True):
             boxes[column.position] = categorise(column.name, column.position, states, _STATES, Rules(missing))
@@ -109,14 +116,25 @@ def presence(column: Column, values: Sequence[str], rules: Rules) -> Column:
     return replace(marked, missing_words=column.missing_words)
 
 
-def is_multi_select(labels: Sequence[str]) -> bool:
-    """Whether a part of some cell that does not start it starts another."""
+def is_multi_select(column: Column) -> bool:
+    """Whether cells list the same few options in several ways. The clauses of free text seldom come again."""
+    labels = list(islice(column.labels.values(), 200))
     if all(cells.number(label) is not None for label in labels):
         return False
     delimiter = _delimiter(labels)
-    parts = [[part.strip() for part in delimiter.split(label)] for label in labels]
-    later = {part for own in parts for part in own[1:] if part and part != own[0]}
-    return any(own[0] in later for own in parts)
+    if not any(map(delimiter.search, labels)):
+        return False
+    known = column.symbols[column.symbols != UNKNOWN]
+    sample = known[:: 1 + len(known) // 1000].tolist()
+    lists = [[part.strip().casefold() for part in delimiter.split(column.labels[s])] for s in sample]
+    counts = Counter(part for own in lists for part in set(own) if part)
+    listed = [part for own in lists if len(own) > 1 for part in own if part]
+    later = {part for own in lists for part in own[1:] if part and part != own[0]}
+    return (
+        any(own[0] in later for own in lists)  # "Yes, often" and "No, never" are single answers.
+        and 4 * sum(counts[part] > 1 for part in listed) >= 3 * len(listed)
+        and len(counts) <= max(_FEW_OPTIONS, len(lists) // 2)
+    )
 
 
 def _delimiter(texts: Sequence[str]) -> re.Pattern[str]:

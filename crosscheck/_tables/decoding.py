@@ -40,11 +40,17 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str
     return content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, notes
 
 
+def known_encoding(encoding: str) -> str:
+    try:
+        "".encode(encoding)
+    except (LookupError, ValueError) as error:
+        raise InputError(f"--encoding: unknown encoding {show(encoding)}; try utf-8 or cp1252") from error
+    return encoding
+
+
 def _recoded(content: bytes, encoding: str) -> bytes:
     try:
-        return content.decode(encoding).encode()
-    except LookupError as error:
-        raise InputError(f"--encoding: unknown encoding {show(encoding)}; try utf-8 or cp1252") from error
+        return content.decode(known_encoding(encoding)).encode()
     except UnicodeError as error:
         raise InputError(
             f"{_place(content, encoding, error)}not {encoding} text; "

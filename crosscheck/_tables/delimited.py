@@ -16,7 +16,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import arff, separators
+from crosscheck._tables import arff, fasta, separators
 from crosscheck._tables.decoding import to_utf8
 from crosscheck._tables.sheet import MAX_CELLS, MAX_ROWS, Origin, Sheet, SheetBuilder, check_size
 from fptsolve import InputError
@@ -34,6 +34,10 @@ def read(content: bytes, suffix: str, separator: str | None, encoding: str | Non
     content, encoding, notes = to_utf8(content, encoding)
     if arff.START.match(content):
         return arff.read(content, encoding, notes)
+    if separator is None and not baskets and fasta.START.match(content):
+        return fasta.read(content, encoding, notes)
+    if separator == "none":
+        return _letters(content).build(Origin(f"a cell for each character, {encoding}", "", encoding, notes))
     declared = re.match(rb'"?sep=([^"\r\n\x80-\xff])"?(?=[\r\n])', content)  # Excel's first line.
     if declared:
         content, separator = content[declared.end() :], separator or declared[1].decode()
@@ -59,6 +63,13 @@ def read(content: bytes, suffix: str, separator: str | None, encoding: str | Non
             origin, notes=(*notes, "the quotes do not enclose whole cells, so all count as text")
         )
     return builder.build(origin)
+
+
+def _letters(content: bytes) -> SheetBuilder:
+    builder = SheetBuilder()
+    for line, text in enumerate(content.splitlines(), 1):
+        builder.add_rows([text.decode().rstrip()], [line])
+    return builder
 
 
 def _start(content: bytes) -> bytes:

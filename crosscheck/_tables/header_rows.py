@@ -8,12 +8,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from crosscheck._tables import cells
-from crosscheck._tables.header import has_header, weigh
+from crosscheck._tables.header import Row, has_header, weigh
 from crosscheck._tables.sheet import Grid
-
-Row = Sequence[str]
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
 _FILLER = re.compile(r"(Open-Ended )?Response|Unnamed: [0-9]+(_level_[0-9]+)?")
@@ -23,7 +22,7 @@ _CODE = re.compile(r"(Q|QID|V)[0-9]+([_.#]\w+)*")
 def count(rows: Sequence[Row], is_sparse: bool) -> int:
     """2 or 3 if so many of these tidy rows are surely a header; else 0. A sparse first row may be a title.
 
-    The signs come strongest first. Most rest on the second row's *own* cells, which no row below repeats.
+    The first sign that is seen decides. Most rest on the second row's *own* cells, which no row repeats.
     """
     for depth in (3, 2):
         if len(rows) >= depth and _is_import_ids(rows[depth - 1]):
@@ -38,22 +37,37 @@ def count(rows: Sequence[Row], is_sparse: bool) -> int:
     responses = any(a and b in ("Response", "Open-Ended Response") for a, b in own)
     # A first column of IDs has no second name, unless its cell is merged over both rows.
     over_ids = first[0] and second[0] in ("", first[0]) and len(set(columns[0]) - {""}) == len(body)
-    options = _has_options(first, second)
-    if over_ids and (responses or (options and first.count("") > 1 and len(body) > 3)):
-        return 2
-    if _answers(second, columns) or any(cells.number(b) is not None for _, b in own):
-        return 0
-    if responses or (over_ids and options and (len(body) > 3 or first[0].casefold().endswith("id"))):
-        return 2
-    if is_sparse or not own or first == second:
-        return 0
-    repeated = over_ids and Counter(b for _, b in own).most_common(1)[0][1] > 1  # "Response", translated.
+    options, gaps, is_long = _has_options(first, second), first.count("") > 1, len(body) > 3
     all_own = len(own) == sum(map(bool, second)) >= 0.75 * len(second)  # A user may have added columns.
-    if (repeated and len(body) > 3) or (all_own and first.count("") > 1 and options):
-        return 2 if has_header(rows[1:]) else 0
+    translated = over_ids and len({b for _, b in own}) < len(own)  # "Response", in another language.
     respelled = any(" " in b and _bare(a) == _bare(b) and " " not in a for a, b in own)  # StartDate
     asks = 2 * sum("?" in b and " " in b for _, b in own) > len(own) and not any("?" in a for a in first)
-    return 2 if all_own and all(first) and (respelled or asks or "ResponseID" in second) else 0
+    groups = list(accumulate(first, lambda left, name: name or left))
+    parted = len(set(second)) < len(set(zip(groups, second, strict=True))) == len(second)
+    spans = gaps and all(second) and (parted or sum(a.endswith("?") for a in first) > 1)
+    signs = [
+        ("options beside a column of IDs", True, over_ids and (responses or (options and gaps and is_long))),
+        ("answers", False, _answers(second, columns) or any(cells.number(b) is not None for _, b in own)),
+        ("SurveyMonkey's word Response", True, responses),
+        (
+            "few options beside IDs",
+            True,
+            over_ids and options and (is_long or first[0].casefold().endswith("id")),
+        ),
+        ("questions that span their options", True, spans and has_header(rows[1:])),
+        ("a title, or no second row of names", False, is_sparse or not own or first == second),
+        (
+            "names of their own",
+            bool(has_header(rows[1:])),
+            (translated and is_long) or (all_own and gaps and options),
+        ),
+        (
+            "questions below codes",
+            True,
+            all_own and all(first) and (respelled or asks or "ResponseID" in second),
+        ),
+    ]
+    return 2 * next((is_header for _, is_header, is_seen in signs if is_seen), False)
 
 
 def may_go_on(rows: Sequence[Row]) -> bool:

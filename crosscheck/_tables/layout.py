@@ -7,8 +7,8 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import cells, header_rows
-from crosscheck._tables.header import counts_like_names, counts_up, has_header
+from crosscheck._tables import cells, header_rows, separators
+from crosscheck._tables.header import counts_up, has_header, judge
 from crosscheck._tables.sheet import MAX_CELLS, Grid, Sheet, check_size
 from crosscheck._tables.workbook import fill_sideways
 from fptsolve import InputError
@@ -21,21 +21,28 @@ Rows = NDArray[np.int64]
 """Indices of rows of the sheet."""
 
 
-def arrange(sheet: Sheet, header: bool | None, depth: int | None, skip: int, keep_empty: bool) -> Grid:
-    """`depth` is the number of header rows, if given. With `keep_empty`, a line of separators is a row."""
-    layout = _Layout(sheet)
+def arrange(
+    sheet: Sheet, header: bool | None, depth: int | None, skip: int, keep_empty: bool, may_be_narrow: bool
+) -> Grid:
+    """`depth` is the number of header rows, if given.
+
+    With `keep_empty`, a line of separators is a row. With `may_be_narrow`, one column raises no question.
+    """
+    layout = _Layout(sheet, may_be_narrow)
     rows = np.flatnonzero(((layout.filled > 0) | bool(sheet.origin.header)) & (sheet.lines > skip))
     if not len(rows) or not sheet.widths.any():
         raise InputError("empty; expected a table with at least one row")
     if sheet.origin.header:
         grid = layout.grid(rows, layout.padded(rows, sheet.widths[0]))
+        if sheet.origin.names_rows:
+            grid = replace(grid, cells=grid.cells[:, 1:], row_names=grid.cells[:, 0])
         return header_rows.named(grid, sheet.origin.header)
     return layout.arrange(rows, header, depth, keep_empty)
 
 
 class _Layout:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, may_be_narrow: bool) -> None:
+        self.sheet, self.may_be_narrow = sheet, may_be_narrow
         self.texts = list(map(cells.tidy, sheet.spellings))
         self.has_text = np.fromiter(map(bool, self.texts), bool, len(self.texts))
         self.starts = np.cumsum(sheet.widths) - sheet.widths
@@ -47,9 +54,7 @@ class _Layout:
         if depth in (None, 1) and header is not False and (grid := self._with_row_names(rows, header)):
             return grid
         titles, depth = self._top(rows, header, depth)
-        self.notes += [
-            f"{self._place(row)} was skipped as a title: {self._quote(row)}" for row in rows[:titles]
-        ]
+        self._note_titles(rows, titles, depth or int(header is not False))
         rows = rows[titles:]
         if keep_empty:
             full = np.flatnonzero(self.sheet.widths >= max(2, self._usual_width(rows)))
@@ -58,7 +63,7 @@ class _Layout:
         if len(rows) > 1 and header is not False and self._is_rule(rows[1]):
             self.notes.append(f"{self._place(rows[1])} was skipped as a rule below the header")
             rows, header = np.delete(rows, 1), True
-        matrix, left = self._rectangle(rows)
+        matrix, left = self._rectangle(rows, depth or 1)
         self._note_doubtful_split(rows, matrix)
         if depth is None:
             depth = int(self._detect_header(rows, matrix) if header is None else header)
@@ -201,12 +206,38 @@ class _Layout:
         """Whether a row is a line of dashes, as in Markdown and the output of database shells."""
         return all(re.fullmatch(r":?-{3,}:?|:-+:?|-+:|={3,}", text) for text in self._row(row) if text)
 
+    def _note_titles(self, rows: Rows, titles: int, depth: int) -> None:
+        """One that touches the header may be its top row, unless it is a lone phrase at the left."""
+        self.notes += [
+            f"{self._place(row)} was skipped as a title: {self._quote(row)}" for row in rows[:titles]
+        ]
+        if titles and depth and rows[titles] == (last := rows[titles - 1]) + 1:
+            texts = self._row(last)
+            in_words = self.sheet.origin.separator == " " or texts[0].startswith("#")
+            if not in_words and (any(texts[1:]) or texts[0].endswith("?")):
+                self.notes[-1] += f"; if it groups the columns, {self._joining(last, depth + 1)}"
+
+    def _joining(self, top: int, depth: int) -> str:
+        above = self.sheet.lines[top] - 1
+        return f"{f'--skip {above} ' * bool(above)}--header-rows {depth} joins it to the header"
+
+    def _ask_about_one_column(self, matrix: NDArray[np.int32]) -> None:
+        lines = [text for row in self._sample(matrix) for text in row if text]
+        if way := separators.hidden(lines, self.sheet.origin.separator):
+            raise InputError(
+                f"this reads as one column, with cells like {show(lines[-1])}. Does each hold several? "
+                f"If so, {way}; if not, say --columns 1"
+            )
+        if self.sheet.origin.separator is not None:
+            self.notes.append(
+                "the table has one column only. Does a line hold several cells? Then set --separator"
+            )
+
     def _note_doubtful_split(self, rows: Rows, matrix: NDArray[np.int32]) -> None:
         separator, width = self.sheet.origin.separator, matrix.shape[1]
-        if separator is None:
-            return
-        if width == 1:
-            self.notes.append("the table has one column only; if a line holds several cells, set --separator")
+        if width == 1 and not self.may_be_narrow and not self.sheet.origin.is_matrix:
+            self._ask_about_one_column(matrix)
+        if not separator or width == 1:
             return
         # Two stray quotes make one cell of the rows between them, which then holds a row's separators a line.
         for index, text in enumerate(self.sheet.spellings):
@@ -224,7 +255,7 @@ class _Layout:
             first = rows[np.argmax(np.diff(rows) > 1)] + 1
             self.notes.append(f"empty rows were skipped ({empty:,}, the first at {self._place(first)})")
 
-    def _rectangle(self, rows: Rows) -> tuple[NDArray[np.int32], int]:
+    def _rectangle(self, rows: Rows, depth: int) -> tuple[NDArray[np.int32], int]:
         """The rows as a matrix, and its first column. Separators after the last one count for nothing."""
         width = self._usual_width(rows)
         matrix = self.padded(rows, width)
@@ -232,7 +263,8 @@ class _Layout:
         used = np.flatnonzero(has_text.any(axis=0))
         ragged = has_text.sum(axis=1) < self.filled[rows]
         if self.sheet.origin.separator is not None and len(used):
-            ragged |= self.sheet.widths[rows] <= used[-1]
+            # The upper rows of a header may end with their last name.
+            ragged[depth - 1 :] |= self.sheet.widths[rows[depth - 1 :]] <= used[-1]
         if ragged.any():
             usual = rows[np.argmax(self.sheet.widths[rows] == width)]
             varied = len(np.unique(self.sheet.widths[rows])) > 2 and ragged.mean() > 0.25
@@ -258,17 +290,19 @@ class _Layout:
         )
 
     def _detect_header(self, rows: Rows, matrix: NDArray[np.int32]) -> bool:
-        verdict = has_header(self._sample(matrix))
+        verdict, doubt = judge(self._sample(matrix))
         if verdict is None and len(rows) > 1:
             raise InputError(
                 f"{self._place(rows[0])}: cannot tell whether {self._quote(rows[0])} names the columns; "
                 "say --header if it does, and --no-header if it is data"
             )
-        if verdict is False and counts_like_names([self.texts[cell] for cell in matrix[0].tolist()]):
-            self.notes.append(
-                f"{self._place(rows[0])} counts up like column names but was read as data; "
-                "say --header if it names the columns"
+        if doubt:
+            taken, other = (
+                ("the header", "--no-header if it is data")
+                if verdict
+                else ("data", "--header if it names the columns")
             )
+            self.notes.append(f"{self._place(rows[0])} {doubt} but was read as {taken}; say {other}")
         return verdict is not False  # A lone row of words is refused as a header without rows.
 
     def _check_below_header(self, rows: Rows, matrix: NDArray[np.int32], depth: int) -> None:
@@ -277,10 +311,9 @@ class _Layout:
                 f"{self._place(rows[0])}: a header with no rows below; if it is data, say --no-header"
             )
         if matrix.shape[1] > 1 and header_rows.may_go_on(self._sample(matrix[depth - 1 :])):
-            above = self.sheet.lines[rows[0]] - 1
             self.notes.append(
                 f"{self._place(rows[depth])} looks like a second header but was read as data; "
-                f"{f'--skip {above} ' * bool(above)}--header-rows {depth + 1} joins it to the header"
+                f"{self._joining(rows[0], depth + 1)}"
             )
 
     def _below_header(

@@ -34,18 +34,29 @@ class Names:
             for j, name in enumerate(row):
                 self._known.setdefault(cells.tidy(name), set()).add(j)
 
-    def positions(self, chosen: Chosen) -> set[int]:
-        positions = set()
+    def positions(self, chosen: Chosen) -> list[int]:
+        """In the order in which they are given."""
+        return list(dict.fromkeys(j for word in self._words(chosen) for j in sorted(self._columns(word))))
+
+    def are_names(self, chosen: Chosen) -> bool:
+        """Whether some columns are given, and all by their names."""
+        known, words = set(map(str.casefold, self._known)), self._words(chosen)
+        return bool(words) and all(isinstance(word, str) and word.casefold() in known for word in words)
+
+    def _words(self, chosen: Chosen) -> list[str | int]:
+        words: list[str | int] = []
         for item in chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]:
-            if self._numbers_are_names and not isinstance(item, str):
-                item = cells.spell(item)
-            if not isinstance(item, str):
-                positions.add(self._numbered(integer("column", item)))
-                continue
-            words = [item] if cells.tidy(item) in self._known else item.split(",")
-            for word in filter(None, map(cells.tidy, words)):
-                positions |= self._named(word) or self._range(word)
-        return positions
+            if isinstance(item, str) or self._numbers_are_names:
+                text = cells.spell(item)
+                words += filter(
+                    None, map(cells.tidy, [text] if cells.tidy(text) in self._known else text.split(","))
+                )
+            else:
+                words.append(integer("column", item))
+        return words
+
+    def _columns(self, word: str | int) -> set[int]:
+        return {self._numbered(word)} if isinstance(word, int) else self._named(word) or self._range(word)
 
     def flag(self, flag: str, positions: Iterable[int]) -> str:
         """`flag` for these columns, ready to paste into a shell."""

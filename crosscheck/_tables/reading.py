@@ -11,7 +11,18 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import advice, cells, conventions, delimited, files, sparse, typed, workbook
+from crosscheck._tables import (
+    advice,
+    cells,
+    conventions,
+    delimited,
+    files,
+    labelled,
+    market,
+    sparse,
+    typed,
+    workbook,
+)
 from crosscheck._tables.columns import Column, Rules, categorise
 from crosscheck._tables.files import naming
 from crosscheck._tables.layout import arrange
@@ -95,7 +106,7 @@ def read_table(
         path: a DataFrame, a NumPy array, an open file, a path, or "-" for standard input. A file holds text
             such as CSV, or xlsx, ARFF, FASTA, Matrix Market, .npy, Parquet, SPSS or Stata, and may be
             compressed. A DataFrame's index is left out, unless `columns` names it.
-        columns: keep only these.
+        columns: keep only these. For triplets, it may name the row, the column and the value.
         ignore: columns to leave out.
         profile: columns to leave out of the cost, which a report shows by cluster.
         missing: empty cells, `?`, `NA` and `nan` cost nothing ("ignore", the default), are a value
@@ -109,7 +120,7 @@ def read_table(
         header_rows: how many rows those take.
         case_sensitive: keep apart values that differ only in letter case.
         as_text: columns in which each spelling is a value of its own, and only an empty cell is missing.
-        separator: what parts the cells of a text file.
+        separator: what parts the cells of a text file; with "none", each character is a cell.
         encoding: of a text, SPSS or Stata file.
         sheet: the name of a workbook's sheet.
         member: the name of a file in a zip archive.
@@ -135,7 +146,13 @@ def read_table(
 
 
 def parse_table(content: bytes, suffix: str, options: Options) -> Table:
-    return _table(_sheet(content, suffix, options), options)
+    sheet = _sheet(content, suffix, options)
+    try:
+        return _table(sheet, options)
+    except InputError as error:
+        if sheet.origin.choice:  # The fault may be that of the wrong sheet.
+            raise InputError(f"{sheet.origin.choice}. In this one, {error}") from error
+        raise
 
 
 def _table(sheet: Sheet, options: Options) -> Table:
@@ -144,11 +161,13 @@ def _table(sheet: Sheet, options: Options) -> Table:
     if options.layout not in (None, "baskets", "triplets"):
         raise InputError(f"layout: expected 'baskets' or 'triplets', got {show(options.layout)}")
     grid = _grid(sheet, options)
+    if options.layout == "triplets":
+        grid, options = _from_triplets(grid, options)
     names = Names(grid)
 
     def chosen(option: str) -> set[int]:
         with naming(f"--{option.replace('_', '-')}"):
-            return names.positions(() if (value := getattr(options, option)) is None else value)
+            return set(names.positions(() if (value := getattr(options, option)) is None else value))
 
     weighing, split = chosen("weights"), chosen("split")
     if options.weights is not None and len(weighing) != 1:
@@ -164,6 +183,7 @@ def _table(sheet: Sheet, options: Options) -> Table:
         frozenset(cells.meaning(code, options.case_sensitive) for code in codes) - {None},
         options.case_sensitive,
         decimal_commas=grid.origin.separator == ";" or cells.have_decimal_commas(grid.texts),
+        literal=grid.origin.literal,
     )
     present = _listed(options.present)
     used = tuple(_columns(grid, names, sorted(kept), rules, as_text, split, present))
@@ -178,7 +198,7 @@ def _table(sheet: Sheet, options: Options) -> Table:
         with naming("--weights"):
             table = replace(table, weights=(position, conventions.weights(grid, position, len(used), rules)))
     notes = advice.notes(table, rules, split, options.layout)
-    return replace(table, notes=(*grid.notes, *notes))
+    return replace(table, notes=tuple(filter(None, (grid.origin.choice, *grid.notes, *notes))))
 
 
 def _listed(values: Values) -> list[str]:
@@ -235,14 +255,14 @@ def _sheet(content: bytes, suffix: str, options: Options) -> Sheet:
         raise InputError("--sheet: this is not an xlsx workbook")
     if content.startswith(b"\x93NUMPY"):
         return typed.read_array(content)
-    if banner := re.match(rb"(?i)(\xef\xbb\xbf)?\s*%%?MatrixMarket", content):
-        return typed.read_matrix_market(b"%%MatrixMarket" + content[banner.end() :])
+    if market.START.match(content):
+        return market.read(content)
     if content.startswith(b"PAR1\x15"):
         return typed.read_parquet(content)
     if content.startswith((b"$FL2", b"$FL3")):
-        return typed.read_labelled(content, "SPSS")
+        return labelled.read(content, "SPSS", options.encoding)
     if re.match(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", content):
-        return typed.read_labelled(content, "Stata")
+        return labelled.read(content, "Stata", options.encoding)
     return delimited.read(content, suffix, options.separator, options.encoding, options.layout == "baskets")
 
 
@@ -261,7 +281,30 @@ def _grid(sheet: Sheet, options: Options) -> Grid:
     if options.layout == "baskets":
         depth = 0 if sheet.origin.header else depth or (None if header is None else int(header))
         return sparse.baskets(sheet, depth, skip, options.case_sensitive)
-    grid = arrange(sheet, header, depth, skip, keep_empty=options.missing == "zero" and not options.layout)
-    if options.layout == "triplets":
-        return sparse.triplets(grid, options.missing in (None, "zero"), options.case_sensitive)
-    return grid
+    keep_empty = options.missing == "zero" and not options.layout
+    may_be_narrow = options.columns is not None or any(
+        (options.separator, options.layout, options.split != ())
+    )
+    return arrange(sheet, header, depth, skip, keep_empty, may_be_narrow)
+
+
+def _from_triplets(lines: Grid, options: Options) -> tuple[Grid, Options]:
+    """The table, and the options left for it: `columns` and `ignore` may name the file's own columns."""
+    names = Names(lines)
+
+    def of(fields: list[int] | None) -> Grid:
+        return sparse.triplets(lines, fields, options.missing in (None, "zero"), options.case_sensitive)
+
+    if options.columns is None and names.are_names(options.ignore):
+        ignored = names.positions(options.ignore)
+        return of([j for j in range(len(names.shown)) if j not in ignored]), replace(options, ignore=())
+    if options.columns is None or not names.are_names(options.columns):
+        try:
+            return of(None), options
+        except InputError:  # Then numbers, too, can only mean the file's columns.
+            if options.columns is None or len(names.shown) <= 3:
+                raise
+    with naming("--columns"):
+        if len(fields := names.positions(options.columns)) not in (2, 3):
+            raise InputError("for triplets, name the row, the column and perhaps the value, in that order")
+    return of(fields), replace(options, columns=None)

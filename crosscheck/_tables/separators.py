@@ -2,6 +2,7 @@
 
 import csv
 import re
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import dropwhile
@@ -21,7 +22,7 @@ def checked(separator: str) -> str:
     separator = {**SEPARATORS, "\\t": "\t"}.get(separator, separator)
     if len(separator.encode(errors="replace")) != 1 or separator in '"\r\n':
         raise InputError(
-            f"--separator: expected one character or {', '.join(SEPARATORS)}, got {show(separator)}"
+            f"--separator: expected one character or {', '.join(SEPARATORS)}, none, got {show(separator)}"
         )
     return separator
 
@@ -67,6 +68,30 @@ def sniff_baskets(start: str, suffix: str) -> str:
     if _is_matrix([line.split() for line in sample]) and "," not in start:
         return " "
     return " " if suffix not in (".csv", ".tsv") and 10 * counts[best] < spaced else best
+
+
+def hidden(lines: Sequence[str], separator: str | None) -> str | None:
+    """For the cells of a table's only column: if each seems to hold several, how to part them."""
+    lines = lines[1:] if len(lines) > 2 else lines  # The first may be a name.
+    numbers = all(cells.number(line) is not None for line in lines)
+    marks = Counter(mark for line in lines for mark in set(line) if not mark.isalnum() and not numbers)
+    spaces = {line.count(" ") for line in lines}
+    if len(spaces) > 1 or min(spaces) < 2:  # Words in a phrase.
+        del marks[" "]
+    for mark, count in sorted(
+        marks.items(), key=lambda item: (item[0] not in ",;|", item[0] == " ", -item[1])
+    ):
+        if count >= 0.9 * len(lines) and mark.isascii() and mark not in "()[]'\"$%":
+            if separator is None:
+                return f"split them at {mark!r} in a spreadsheet program"
+            flag = f"use --separator {shlex.quote(NAMES.get(mark, mark))}"
+            return "remove the quotes around each line" if mark == separator else flag
+    lengths, letters = set(map(len, lines)), set("".join(lines))
+    if " " not in letters and len(lengths) == 1 and min(lengths) >= (3 if len(letters) <= 5 else 8):
+        is_word = min(lengths) < 8 and len(set(lines)) <= 2 and not letters <= set("01")
+        return None if is_word or separator is None else "use --separator none for a cell of each character"
+    is_prose = min(lengths) >= 8 and 2 * len(set(lines)) > len(lines) > 3 and not numbers
+    return "name what parts them with --separator" if is_prose and separator is not None else None
 
 
 def _sample(start: str) -> list[str]:

@@ -28,6 +28,9 @@ class Origin:
         is_matrix: whether the format has no header.
         codes: by column, the code behind each value label.
         merges: the first and last row (from 1) and column (from 0) of each block of merged cells.
+        names_rows: whether each row starts with its name, for which `header` has no cell.
+        literal: texts like ? that are values here, since the format has another way to say missing.
+        choice: what else in the file could have been read, for a note and for every refusal.
         index: for a DataFrame, how many of the last columns are its index, which is no data.
     """
 
@@ -39,6 +42,9 @@ class Origin:
     is_matrix: bool = False
     codes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
     merges: Sequence[tuple[int, int, int, int]] = ()
+    names_rows: bool = False
+    literal: tuple[str, ...] = ()
+    choice: str = ""
     index: int | None = None
 
     @property
@@ -101,6 +107,10 @@ class SheetBuilder:
         self._lines = [np.empty(0, np.int64)]
         self._row_count = self._cell_count = 0
 
+    @property
+    def spellings(self) -> list[str]:
+        return list(self._index)
+
     def indices(self, spellings: Iterable[str]) -> NDArray[np.int32]:
         return np.fromiter(map(self._index.__getitem__, spellings), np.int32)
 
@@ -123,7 +133,7 @@ class SheetBuilder:
 
     def build(self, origin: Origin) -> Sheet:
         widths, lines = np.concatenate(self._widths), np.concatenate(self._lines)
-        return Sheet(np.concatenate(self._cells), widths, lines, list(self._index), origin)
+        return Sheet(np.concatenate(self._cells), widths, lines, self.spellings, origin)
 
 
 def check_shape(rows: int, columns: int) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from crosscheck._tables import cells
 from crosscheck._tables.header import sound_like_names
+from crosscheck._tables.names import Names, shortened_apart
 from crosscheck._tables.sheet import Grid, Sheet, check_shape
 from fptsolve import InputError
 from fptsolve._validate import show
@@ -64,8 +65,17 @@ def baskets(sheet: Sheet, depth: int | None, skip: int, case_sensitive: bool) ->
     )
 
 
-def triplets(grid: Grid, absent_is_zero: bool, case_sensitive: bool) -> Grid:
-    """From lines of a row, a column and a value, which is 1 where the lines have two cells."""
+def triplets(grid: Grid, fields: Sequence[int] | None, absent_is_zero: bool, case_sensitive: bool) -> Grid:
+    """From lines of a row, a column and a value, which is 1 where the lines have two cells.
+
+    `fields` are the places of those on a line, if they are not the first three.
+    """
+    way_out = ""
+    if fields is None and grid.cells.shape[1] > 3:
+        names = ", ".join(shortened_apart(Names(grid).shown[:20], 30))
+        way_out = f"--columns ROW,COLUMN,VALUE names three others of {names}"
+    elif fields is not None:
+        grid = replace(grid, cells=grid.cells[:, fields])
     width = grid.cells.shape[1]
     if width < 2:
         raise InputError("--layout triplets: expected a row, a column and a value on each line")
@@ -85,10 +95,11 @@ def triplets(grid: Grid, absent_is_zero: bool, case_sensitive: bool) -> Grid:
         other = texts[matrix[rows[at], columns[at]]]
         if cells.meaning(other, case_sensitive) != cells.meaning(texts[values[at]], case_sensitive):
             raise InputError(
-                f"{grid.place(at)}: this row and column come again with the value {show(other)}; keep one"
+                f"{grid.place(at)}: this row and column come again with the value {show(other)}; "
+                + (f"they are a line's first two cells, and {way_out}" if way_out else "keep one")
             )
     if width > 3:
-        notes.append("the first three columns were read as row, column and value, and the others left out")
+        notes.append(f"the first three columns were read as row, column and value; {way_out}".rstrip("; "))
     if absent_is_zero and matrix.min() < 0 and any((cells.truth(t) or cells.number(t)) != 1 for t in given):
         notes.append("cells that no triplet gives were read as 0; --missing ignore makes them cost nothing")
     matrix[matrix < 0] = zero if absent_is_zero else 0

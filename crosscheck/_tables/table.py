@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables.columns import MISSING_LABEL, Column
+from crosscheck._tables import ranks
+from crosscheck._tables.columns import Column
 from crosscheck._tables.names import Names, shortened, shortened_apart
 from crosscheck._tables.sheet import Grid
-from crosscheck._tables.sparse import likely_layout
 from crosscheck._text import printable
 from fptsolve import InputError, Problem, from_dict
 from fptsolve._display import page
-from fptsolve._validate import UNKNOWN, integer, prime, show
+from fptsolve._validate import integer, prime
 from fptsolve._weights import Copies
-
-_ALGEBRAIC = ("low-rank", "boolean-rank", "projective-clustering")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,10 +95,10 @@ class Table:
             kept = parameters.pop("features")
             return keeping(self.problem(name, **parameters), kept)
         data = np.empty((len(self.used), len(self.grid.cells)), np.int32)
-        if name in _ALGEBRAIC:
+        if name in ranks.PROBLEMS:
             size = prime("field", parameters.get("field", 2)) if name == "low-rank" else 2
             for j, column in enumerate(self.used):
-                data[j] = self._as_numbers(column, name, size)[column.symbols]
+                data[j] = ranks.numbers(self, column, name, size)
         else:
             np.stack([column.symbols for column in self.used], out=data)
         masked = np.ma.masked_less(
@@ -110,7 +108,7 @@ class Table:
 
     def values(self, problem: Problem) -> tuple[Mapping[int, str], ...]:
         """For each column, the original value of each symbol that occurs in this table's `problem`."""
-        if problem.name not in _ALGEBRAIC:
+        if problem.name not in ranks.PROBLEMS:
             return tuple(column.labels for column in self.used)
         return tuple(
             {
@@ -120,41 +118,6 @@ class Table:
             }
             for column in self.used
         )
-
-    def _as_numbers(self, column: Column, problem: str, size: int) -> NDArray[np.int32]:
-        """The number for each symbol of a column, and last the one for `UNKNOWN`, which is index -1."""
-        numbers = np.full(max(column.labels, default=0) + 2, UNKNOWN, np.int32)
-        wrong = []
-        for symbol, label in column.labels.items():
-            number = column.number(label)
-            if number is None or not 0 <= number < size:
-                wrong.append(symbol)
-            else:
-                numbers[symbol] = number
-        if wrong:
-            raise self._not_a_number(column, int(np.argmax(np.isin(column.symbols, wrong))), problem, size)
-        return numbers
-
-    def _not_a_number(self, column: Column, row: int, problem: str, size: int) -> InputError:
-        position = column.position + 1
-        name = f" ({shortened(column.name, 40)})" if self.grid.header else ""
-        place = f"{self.grid.place(row)}, column {position}{name}"
-        if column.labels[column.symbols[row]] == MISSING_LABEL:
-            return InputError(
-                f"{place}: {problem} has no category for a missing cell; use --missing ignore or zero"
-            )
-        text = self.grid.texts[self.grid.cells[row, column.position]]
-        allowed = "0 and 1, no and yes, or false and true" if size == 2 else f"the numbers 0..{size - 1}"
-        flag = self.names.flag("--ignore", [column.position])
-        other = "a larger --field" if problem == "low-rank" else "--problem clustering"
-        way_out = f"change the cell, leave the column out with {flag}, or use {other}"
-        if column.is_ticks:
-            way_out = "if it is a tick and an empty cell means 0, use --missing zero"
-        elif layout := likely_layout(self.grid):
-            way_out = layout
-        elif self.grid.cells.shape[1] in (2, 3):
-            way_out += "; for lines of a row, a column and a value, use --layout triplets"
-        return InputError(f"{place}: found {show(text)}, but {problem} takes {allowed}; {way_out}")
 
 
 def keeping(problem: Problem, features: int) -> Problem:

@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -44,7 +43,7 @@ def read_array(content: bytes) -> Sheet:
 
 
 def of_array(array: NDArray[Any], description: str = "NumPy array") -> Sheet:
-    if array.ndim != 2 or array.dtype.kind not in "biufUS":
+    if array.ndim != 2 or array.dtype.kind not in "biufcUS":
         raise InputError(
             f"expected an array of numbers or strings with rows and columns, got shape {array.shape} "
             f"of {array.dtype}; reshape or convert it"
@@ -57,19 +56,6 @@ def of_array(array: NDArray[Any], description: str = "NumPy array") -> Sheet:
     return builder.build(Origin(description, is_matrix=True))
 
 
-def read_matrix_market(content: bytes) -> Sheet:
-    scipy_io = import_extra("scipy.io", "formats")
-    content += b"\n"  # SciPy reads past the end of a last line that has none.
-    with reading_as("Matrix Market", "mend that line"):
-        rows, columns, entries, _, _, symmetry = scipy_io.mminfo(io.BytesIO(content))
-        if not rows * columns or (symmetry != "general" and rows != columns):  # SciPy would crash.
-            raise InputError(f"a {symmetry} matrix of {rows} × {columns} is no table")
-        check_shape(rows, columns)
-        check_size(entries, MAX_CELLS, "cells")
-        matrix = scipy_io.mmread(io.BytesIO(content))
-    return of_array(matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), "Matrix Market")
-
-
 def of_frame(frame: Any) -> Sheet:
     """An index with a name or with words becomes the last columns, so that the others keep their numbers."""
     levels = map(frame.index.get_level_values, range(frame.index.nlevels))
@@ -77,7 +63,7 @@ def of_frame(frame: Any) -> Sheet:
     names = [*frame.columns, *("index" if level.name is None else level.name for level in index)]
     origin = Origin("DataFrame", header=(tuple(map(cells.spell, names)),), index=len(index))
     columns = [*(column for _, column in frame.items()), *(level.to_series() for level in index)]
-    return _of_columns(columns, origin, {})
+    return of_columns(columns, origin, {})
 
 
 def read_parquet(content: bytes) -> Sheet:
@@ -94,44 +80,14 @@ def read_parquet(content: bytes) -> Sheet:
         frame = file.read().to_pandas(integer_object_nulls=True)
         if any(frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
-        return _of_columns(
+        return of_columns(
             [column for _, column in frame.items()],
             Origin("Parquet", header=(tuple(map(str, frame.columns)),)),
             {},
         )
 
 
-def read_labelled(content: bytes, program: str) -> Sheet:
-    """A file of SPSS or Stata. pyreadstat makes the declared missing codes missing."""
-    pyreadstat = import_extra("pyreadstat", "formats")
-    read = pyreadstat.read_sav if program == "SPSS" else pyreadstat.read_dta
-    with reading_as(program):
-        _, about = read(io.BytesIO(content), metadataonly=True)
-        check_shape(about.number_rows or 0, about.number_columns)
-        # A file need not state its length. One row too many is refused as the sheet is built.
-        frame, about = read(io.BytesIO(content), row_limit=MAX_CELLS // about.number_columns + 1)
-    labels = {name: _distinct(own) for name, own in about.variable_value_labels.items()}
-    codes = {j: {v: k for k, v in labels.get(name, {}).items()} for j, name in enumerate(frame.columns)}
-    questions = tuple(label or "" for label in about.column_labels)
-    return _of_columns(
-        [column for _, column in frame.items()],
-        Origin(program, header=(tuple(frame.columns), questions), codes=codes),
-        labels,
-    )
-
-
-def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
-    """Value labels by code. One that would merge with another value, or read as missing, gets its code."""
-    tidy = {cells.spell(code): cells.tidy(label) for code, label in labels.items()}
-    counts = Counter(map(str.casefold, tidy.values()))
-    for code, label in tidy.items():
-        is_other_code = cells.number(label) not in (None, cells.number(code))
-        if counts[label.casefold()] > 1 or cells.is_missing(label) or is_other_code:
-            tidy[code] = f"{label} ({code})".strip()
-    return tidy
-
-
-def _of_columns(columns: Sequence[Any], origin: Origin, labels: Mapping[str, Mapping[str, str]]) -> Sheet:
+def of_columns(columns: Sequence[Any], origin: Origin, labels: Mapping[str, Mapping[str, str]]) -> Sheet:
     """From Series of one length."""
     check_shape(rows := len(columns[0]) if columns else 0, len(columns))
     builder = SheetBuilder()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import cells
+from crosscheck._tables import cells, openpyxl_private
 from crosscheck._tables.sheet import MAX_BYTES, Origin, Sheet, SheetBuilder, check_size
 from crosscheck._tables.typed import reading_as
 from fptsolve import InputError
@@ -30,48 +30,37 @@ def read(content: bytes, sheet: str | None) -> Sheet:
             if not any(name.startswith("xl/") for name in archive.namelist()):
                 raise InputError("this is an .ods file or an archive; save the table as xlsx or CSV")
             check_size(sum(entry.file_size for entry in archive.infolist()), MAX_BYTES, "bytes, unpacked")
-        with closing(_open(content, computed=False)) as workbook:
-            title, notes = _choose(workbook, sheet)
-            merges = _merges(content, workbook[title])
+        notes: set[str] = set()
+        with closing(_open(content, False, notes)) as workbook:
+            title, choice = _choose(workbook, sheet)
+            merges = _merges(openpyxl_private.merged_ranges(content, workbook[title], notes))
             builder = SheetBuilder()
             for line, row in _filled_downwards(_rows(content, workbook[title]), merges):
                 builder.add_rows([row], [line])
-            return builder.build(Origin(f"xlsx, sheet {show(title)}", notes=notes, merges=merges))
+            return builder.build(
+                Origin(f"xlsx, sheet {show(title)}", notes=tuple(notes), merges=merges, choice=choice)
+            )
 
 
-def _open(content: bytes, computed: bool) -> Any:
-    from openpyxl.cell.text import Text
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.xml.constants import SHARED_STRINGS
-    from openpyxl.xml.functions import iterparse
-
-    class Reader(ExcelReader):
-        def read_strings(self) -> None:
-            """With their escapes whole: openpyxl undoes that of the underscore, and no other."""
-            if part := self.package.find(SHARED_STRINGS):
-                for _, node in iterparse(self.archive.open(part.PartName[1:])):
-                    if node.tag.endswith("}si"):
-                        self.shared_strings.append(Text.from_tree(node).content)
-                        node.clear()
-
-    reader = Reader(io.BytesIO(content), read_only=True, data_only=computed)
-    reader.read()
-    for worksheet in reader.wb.worksheets:
+def _open(content: bytes, computed: bool, notes: set[str]) -> Any:
+    workbook = openpyxl_private.load(content, computed, notes)
+    for worksheet in workbook.worksheets:
         worksheet.reset_dimensions()  # Some programs state them wrongly, which would cut the table short.
-    return reader.wb
+    return workbook
 
 
-def _choose(workbook: Any, wanted: str | None) -> tuple[str, tuple[str, ...]]:
+def _choose(workbook: Any, wanted: str | None) -> tuple[str, str]:
+    """The sheet to read, and a word on the others."""
     titles = [worksheet.title for worksheet in workbook.worksheets]
     if wanted is not None:
         if wanted not in titles:
             raise InputError(f"--sheet: no sheet {show(wanted)}; the sheets are {_listed(titles)}")
-        return wanted, ()
+        return wanted, ""
     ranks = {sheet.title: _rank(sheet) for sheet in workbook.worksheets if sheet.sheet_state == "visible"}
     title = max(ranks, key=ranks.__getitem__, default=titles[0])
     others = [other for other, rank in ranks.items() if rank and other != title]
     note = f"only the sheet {show(title)} was read; --sheet chooses {_listed(others)}"
-    return title, (note,) if others else ()
+    return title, note if others else ""
 
 
 def _rank(worksheet: Any) -> int:
@@ -88,7 +77,7 @@ def _rows(content: bytes, worksheet: Any) -> Iterator[tuple[int, list[str]]]:
     @cache
     def computed_rows() -> Iterator[tuple[int, Any]]:
         """The results of formulas, which take a second pass that most workbooks never need."""
-        return enumerate(_open(content, computed=True)[worksheet.title].rows, 1)
+        return enumerate(_open(content, True, set())[worksheet.title].rows, 1)
 
     for line, row in enumerate(worksheet.rows, 1):
         values = [cell.value for cell in row]
@@ -114,18 +103,10 @@ def _unescaped(text: str) -> str:
     return halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def _merges(content: bytes, worksheet: Any) -> list[_Merge]:
-    """openpyxl tells them only of a workbook that it holds in memory whole."""
+def _merges(ranges: set[str]) -> list[_Merge]:
     from openpyxl.utils import range_boundaries
 
-    pattern = re.compile(rb"""mergeCell ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']""")
-    found = set()
-    with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(worksheet._worksheet_path) as part:
-        tail = b""
-        while piece := part.read(2**20):
-            found.update(pattern.findall(tail + piece))
-            tail = piece[-64:]
-    blocks = (range_boundaries(block.decode()) for block in found)
+    blocks = map(range_boundaries, ranges)
     return sorted((top, bottom, left - 1, right - 1) for left, top, right, bottom in blocks)
 
 

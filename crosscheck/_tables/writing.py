@@ -18,6 +18,7 @@ from fptsolve import InputError
 
 _XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 1_048_576, 16_384, 32_767
 _BLOCK_ROWS = 10_000
+_READ_ONLY = re.compile(r"\.(xlsm?|ods|npy|json|html|parquet|gz|zip|bz2|xz|arff|mtx|sav|dta|fasta)")
 
 Added = Mapping[str, Sequence[int | None]]
 """New columns by name. None is an empty cell."""
@@ -26,23 +27,7 @@ Added = Mapping[str, Sequence[int | None]]
 def check_format(path: Path, table: Table) -> None:
     """Refuse a format that cannot hold the table."""
     suffix = path.suffix.lower()
-    if suffix in (
-        ".xls",
-        ".xlsm",
-        ".ods",
-        ".npy",
-        ".json",
-        ".html",
-        ".parquet",
-        ".gz",
-        ".zip",
-        ".bz2",
-        ".xz",
-        ".arff",
-        ".mtx",
-        ".sav",
-        ".dta",
-    ):
+    if _READ_ONLY.fullmatch(suffix):
         raise InputError(f"--output {path}: cannot write {suffix}; end the name in .csv, .tsv or .xlsx")
     rows, columns = table.grid.cells.shape
     if suffix == ".xlsx" and (

@@ -1,15 +1,16 @@
+"""The header rules, as a table of examples. A file that calls for a change to a rule belongs here."""
+
 import random
 
 import pytest
 
+from crosscheck._tables.header import Sign, signs
 from fptsolve import InputError
 
 ZEROS_AND_ONES = "0,1,1,0\n1,1,0,0\n0,0,1,1\n1,0,1,0\n0,1,1,0\n1,1,0,1\n"
 
-
-@pytest.mark.parametrize(
-    "text",
-    [
+EXAMPLES = {
+    "header": [
         "a,b,c,d\n" + ZEROS_AND_ONES,
         "w,x,y,z\n" + ZEROS_AND_ONES,
         "x,y\n0,1\n1,1\n",
@@ -34,29 +35,44 @@ ZEROS_AND_ONES = "0,1,1,0\n1,1,0,0\n0,0,1,1\n1,0,1,0\n0,1,1,0\n1,1,0,1\n"
         "a,b,c\ny,n,y\nn,n,y\ny,y,n\n",
         "A,B,C\na,b,c\nb,b,a\na,c,c\nb,c,a\n",
         "x,y,z\nred,big,old\nred,small,old\nblue,big,new\nblue,small,new\n",
-        "age,sex,smokes,tea\n31,m,yes,tea\n42,f,no,\n31,f,no,tea\n42,m,no,\n",
         "#,q1,q2\n1,y,n\n2,n,n\n",
         "No,q1,q2\n1,y,n\n2,n,n\n",
-        "EU,NA,Asia,Africa\n" + ZEROS_AND_ONES,
+        "id,Apple,Pear\n1,Apple,\n2,,Pear\n3,Apple,Pear\n",
+        "smoker,employed,age\n" + "non-smoker,employed,31\nsmoker,unemployed,45\n" * 3,
+        "0,1\nx,o\no,o\nx,b\n",
     ],
-)
-def test_a_header_is_found(read, text):
-    table = read(text)
-    assert table.grid.header == tuple(text.splitlines()[0].split(","))
-    assert len(table.grid.cells) == text.count("\n") - 1
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
+    "header, with a note": [
+        "age,sex,smokes,tea\n31,m,yes,tea\n42,f,no,\n31,f,no,tea\n42,m,no,\n",
+        "EU,NA,Asia,Africa\n" + ZEROS_AND_ONES,
+        "garden,cellar,region\n" + "garden,No.cellar,north\nNo.garden,cellar,south\n" * 3,
+        "Bus,Bike,region\n" + "Bus,,Rome\n,Bike,Oslo\n" * 3,
+    ],
+    "refused": [
+        "colour,size\nred,big\n",
+        "person,city\nAda,Rome\nBen,Oslo\n",
+        "10,20,30,40\n" + ZEROS_AND_ONES,
+        "x,1,1,0\n" + ZEROS_AND_ONES,
+        "1,2,3,4\n1,1,4,4\n2,2,3,3\n1,2,4,3\n2,1,3,4\n",
+        "0,1,2\n" + "0,1,1\n1,0,0\n" * 5,
+        "a,x\nb,y\nb,y\n",
+        "garden,cellar\n" + "garden,no cellar\nno garden,cellar\ngarden,cellar\n" * 3,
+        "married,employed,region\n" + "married,student,north\nsingle,employed,south\n" * 6,
+        ("party,water,budget\n" + "left,y,n\nright,n,n\n" * 6) * 2,
+    ],
+    "data, with a note": [
+        "0,1,2\n0,1,2\n2,1,0\n",
+        "0,1,2\n0,1,1\n1,0,0\n1,0,2\n",
+        "1,2,3\n4,5,6\n7,8,9\n",
+        "a,b,c\na,b,c\nb,b,a\n",
+        "married,region\n" + "married,north\nsingle,south\n" * 2,
+        "red,big\nblue,small\ngreen,wide\n" * 4,
+    ],
+    "data": [
         ZEROS_AND_ONES,
         "0,1,1\n",
         "1\n",
         "yes,no,yes\n",
         "1\n0\n1\n",
-        "1,2,3\n4,5,6\n7,8,9\n",
-        "0,1,2\n0,1,2\n2,1,0\n",
-        "0,1,2\n0,1,1\n1,0,0\n1,0,2\n",
         "0,1\n1,0\n",
         "9,9,9,9\n" + ZEROS_AND_ONES,
         "?,?,?,?\n" + ZEROS_AND_ONES,
@@ -71,36 +87,36 @@ def test_a_header_is_found(read, text):
         "aardvark,1,0\nbass,0,0\ncrab,1,1\n",
         "red\nblue\nred\n",
         "a,x,p\na,y,q\nb,y,q\n",
-        "a,b,c\na,b,c\nb,b,a\n",
         "1001,5,1\n1002,5,4\n1003,3,1\n",
         "2001,a\n2002,a\n2003,b\n",
         "0.5,1.5\n2.5,3.5\n0.1,0.2\n",
+        "garden,No.cellar,north\n" + "garden,cellar,north\nNo.garden,No.cellar,south\n" * 3,
+        "agree,agree,agree\n" + "not agree,agree,agree\nagree,not agree,not agree\n" * 3,
+        "emu,y,1\n" + "cat,y,1\ndog,n,2\n" * 6,
     ],
-)
-def test_data_is_not_taken_for_a_header(read, text):
-    table = read(text)
-    assert table.grid.header is None
-    assert len(table.grid.cells) == text.count("\n")
+}
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "colour,size\nred,big\n",
-        "person,city\nAda,Rome\nBen,Oslo\n",
-        "10,20,30,40\n" + ZEROS_AND_ONES,
-        "x,1,1,0\n" + ZEROS_AND_ONES,
-        "1,2,3,4\n1,1,4,4\n2,2,3,3\n1,2,4,3\n2,1,3,4\n",
-        "0,1,2\n" + "0,1,1\n1,0,0\n" * 5,
-        "a,x\nb,y\nb,y\n",
-        "id,Apple,Pear\n1,Apple,\n2,,Pear\n3,Apple,Pear\n",
-    ],
-)
-def test_what_cannot_be_told_is_refused_and_the_flags_settle_it(read, text):
-    with pytest.raises(InputError, match=r"line 1: cannot tell .* --header .* --no-header"):
-        read(text)
-    assert len(read(text, header=True).grid.cells) == text.count("\n") - 1
-    assert len(read(text, header=False).grid.cells) == text.count("\n")
+@pytest.mark.parametrize(("expected", "text"), [(key, text) for key in EXAMPLES for text in EXAMPLES[key]])
+def test_the_first_row(read, expected, text):
+    lines = text.splitlines()
+    if expected == "refused":
+        with pytest.raises(InputError, match=r"line 1: cannot tell .* --header .* --no-header"):
+            read(text)
+    else:
+        table, is_header = read(text), expected.startswith("header")
+        assert table.grid.header == (tuple(lines[0].split(",")) if is_header else None)
+        assert len(table.grid.cells) == len(lines) - is_header
+        flag = "say --no-header" if is_header else "say --header"
+        assert any(flag in note for note in table.notes) == expected.endswith("note")
+    if expected not in ("header", "data"):  # The flags settle it.
+        assert len(read(text, header=False).grid.cells) == len(lines)
+        assert read(text, header=True).grid.header == tuple(lines[0].split(","))
+
+
+def test_each_sign_has_an_example():
+    tables = ([line.split(",") for line in text.splitlines()] for own in EXAMPLES.values() for text in own)
+    assert {sign for rows in tables for sign in signs(rows)} == set(Sign)
 
 
 def test_a_header_without_rows_is_refused(read):

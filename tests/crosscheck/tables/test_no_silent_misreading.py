@@ -92,10 +92,6 @@ def test_two_separators_that_both_fit_are_asked_about(read):
         read("yes, often, gladly;a\nyes, often, gladly;b\n")
 
 
-def test_an_unknown_separator_gets_a_note(read):
-    assert noted(read("a:b\na:c\na:b\n"), "one column only")
-
-
 def test_stray_quotes_that_swallow_rows_get_a_note(read):
     assert noted(read('q1,q2,q3\na,"b,c\na,b,c\na,5",c\na,b,c\n'), "line 2: a quoted cell runs over 3 lines")
     assert not noted(read('q1,q2,q3\na,"well,\nno",c\na,b,c\n'), "runs over")

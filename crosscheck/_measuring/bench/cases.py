@@ -35,6 +35,7 @@ class Benchmark:
     x: its place in a sweep, whose later cases are harder.
     group: the cases of a group share a row of the printed table.
     seconds, gap: the target, if it has one, is a gap of at most this share within that time.
+        A share of 1 allows any gap.
     """
 
     suite: str
@@ -50,6 +51,9 @@ class Benchmark:
     @property
     def is_proven(self) -> bool:
         return self.lower is not None and self.lower == self.upper
+
+    def allows(self, gap: float) -> bool:
+        return min(gap, 1) <= self.gap
 
 
 def build(recipe: Mapping[str, Any]) -> Problem:

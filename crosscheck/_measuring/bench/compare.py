@@ -59,9 +59,10 @@ def cell(name: str, runs: Sequence[Measurement]) -> str:
     if len(runs) > 1:
         if len(proofs) == len(runs):
             return f"all in at most {_time(max(proofs))}"
-        gaps = [each.gap for each in runs if each.status == "feasible"]
-        proven = f"{len(proofs)} in at most {_time(max(proofs))}" if proofs else "none proven"
-        return proven + (f", {len(gaps)} with a gap of at most {max(gaps):.1%}" if gaps else "")
+        rest = [each for each in runs if not each.is_proof]
+        gap, seconds = max(each.gap for each in rest), max(each.seconds or 0 for each in rest)
+        proven = f"{len(proofs)} in at most {_time(max(proofs))}; " if proofs else ""
+        return f"{proven}{len(rest)} with a gap of at most {gap:.1%} after at most {_time(seconds)}"
     (run,) = runs
     if run.seconds is None or run.status in ("unsupported", "wrong"):
         return run.status
@@ -70,7 +71,8 @@ def cell(name: str, runs: Sequence[Measurement]) -> str:
     elif run.is_proof or name == KMODES:
         text = f"{run.cost} in {_time(run.seconds)}"
     else:
-        text = f"{_between(run.lower_bound, run.cost) or 'nothing'} after {_time(run.seconds)}"
+        gap = "" if run.cost is None else f" (gap {run.gap:.1%})"
+        text = f"{_between(run.lower_bound, run.cost) or 'nothing'}{gap} after {_time(run.seconds)}"
     return ", ".join(filter(None, [text, run.peak_megabytes and f"{run.peak_megabytes} MB", run.remark]))
 
 

@@ -130,7 +130,7 @@ def _columns(folder: Path) -> Cases:
                 folder, table, problem="feature-selection", k=k, features=kept, target=target, seconds=10
             )
     signal = _made("5 signal columns of 100", data="signal", problem="sparse-clustering", k=3, features=5)
-    yield replace(signal, seconds=5, gap=float(10**6))  # Any gap will do.
+    yield replace(signal, seconds=5, gap=1.0)
 
 
 def _models(folder: Path) -> Cases:

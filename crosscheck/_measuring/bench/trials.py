@@ -97,7 +97,7 @@ def _to_target(case: Benchmark, name: str, most: float) -> tuple[Measurement, li
         nonlocal is_met
         passed = time.perf_counter() - began
         found_after.setdefault(cost, passed)
-        if measure.gap(cost, bound, base) <= case.gap and (cost <= (case.upper or 0) or passed > _TO_FIND):
+        if case.allows(measure.gap(cost, bound, base)) and (cost <= (case.upper or 0) or passed > _TO_FIND):
             is_met = True
             raise KeyboardInterrupt
 
@@ -107,11 +107,9 @@ def _to_target(case: Benchmark, name: str, most: float) -> tuple[Measurement, li
     if result and result.interrupted and not is_met:
         raise KeyboardInterrupt
     misses = []
-    if run.gap > case.gap or (not case.gap and (run.seconds or 0) > seconds):
+    if not case.allows(run.gap) or (not case.gap and (run.seconds or 0) > seconds):
         wanted = f"a gap of {case.gap:.0%}" if case.gap else "a proof"
-        misses.append(
-            f"has {cell(name, [run])} (gap {run.gap:.1%}), for a target of {wanted} in {seconds:g} s"
-        )
+        misses.append(f"has {cell(name, [run])}, for a target of {wanted} in {seconds:g} s")
     if base is not None and case.gap and result and result.solution and run.cost is not None:
         after, best = found_after.get(run.cost, run.seconds or 0), min(run.cost, case.upper or math.inf)
         run = replace(run, remark=f"found after {after:.1f} s")

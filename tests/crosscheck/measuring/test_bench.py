@@ -186,7 +186,8 @@ def test_the_table_has_the_worst_of_each_group_and_every_miss():
     case = replace(TINY, group="a|b")
     runs = [(proof(5, 0.5), []), (proof(5, 2), []), (stopped(9, 10), ["too slow"])]
     assert list(table([Comparison(case, {"auto": run}, misses) for run, misses in runs]))[2:] == [
-        "| a\\|b (3 cases) | 2 in at most 2.00 s, 1 with a gap of at most 10.0% | 2 of 3 |",
+        "| a\\|b (3 cases) | 2 in at most 2.00 s; 1 with a gap of at most 10.0% after at most 1.00 s "
+        "| 2 of 3 |",
         "",
         "Cases measured: 3. `auto` proves 2, in 1.25 s at the median and 2.00 s at most. "
         "Targets met: 2 of 3.",

@@ -128,8 +128,14 @@ def needles(draws: Draws, kind: type[Problem]) -> Outline:
 def square(draws: Draws, kind: type[Problem]) -> Outline:
     """Many distinct rows and many distinct columns, with an optimum that can still be proven."""
     rows, columns = draws.between(34, 48), draws.between(26, 36)
-    texture = Texture(noise=draws.between(1, 8) / 100, strays=rows, copies=3, near=draws.choice([0, 3]))
-    return Outline(rows, columns, draws.choice([2, 2, 3]), draws.between(1, 3), 3, texture)
+    texture = Texture(
+        noise=draws.between(1, 20) / 100,
+        strays=rows,
+        copies=3,
+        rivals=draws.choice([0, 0, 1]),
+        near=draws.choice([0, 3]),
+    )
+    return Outline(rows, columns, draws.choice([2, 2, 3, 3]), draws.between(1, 3), 3, texture)
 
 
 Family = Callable[[Draws, type[Problem]], Outline]

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 
 from tools.faults import power, reach
 from tools.faults.source import PACKAGES
@@ -25,6 +26,9 @@ add("--draw", type=int, default=1, help="the seed of the faults")
 add("--count", type=int, default=200, help="the faults in each package")
 add("--packages", nargs="+", choices=PACKAGES, default=list(PACKAGES))
 add("--cap", type=float, default=math.inf, help="the most CPU seconds for one fault, for a first look")
+add("--minutes", type=float, default=math.inf, help="stop after about so long; 0 only counts what was found")
+add("--jobs", type=int, default=os.cpu_count(), help="processes (default: one a core)")
 
+os.environ["FPTSOLVE_THREADS"] = "1"  # As in a campaign.
 arguments = vars(parser.parse_args())
 raise SystemExit(int(arguments.pop("run")(**arguments)))

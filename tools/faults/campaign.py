@@ -13,7 +13,7 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,22 +27,16 @@ from crosscheck._harness.judging.batching import run_checks
 from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.pool import SolverPool, limits_for
 from crosscheck._solvers.specs import SolverSpec, solver_specs
+from fptsolve._problems import PROBLEMS
 from tools.faults import probes
+from tools.faults.outcomes import Catch
 
 MARKS = np.frombuffer(probes.MARKS, np.uint8)
 
 _NO_CLOCK = 3600.0
-_DEADLOCK_SECONDS = 20
+_DEADLOCK_SECONDS = 10
 """A fault that ruins the heap can leave a solver waiting, which takes no CPU time."""
 _load = cache(SolverSpec.load)
-
-
-class Catch(NamedTuple):
-    """The first finding of a campaign."""
-
-    case: int
-    kind: str
-    message: str
 
 
 class Answer(NamedTuple):
@@ -61,6 +55,10 @@ class Trial:
     subject: Subject
     answers: dict[Any, Answer] = field(default_factory=dict)
 
+    @cached_property
+    def stirred(self) -> frozenset[int]:
+        return frozenset().union(*(answer.stirred for answer in self.answers.values()))
+
     def seconds(self, fault: int) -> float:
         """What the questions took that this fault stirs."""
         return sum(answer.seconds for answer in self.answers.values() if fault in answer.stirred)
@@ -75,7 +73,7 @@ class Campaign(SolverPool):
 
     def __init__(self, seed: int, solvers: Sequence[str] | None = None, *, records: bool = False) -> None:
         super().__init__()
-        self.plan = Plan(seed, solver_specs(solvers))
+        self.plan = Plan(seed, solver_specs(solvers), tuple(PROBLEMS))
         self.solvers = self.plan.solvers
         self.seconds = {solver.name: 0.0 for solver in self.solvers}
         self.ill_typed: set[int] = set()
@@ -91,10 +89,12 @@ class Campaign(SolverPool):
             print(f"FINDING with no fault, in case {index} of seed {self.plan.seed}: {found.message}")
         return None if found else self._trial
 
-    def hunt(self, fault: int, trials: Sequence[Trial], seconds: float = math.inf) -> Catch | None:
-        """Try the cases that a fault stirs again, in a fork with it on, for at most so much CPU time."""
-        if not (trials := [trial for trial in trials if trial.seconds(fault)]):
-            return None
+    def hunt(
+        self, fault: int, trials: Sequence[Trial], seconds: float = math.inf
+    ) -> tuple[Catch | None, int]:
+        """Try these cases again, in a fork with the fault on, for about so much CPU time. Also count them."""
+        if not trials:
+            return None, 0
         gc.freeze()
         reader, writer = os.pipe()
         if not (child := os.fork()):
@@ -103,15 +103,18 @@ class Campaign(SolverPool):
             finally:
                 os._exit(0)
         os.close(writer)
+        heard = []
         with os.fdopen(reader, "rb") as news:
             while news.peek(1):
-                last = pickle.load(news)
+                heard.append(pickle.load(news))
+        last = heard[-1]
         status = os.waitpid(child, 0)[1]
         if isinstance(last, int):
+            if not os.WIFSIGNALED(status):
+                raise AssertionError(f"the harness itself failed, in case {last} with fault {fault}")
             kind = "hang" if os.WTERMSIG(status) in (signal.SIGPROF, signal.SIGALRM) else "crash"
-            assert os.WIFSIGNALED(status), "the harness itself failed"
             last = Catch(last, kind, signal.strsignal(os.WTERMSIG(status)) or "")
-        return last
+        return last, sum(isinstance(each, int) for each in heard)
 
     def _hunt(self, fault: int, trials: Sequence[Trial], seconds: float, writer: int) -> None:
         """Write the index of each case as it begins, and in the end the catch or None."""
@@ -131,9 +134,12 @@ class Campaign(SolverPool):
     def _check(self) -> Catch | None:
         check = CaseCheck(self._trial.subject, self.solvers, self.plan.time_limit)
         run_checks(self, [check], allow_rest=False)
+        catches = []
         for query, fault in check.faults():
-            return Catch(self._trial.index, str(fault.kind), f"{query.solver.name} {fault.message}")
-        return None
+            # The harness's own checks of stopped runs and frontiers report a wrong answer by raising.
+            kind = "false-claim" if "FalseClaim" in fault.message else str(fault.kind)
+            catches.append(Catch(self._trial.index, kind, f"{query.solver.name} {fault.message}"))
+        return max(catches, key=lambda catch: catch.is_wrong_answer, default=None)
 
     def ask(self, solver: SolverSpec, questions: Sequence[Question], limits: Any = None) -> list[Reply]:
         return [Reply(self._answer(solver, question), 0.0, 0.0) for question in questions]

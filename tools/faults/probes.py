@@ -13,7 +13,7 @@ from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic
 
-SIZE = 1 << 16
+SIZE = 1 << 17
 ILL_TYPED = 2
 """The mark of a fault that a type checker would have caught."""
 
@@ -66,9 +66,7 @@ def planted(number: int, right: Callable[..., Any], wrong: Callable[..., Any]) -
 def _same(value: Any, other: Any) -> bool:
     if isinstance(value, np.ndarray):
         return np.array_equal(value, other)
-    return (
-        isinstance(value, int | np.generic) and isinstance(other, int | np.generic) and bool(value == other)
-    )
+    return all(isinstance(each, int | float | np.generic) for each in (value, other)) and bool(value == other)
 
 
 def _entry(builder: Any, table: str, number: Any) -> Any:

@@ -78,11 +78,12 @@ def stale(sites: Sequence[Site], counts: np.ndarray, excepted: Sequence[str]) ->
 def main(seed: int, cases: int) -> int:
     """Each package leaves the campaign once all its sites have been reached."""
     modules, excepted = source.read(), list(source.listed("exceptions.toml")["unreached"])
-    sites = probe(modules, source.left_out())
+    # Which way `auto` and frontiers go depends on the clock, so a run over them would not repeat.
+    sites = probe([each for each in modules if each.package in source.SOLVERS], source.left_out())
     source.install(modules, "reach")
     from tools.faults.campaign import MARKS, Campaign, SolverSpec
 
-    solvers = {package: _SOLVERS.get(package, (package,)) for package in source.PACKAGES}
+    solvers = {package: _SOLVERS.get(package, (package,)) for package in source.SOLVERS}
     campaign = Campaign(seed, [name for names in solvers.values() for name in names])
     print(f"compiled after {time.process_time():.0f} CPU seconds", flush=True)
     counts, lengths = np.zeros(len(MARKS), int), {}
@@ -98,7 +99,7 @@ def main(seed: int, cases: int) -> int:
             campaign.solvers = [SolverSpec(name) for names in solvers.values() for name in names]
             if not solvers:
                 break
-    for package in source.PACKAGES:
+    for package in source.SOLVERS:
         own = [site for site in sites if site.package == package]
         parts = {
             "statements": [site for site in own if site.is_statement],

@@ -12,7 +12,14 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-PACKAGES = {"fpt": "fptsolve/fpt", "search": "fptsolve/search", "dual": "fptsolve/dual", "exact": "exact"}
+SOLVERS = {name: [f"fptsolve/{name}/**/*.py"] for name in ("fpt", "search", "dual")} | {
+    "exact": ["exact/**/*.py"]
+}
+PACKAGES = SOLVERS | {
+    "auto": [f"fptsolve/_solving/{name}.py" for name in ("race", "entrant", "enumeration", "options")],
+    "frontier": [f"crosscheck/_solvers/frontier/{name}.py" for name in ("curve", "points", "tracer")],
+}
+"""The files of each part that gets faults."""
 
 _ALARMS = ("raise AssertionError", "raise RuntimeError", "raise InputError", "raise ValueError")
 _JITS = {"kernel", "step", "inline"}
@@ -126,6 +133,11 @@ class Module:
         self.preamble: list[str] = []
         self.functions = list(self._functions(self.tree.body, ""))
 
+    @property
+    def file(self) -> str:
+        """From the root of the checkout."""
+        return self.path if self.path.startswith(("exact/", "crosscheck/")) else f"fptsolve/{self.path}"
+
     def edit(self, node: ast.AST, change: Callable) -> None:
         self.edits.setdefault(node, []).append(change)
 
@@ -169,9 +181,10 @@ def statements(block: list[ast.stmt]) -> list[ast.stmt]:
 def read() -> list[Module]:
     """Kernels come first in each package, so that edits elsewhere leave their numbers and cache alone."""
     modules = []
-    for place, (package, folder) in enumerate(PACKAGES.items()):
+    for place, (package, patterns) in enumerate(PACKAGES.items()):
         numbers = iter(range(place * _NUMBERS_A_PACKAGE, (place + 1) * _NUMBERS_A_PACKAGE))
-        texts = {path: path.read_text(encoding="utf-8") for path in sorted((ROOT / folder).rglob("*.py"))}
+        paths = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
+        texts = {path: path.read_text(encoding="utf-8") for path in paths}
         for path in sorted(texts, key=lambda path: "_kernels.jit" not in texts[path]):
             name = path.relative_to(ROOT).as_posix().removeprefix("fptsolve/")
             modules.append(Module(package, name, texts[path], numbers))
@@ -191,15 +204,15 @@ def unknown(modules: Sequence[Module], entries: Sequence[str]) -> list[str]:
 
 def install(modules: list[Module], name: str) -> Path:
     """Write the copy to build/faults/NAME, where its compiled kernels are kept, and import from there."""
-    assert "fptsolve" not in sys.modules, "the solvers have been imported already"
+    if "fptsolve" in sys.modules:
+        raise AssertionError("the solvers have been imported already")
     copy = ROOT / "build" / "faults" / name
     for stale in [*copy.rglob("*.py"), *copy.rglob("*.pyc")]:
         stale.unlink()
-    for top in ("fptsolve", "exact"):
+    for top in ("fptsolve", "exact", "crosscheck"):
         shutil.copytree(ROOT / top, copy / top, ignore=shutil.ignore_patterns("*.pyc"), dirs_exist_ok=True)
     for module in modules:
         if module.edits:
-            folder = copy if module.package == "exact" else copy / "fptsolve"
-            (folder / module.path).write_text(module.rewritten(), encoding="utf-8")
+            (copy / module.file).write_text(module.rewritten(), encoding="utf-8")
     sys.path.insert(0, str(copy))
     return copy

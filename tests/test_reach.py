@@ -2,6 +2,7 @@
 
 import ast
 import sys
+import tomllib
 from itertools import count
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 sys.path.append(str(Path(__file__).parents[1]))
 
 from tools.faults import planting, probes, reach, source
+from tools.faults.outcomes import Catch, Outcome, report
 
 SAMPLE = """
 import numba
@@ -95,3 +97,12 @@ def test_the_lists_name_what_is_in_the_solvers_and_give_reasons():
     assert source.unknown(modules, [*source.left_out(), "fpt/gone.py"]) == ["fpt/gone.py"]
     assert all(reason for entries in (*lists.values(), harmless) for reason in entries.values())
     assert len([planting.patch(modules, *each) for each in source.listed("patches.toml").items()]) == 6
+
+
+def test_crashes_and_hangs_count_neither_way_and_an_unjudged_survivor_is_a_miss(module, tmp_path, capsys):
+    faults = [fault for fault, _ in planting.possible([module], ())][:6]
+    catches = [Catch(3, kind, "") for kind in ("false-bound", "crash", "crash", "hang")] + [None, None]
+    found = [(fault, Outcome(9, 4, 1.0, catch)) for fault, catch in zip(faults, catches, strict=True)]
+    assert report(found, ["fpt"], {faults[4].name}, tmp_path / "open.toml") == 0.5
+    assert "| all | 6 | 1 | 2 | 1 | 1 | 1 | 50.0% |" in capsys.readouterr().out
+    assert tomllib.loads((tmp_path / "open.toml").read_text()) == {faults[5].name: ""}

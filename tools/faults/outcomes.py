@@ -42,14 +42,15 @@ def report(
         name, is_labelled = json.dumps(fault.name, ensure_ascii=False), fault.name in harmless
         if catch:
             column = "wrong answer" if catch.is_wrong_answer else catch.kind
-            print(f"{catch.kind}{', though labelled harmless' * is_labelled}: {name}, in case {catch.case}")
+            print(f"{catch.kind}{', though labelled harmless' * is_labelled}: {name}")
+            print(f"    case {catch.case}: {catch.message[:100]}")
         elif (column := "harmless" if is_labelled else "missed") == "missed":
             place = f"{fault.function.module.file}:{fault.line}"
             notes.append(f'# {place}; it met {tried} of the {stirred} cases that it stirs\n{name} = ""\n')
         for title in (fault.function.module.package, "all", *["in kernels"] * fault.function.is_kernel):
             counts[title][column] += 1
     print("| | planted", *_COLUMNS, "score |", sep=" | ")
-    for title, row in counts.items():
+    for title, row in ((title, row) for title, row in counts.items() if row):
         print(
             f"| {title}", row.total(), *(row[column] for column in _COLUMNS), f"{score(row):.1%} |", sep=" | "
         )

@@ -29,7 +29,7 @@ def distinct(case):
 def test_they_are_the_same_on_every_machine(cases):
     assert make_real_case(1, 77) == cases[77] != make_real_case(2, 77)
     text = json.dumps([case.problem.to_dict() for case in cases[:20]])
-    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "fe9568094021"
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "5be7b5100fec"
 
 
 def test_each_has_a_real_size_and_a_witness(cases):

@@ -98,6 +98,7 @@ class _Writer:
                 return
             task, row_of = task.with_columns(~flags, task.column_outliers - dropped)
             rows, columns, fit = rows[_firsts(row_of)], columns[~flags], first_fit(task)
+        rows = np.append(rows, len(self.merging.row_of) + rows)  # With their twins.
 
         def write(*_: int) -> None:
             if rounds.ring is not None:

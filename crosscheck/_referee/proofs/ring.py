@@ -31,17 +31,19 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     bound, aside, side, listed, weights, shares, floors, penalty = fields("proof", proof, *_KEYS)
     require(side in ("columns", "rows"), "side: expected columns or rows")
     by_rows, drops_columns = side == "rows", isinstance(problem, FeatureSelection)
-    listed = numbers("lines", listed, range(problem.data.shape[not by_rows]))
+    table, symbols = _renumbered(problem, deadline)
+    features = problem.features if isinstance(problem, SparseClustering) else len(symbols)
+    has_fees = features < int((symbols > 1).sum())
+    listed = numbers("lines", listed, range(len(table) * (1 + has_fees) if by_rows else len(symbols)))
     weights = numbers("weights", weights, _NUMBERS[1:], len(listed))
     shares, penalty = numbers("shares", shares, _NUMBERS), number("penalty", penalty, _NUMBERS)
     require(len(shares) <= len(listed), "shares: more than there are lines")
     floors = numbers("floors", floors, _NUMBERS, len(listed) - len(shares))
 
-    table, symbols = _renumbered(problem, deadline)
     ceiling, outliers = number("bound", bound, _NUMBERS), min(problem.outliers, table.shape[drops_columns])
     fees = np.zeros(len(symbols), np.int64)
-    if isinstance(problem, SparseClustering) and problem.features < int((symbols > 1).sum()):
-        fees, outliers, drops_columns = (table < 1).sum(axis=0), len(symbols) - problem.features, True
+    if has_fees:
+        fees, outliers, drops_columns = (table < 1).sum(axis=0), len(symbols) - features, True
         ceiling += int(fees.sum()) - outliers * len(table)
     remains = np.ones(len(symbols), bool)
     if aside is not None:
@@ -50,13 +52,14 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     if ceiling <= 0:
         return 0
     require(remains.any(), "aside: no column remains")
-    require(not (by_rows and fees.any()), "side: expected columns, since they have fees")
     require(by_rows or remains[listed].all(), "lines: a column that is set aside")
 
     drops, spares = (outliers, 0) if by_rows != drops_columns else (0, outliers)
     require(not (drops and floors), "floors: there can be no tail where lines may be dropped")
     relations = list(getattr(problem, "relations", ()))
     entries = table[:, remains] if by_rows else table.T
+    if by_rows and has_fees:  # The twins. No center holds this symbol.
+        entries = np.vstack([entries, np.where(entries < 1, symbols.max(), UNKNOWN)])
     _check_weights(tagged(entries, [] if by_rows else relations), listed, weights, drops)
     due = max(0, ceiling - [*floors, 0][0]) + penalty * drops
     require(sum(shares) == due <= 2**60, f"shares: they add up to {sum(shares)}, and must to {due} <= 2^60")
@@ -75,6 +78,8 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
         spares,
         deadline,
     )
+    if by_rows:
+        lines.options[np.array(listed) >= len(table)] = 1  # A twin's.
     with deadline.pool() as pool:
         trees = _trees(lines, shares, floors, ceiling, penalty)
         return sum(walked.nodes for walked in walk_all(trees, pool, deadline))

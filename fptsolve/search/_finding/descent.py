@@ -256,6 +256,8 @@ def wander(
         if idle != KICKED:
             _move_columns(table, now, scratch, idle)
         cost = _move_rows(table, now, scratch, below(seed, 2) if idle == KICKED else idle)
+        if raised(scratch.stop) and totals[BEST] < NONE:  # The pass was cut short, so its cost is false.
+            break
         if idle == KICKED and table.column_outliers:  # The kick may have left any columns kept.
             cost = NONE
         totals[COST], totals[IDLE] = cost, idle + 1 if cost == totals[COST] else 0
@@ -263,7 +265,7 @@ def wander(
             totals[BEST] = cost
             _copy(now.whole, best, len(best))
         if totals[IDLE] == 2 or not cost:
-            if totals[BEST] <= enough or totals[WORK] >= effort or raised(scratch.stop):
+            if totals[BEST] <= enough or totals[WORK] >= effort:
                 break
             temperature = heat * math.sqrt(totals[BEST]) * (1 - totals[WORK] / effort)
             accepted = cost - totals[ACCEPTED] <= -temperature * math.log(1 - uniform(seed))

@@ -20,6 +20,14 @@ from fptsolve.search._proving.walks import Forecast, forecast
 
 def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
     """Shares near what each line costs in `fit`, and a penalty near the cost of its cheapest outlier."""
+    if side.has_twins:  # What a row and its twin pay largely cancels out, so they stand together.
+        rows = len(fit.row_costs)
+        twins, pairs = np.divmod(side.sources[order], rows)
+        places = np.zeros(rows, np.int64)
+        places[pairs] = np.arange(len(order))
+        order = order[np.lexsort((-twins, places[pairs]))]
+        paid = np.append(0 * fit.row_costs, fit.row_costs + (side.task.data[rows:] >= 0) @ fit.kept_columns)
+        return Ring(side, order, (paid[side.sources] * side.tree.weights + 1e-9)[order])
     costs, weights = (fit.row_costs if side.by_rows else fit.column_costs)[side.sources], side.tree.weights
     penalty = 0.0
     if side.tree.line_outliers:

@@ -1,6 +1,6 @@
 """The two trees of a task: one branches on its columns and the other on its rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from fptsolve.search._proving.circuit import circuit
 from fptsolve.search._proving.kernels.children import CURSOR
 from fptsolve.search._proving.kernels.node import FACTS, LEAST, TOTALS
 from fptsolve.search._proving.kernels.spelling import FIELDS, MASKS
-from fptsolve.search._proving.layout import Layout, column_layout, row_layout
+from fptsolve.search._proving.layout import Layout, Menu, column_layout, row_layout
 from fptsolve.search._proving.packing import aligned, pack_free_lines, right_slots
 from fptsolve.search._proving.symmetry import symmetry_masks
 
@@ -24,7 +24,7 @@ from fptsolve.search._proving.symmetry import symmetry_masks
 class Side:
     by_rows: bool
     task: Task
-    """Transposed if need be, so that the lines are its rows."""
+    """Transposed if need be, so that the lines are its rows. With fees, the rows' twins follow the rows."""
     tree: Tree
     sources: Ints
     """The row of `task` behind each line."""
@@ -34,6 +34,10 @@ class Side:
     """option × group, if they are listed."""
     node_vectors: int
     cursor_numbers: int
+
+    @property
+    def has_twins(self) -> bool:
+        return self.by_rows and self.task.has_fees
 
     @cached_property
     def node_work(self) -> int:
@@ -83,7 +87,8 @@ class Side:
         types = np.zeros((meanings.shape[1], len(kept)), np.int64)
         types[:, self.sources[used]] = meanings.T
         np.add.at(kept, self.sources[used], self.tree.weights[used])
-        return types[0] if self.by_rows else types, kept
+        rows = len(kept) // (1 + self.has_twins)
+        return (types[0, :rows], kept[:rows]) if self.by_rows else (types, kept)
 
     def keeps_copies_together(self, options: Ints) -> bool:
         """Whether the parts of each split line that are kept all take one option."""
@@ -105,11 +110,14 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     """None if it is too large to build."""
     task = book.task if by_rows else book.task.transposed()
     layout = (row_layout if by_rows else column_layout)(book) if len(task.data) <= KNOBS.most_lines else None
-    if layout is None or (by_rows and task.has_fees):  # A fee belongs to no row, so no share could cover it.
+    if layout is None:
         return None
-    # A line is left out if some option costs it nothing whatever the other side does.
+    if by_rows and task.has_fees:
+        task, layout = _with_fee_rows(task, layout)
+    # A line is left out if some option costs it nothing whatever the other side does. With fees all
+    # stay: a proof's checker may call another of two equally common symbols 0, and so get other twins.
     fees = np.zeros(len(task.data), np.int64) if by_rows else book.task.fees
-    costly = np.flatnonzero((task.data.max(axis=1) >= (1 if layout.has_plain_option else 0)) | (fees > 0))
+    costly = np.flatnonzero((task.data.max(axis=1) >= (1 if layout.has_plain_option else 0)) | task.has_fees)
     sources, weights = _split_lines(costly, task.row_weights, task.row_outliers)
     positions, shifts = pack_free_lines(task.column_weights[layout.sources])
     planes, slot_count = int(weights.sum()).bit_length(), 1 + len(layout.predicted)
@@ -145,6 +153,21 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
     )
     meanings = np.concatenate([menu.meanings for menu in layout.menus])
     return Side(by_rows, task, tree, sources, masses, meanings, node_vectors, CURSOR + numbers)
+
+
+def _with_fee_rows(task: Task, layout: Layout) -> tuple[Task, Layout]:
+    """A share can only cover what some line pays, so each row gets a twin that pays its part of the fees.
+
+    The twin has a symbol that no center holds wherever the row's entry is 0 or unknown, and is unknown
+    elsewhere. So its cluster does not matter, and it has one option, which keeps every symmetry.
+    """
+    twins = np.where(task.data > 0, -1, len(layout.predicted)).astype(np.int32)
+    menu = layout.menus[0]
+    menus = [menu, Menu(menu.slots[:1], 0 * menu.gives[:1], menu.meanings[:1])]
+    return (
+        replace(task, data=np.vstack([task.data, twins]), row_weights=np.tile(task.row_weights, 2)),
+        replace(layout, menus=menus, menu_of=np.repeat([0, 1], len(twins))),
+    )
 
 
 def _tables(

@@ -17,6 +17,8 @@ from fptsolve.search._proving.ring import Floats, Ring
 from fptsolve.search._proving.sides import Side
 
 _ENDLESS = 1e200
+_UNSEEN = 1000.0
+"""The tree is taken for this many times the work of a sample that gave up."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) 
         room = np.empty((width, 4), np.int64), np.zeros(2 * width), np.empty((2 * width, 3), np.int64)
         found = pressures[n], sizes[n]
         if not sample(side.tree, routes[starts[n]], nodes, *room, *found, strata, until, state, pool.stop):
-            pressures[n, -1, 0] = _ENDLESS
+            pressures[n, -1, 0] += _UNSEEN * until
         return Slice(int(nodes.totals[WORK]), True, None)
 
     at_once = max(2, min(KNOBS.wave * KNOBS.slice_work, int(min(pool.work_left, NONE))) // usual)

@@ -43,7 +43,7 @@ def plan(rng, problem, bound, side, most_floor=0):
     is_dropped = (side == "rows") != (problem.name == "feature-selection")
     drops = min(problem.outliers, problem.data.shape[side == "columns"]) * is_dropped
     unused, fees = selection(problem)
-    drops += unused
+    drops += unused * (side == "columns")
     lines = list(map(tuple, (problem.data if side == "rows" else problem.data.T).tolist()))
     if side == "columns" and hasattr(problem, "relations"):
         lines = list(zip(lines, problem.relations, strict=True))
@@ -53,6 +53,8 @@ def plan(rng, problem, bound, side, most_floor=0):
         while left:
             parts.append((lines.index(line), min(weight, left)))
             left, weight = left - min(weight, left), 2 * weight
+    if unused and side == "rows":
+        parts += [(len(lines) + line, weight) for line, weight in parts]
     rng.shuffle(parts)
     floors = sorted(
         (rng.randint(0, most_floor) for _ in range(0 if drops else rng.randrange(len(parts)))), reverse=True
@@ -70,10 +72,6 @@ def test_any_plan_proves_the_optimum_and_none_proves_more(name, side, solved, mo
     rng = random.Random(0)
     for n, (problem, result) in enumerate(solved(name, 25)):
         monkeypatch.setattr(walking, "SLICE", 500 if n % 5 == 0 else 10**7)
-        if side == "rows" and selection(problem)[0]:
-            with pytest.raises(Rejected, match="fees"):
-                ring.check(problem, plan(rng, problem, result.cost + 1, side), ALONE)
-            continue
         assert passes(problem, plan(rng, problem, result.cost, side)), problem
         for floor in 0, 1, result.cost + 1:
             assert not passes(problem, plan(rng, problem, result.cost + 1, side, floor)), problem

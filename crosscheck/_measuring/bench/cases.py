@@ -105,7 +105,7 @@ def on_table(folder: Path, row: Row, **more: Any) -> Benchmark:
     cells = {key: value for key, value in {**row, **more}.items() if str(value).strip()}
     sizes = {key: int(cells[key]) for key in _SIZES if key in cells}
     lower, upper = (int(cells[key]) if key in cells else None for key in ("lower", "upper"))
-    recipe = {key: cells[key] for key in _READING if key in cells} | sizes
+    recipe: dict[str, Any] = {key: cells[key] for key in _READING if key in cells} | sizes
     recipe |= {"file": str(folder / row["file"]), "problem": cells.get("problem", "")}
     recipe["ignore"] = [int(number) for number in row["ignore"].split()]
     if "header_rows" in cells:

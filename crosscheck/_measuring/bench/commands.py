@@ -47,16 +47,19 @@ def campaign(case: Benchmark, settings: Settings) -> Comparison:
     chosen = ["--solvers", ",".join(settings.solvers)] if settings.solvers else []
     words = ["run", "--seed", "1", "--time", str(settings.limit), "--json", *chosen]
     with tempfile.TemporaryDirectory() as folder:
+        _timed(folder, "-m", "crosscheck", "prepare")
         run, output = _timed(folder, "-m", "crosscheck", *words)
     found = json.loads(output or "{}")
     if found.get("findings"):
         run = replace(run, reason=f"it has findings; to see them, run: crosscheck {' '.join(words)}")
     elif cases := found.get("cases"):
+        real = found["real_size"]
         solving = sum(solver["seconds"] for solver in found["solvers"].values())
         remark = (
             f"{cases} cases, {cases / found['seconds']:.1f} a second, "
             f"{1000 * solving / (1 - found['harness_share']) / cases:.0f} ms of CPU each, "
-            f"{found['harness_share']:.0%} of that in the harness, {found['compared'] / cases:.1%} compared"
+            f"{found['harness_share']:.0%} of that in the harness, {found['compared'] / cases:.1%} compared, "
+            f"{real['two_proofs']} of the {real['cases']} of real size with two proofs"
         )
         run = replace(run, remark=remark)
     return Comparison(case, {"run": run})

@@ -71,9 +71,10 @@ def cell(name: str, runs: Sequence[Measurement]) -> str:
     elif run.is_proof or name == KMODES:
         text = f"{run.cost} in {_time(run.seconds)}"
     else:
-        gap = "" if run.cost is None else f" (gap {run.gap:.1%})"
-        text = f"{_between(run.lower_bound, run.cost) or 'nothing'}{gap} after {_time(run.seconds)}"
-    return ", ".join(filter(None, [text, run.peak_megabytes and f"{run.peak_megabytes} MB", run.remark]))
+        share = "" if run.cost is None else f" (gap {run.gap:.1%})"
+        text = f"{_between(run.lower_bound, run.cost) or 'nothing'}{share} after {_time(run.seconds)}"
+    memory = f"{run.peak_megabytes} MB" if run.peak_megabytes else None
+    return ", ".join(filter(None, [text, memory, run.remark]))
 
 
 def table(comparisons: Sequence[Comparison], shown: Sequence[str] = ()) -> Iterator[str]:

@@ -70,6 +70,8 @@ def solved(problem: Problem, name: str, limit: float, **options: Any) -> tuple[M
         result = _kmodes(problem) if name == KMODES else crosscheck.solve(problem, name, limit, **options)
     except registry.WrongAnswerError as error:
         return Measurement("wrong", reason=str(error)), None
+    except Exception as error:  # It is shown as a fault, and the other cases still run.
+        return Measurement("failed", reason=f"{type(error).__name__}: {error}"), None
     seconds = time.perf_counter() - began
     if result.interrupted and not options:
         raise KeyboardInterrupt

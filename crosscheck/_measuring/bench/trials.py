@@ -90,7 +90,7 @@ def to_target(case: Benchmark, settings: Settings) -> Comparison:
 
 def _to_target(case: Benchmark, name: str, most: float) -> tuple[Measurement, list[str]]:
     problem, seconds = build(case.recipe), case.seconds or most
-    base, found_after, is_met = measure.one_cluster(problem), {}, False
+    base, found_after, is_met = measure.one_cluster(problem), dict[int, float](), False
     measure.prepare(name)
 
     def watch(cost: int, bound: int) -> None:
@@ -111,7 +111,7 @@ def _to_target(case: Benchmark, name: str, most: float) -> tuple[Measurement, li
         wanted = f"a gap of {case.gap:.0%}" if case.gap else "a proof"
         misses.append(f"has {cell(name, [run])}, for a target of {wanted} in {seconds:g} s")
     if base is not None and case.gap and result and result.solution and run.cost is not None:
-        after, best = found_after.get(run.cost, run.seconds or 0), min(run.cost, case.upper or math.inf)
+        after, best = found_after.get(run.cost, run.seconds or 0), min(run.cost, case.upper or run.cost)
         run = replace(run, remark=f"found after {after:.1f} s")
         if after > _TO_FIND or run.cost > best:
             misses.append(f"found {run.cost} after {after:.1f} s, for a target of {best} in {_TO_FIND:g} s")

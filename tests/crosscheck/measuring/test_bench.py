@@ -14,6 +14,7 @@ from crosscheck._measuring.bench.compare import Comparison, table
 from crosscheck._measuring.bench.measure import Measurement
 from crosscheck._measuring.bench.suites import SUITES, sample
 from crosscheck._measuring.bench.trials import Settings
+from crosscheck._solvers.registry import WrongAnswerError
 from fptsolve import Result, Solution, fpt
 
 HEADER = "file,ignore,missing,problem,k,rank,outliers,lower,upper,source\n"
@@ -224,3 +225,15 @@ def test_bad_input(data, capsys, words, known, message):
     (data / "known.csv").write_text(known)
     assert main(["bench", "--data", str(data), *words]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("error", "status"), [(WrongAnswerError, "wrong"), (AssertionError, "failed")])
+def test_a_solver_that_raises_is_a_fault(monkeypatch, error, status):
+    def solve(*_):
+        raise error("no")
+
+    measure.prepare("brute")
+    monkeypatch.setattr(crosscheck, "solve", solve, raising=False)
+    comparison = trials.side_by_side(TINY, Settings(["brute"], 1))
+    assert comparison.measurements["brute"].status == status
+    assert comparison.faults[0].endswith("no")

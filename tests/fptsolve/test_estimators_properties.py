@@ -4,15 +4,24 @@ import math
 import warnings
 from fractions import Fraction
 from itertools import combinations, product
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from fptsolve import Result, Solution
 from fptsolve._nearest import assign
 from fptsolve._weights import as_copies
-from fptsolve.estimators import BooleanFactorization, FeatureSelector, GFFactorization, KModes, SparseKModes
+from fptsolve.estimators import (
+    BooleanFactorization,
+    FeatureSelector,
+    GFFactorization,
+    KModes,
+    SparseKModes,
+    _base,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 seeded = settings(derandomize=True, deadline=None, max_examples=100, database=None)
@@ -92,10 +101,29 @@ def test_k_modes(table, k, outliers):
     assert sum(weights[i] for i in model.outliers_) <= outliers
     check_labels(model, rows, weights)
     costs = model.transform(rows).min(axis=1).tolist()
+    assert all(costs[i] for i in model.outliers_)
     assert model.score(rows, sample_weight=list(map(float, weights))) == pytest.approx(-total(costs, weights))
     check_claims(
         model, weights, total(costs, weights, outliers), least(rows, weights, vectors(rows, k), outliers)
     )
+
+
+@seeded
+@given(st.integers(0, 10**6), st.integers(0, 3))
+def test_k_modes_makes_a_sound_fit_of_whatever_a_stopped_search_gives(seed, outliers):
+    """Such centers often lose all their rows, to other centers or to the outliers."""
+    random = np.random.default_rng(seed)
+    rows, centers = [[0] * 3, [1] * 3, *random.integers(0, 2, (5, 3)).tolist()], random.integers(0, 2, (6, 3))
+
+    def stopped(problem, *_, **__):
+        solution = Solution(labels=np.arange(len(problem.data)), centers=np.resize(centers, (7, 3)))
+        return Result("feasible", cost=21, solution=solution)
+
+    with mock.patch.object(_base, "solve", stopped):
+        model = KModes(7, n_outliers=outliers).fit(rows)
+    kept = np.delete(np.arange(len(rows)), model.outliers_)
+    assert model.labels_[kept].tolist() == model.predict(rows)[kept].tolist()
+    assert model.cost_ == np.array(check_labels(model, rows, [1] * 7))[kept].sum()
 
 
 @seeded

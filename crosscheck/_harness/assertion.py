@@ -53,7 +53,7 @@ def assert_correct(
         against: the solvers to compare it with.
         out: a directory in which findings are saved, and from which saved ones run first.
         rows, columns, k, rank, outliers, alphabet: every question keeps to these, each 3, "2-5" or (2, 5).
-        unknown: whether entries may be unknown.
+        unknown: whether entries may be missing.
         degenerate: whether k may be above the distinct rows, a rank above a side, or all entries the same.
         require_answers: the least share of the cases that `solver` must answer.
         max_gap: how far above the optimum a solution may be: 2 entries, or "5%". Without it a heuristic
@@ -72,9 +72,15 @@ def assert_correct(
     if not isinstance(require_answers, int | float) or not 0 <= require_answers <= 1:
         raise InputError(f"require_answers: expected a share from 0 to 1, got {show(require_answers)}")
     ranges = Ranges.parse(
-        rows=rows, columns=columns, k=k, rank=rank, outliers=outliers, alphabet=alphabet, unknown=unknown
+        rows=rows,
+        columns=columns,
+        k=k,
+        rank=rank,
+        outliers=outliers,
+        alphabet=alphabet,
+        unknown=unknown,
+        degenerate=degenerate,
     )
-    ranges = ranges if degenerate else Ranges.from_dict(ranges.to_dict() | {"degenerate": False})
     chosen = default_problems(solvers, ranges) if problems is None else known_problems(_names(problems))
     plan = Plan(seed, solvers, chosen, integer("cases", cases, least=1), time_limit, ranges=ranges)
     plan = plan.replace(max_gap=max_gap)

@@ -9,7 +9,7 @@ from crosscheck._solvers.answers import BadOutput, BareClaim, as_result
 from crosscheck._solvers.conventions import Conventions
 from fptsolve import InputError, Problem, Result, Status
 
-_NUMBER = r"[-+]?(?:[0-9]{1,30}\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+_NUMBER = r"[-+]?(?:[0-9]{1,30}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _WORDS = {"yes": True, "true": True, "no": False, "false": False}
 _SHOWN = 200
 

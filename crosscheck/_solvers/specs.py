@@ -116,7 +116,8 @@ class SolverSpec:
     def from_dict(cls, document: object) -> Self:
         keys = ("name", "command", "maxsat_format", "conventions")
         values = validate.keys("solver", document, keys, required=("name",))
-        return cls(**values | {"conventions": Conventions.from_dict(values.get("conventions", {}))})
+        values["conventions"] = Conventions.from_dict(values.get("conventions", {}))
+        return cls(**values)
 
     def _program(self) -> str:
         try:

@@ -7,13 +7,12 @@ Each step runs the very lines of the script, so the script does what it says.
 import platform
 import time
 from collections.abc import Iterator, Mapping
+from importlib import metadata
 from itertools import permutations
 from typing import Any, NamedTuple
 
-import ortools
-from google.protobuf import text_format
-from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import CpModelProto
 
 from exact._reducing import reduced, with_each_changed, with_fewer
 
@@ -21,6 +20,7 @@ Terms = tuple[tuple[int, int], ...]
 """Pairs of a literal (a variable's index, or `~index`) and a weight."""
 
 _PLAIN = ("num_workers: 1", "cp_model_presolve: false", "symmetry_level: 0")
+_KINDS = ("bool_or", "exactly_one", "linear", "lin_max")
 _SECONDS_A_CALL = 2.0
 _FEW = 16
 """Variables are merged, pair by pair, once there are no more than this."""
@@ -79,7 +79,7 @@ def reduced_script(model: str, parameters: str, end: float) -> str | None:
     values, actual = fault
     names = _names(call)
     return _SCRIPT.format(
-        version=ortools.__version__,
+        version=metadata.version("ortools"),
         python=platform.python_version(),
         cost=_total(call.objective, values),
         solution=", ".join(f"{names[variable]} = {value}" for variable, value in values.items() if value)
@@ -91,13 +91,15 @@ def reduced_script(model: str, parameters: str, end: float) -> str | None:
 
 
 def _parsed(model: str, parameters: str) -> Call:
-    proto = text_format.Parse(model, cp_model_pb2.CpModelProto())
+    proto = CpModelProto()
+    proto.parse_text_format(model)
 
     def terms(linear: Any) -> Terms:
         return tuple(zip(linear.vars, linear.coeffs, strict=True))
 
     def constraint(given: Any) -> Constraint:
-        body = getattr(given, kind := given.WhichOneof("constraint"))
+        kind = next(kind for kind in _KINDS if getattr(given, f"has_{kind}")())
+        body = getattr(given, kind)
         if kind == "lin_max":
             return Constraint(kind, tuple(map(terms, (body.target, *body.exprs))))
         if kind == "linear":
@@ -111,7 +113,7 @@ def _parsed(model: str, parameters: str) -> Call:
         Constraint("strategy", (tuple((x if sign > 0 else ~x, 1) for x, sign in o),)) for o in orders
     ]
     return Call(
-        tuple((variable.domain[0], variable.domain[-1]) for variable in proto.variables),
+        tuple((variable.domain[0], variable.domain[1]) for variable in proto.variables),
         (*map(constraint, proto.constraints), *strategies),
         terms(proto.objective),
         tuple(proto.objective.domain),

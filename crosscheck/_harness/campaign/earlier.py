@@ -48,4 +48,4 @@ def _is_same_crash(old: Finding, new: Finding) -> bool:
     if first.startswith("raised"):  # An exception's cause has only grown, but for a MaxSAT program's.
         is_grown = new.fault.cause.startswith(old.fault.cause.removeprefix("crash, "))
         return (is_grown and not new.solver.command) or masked(first) in masked(new.fault.message)
-    return new.fault.message.startswith(first) and masked("".join(rest[-1:])) in masked(new.log or "")
+    return new.fault.message.startswith(first) and masked("".join(rest[-1:])) in masked((new.log or "")[-2000:])

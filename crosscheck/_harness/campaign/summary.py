@@ -49,10 +49,10 @@ def summarise(
             shrunk = {
                 key: value
                 for key, value in describe(example, 1, None, plan).items()
-                if key in ("instance", "answers", "recounts")
+                if key in ("instance", "evidence", "answers", "recounts")
             }
-            path = store and str(store.gap_path(name, "shrunk"))
-            row["gap"]["shrunk"] = shrunk | {"path": path, "seed": example.options.get("seed")}
+            where = store and str(store.gap_path(name, "shrunk"))
+            row["gap"]["shrunk"] = shrunk | {"path": where, "seed": example.options.get("seed")}
     is_conclusive = tally.total("compared") and not too_few
     verdict = "findings" if findings else "clean" if is_conclusive else "inconclusive"
     return {

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-from crosscheck._cases import Case, case_from, exhaustive_cases, make_case, make_real_case
+from crosscheck._cases import Case, campaign_case, case_from, exhaustive_cases
 from crosscheck._harness.campaign.plan import Plan
 from crosscheck._harness.campaign.tally import MICROSECONDS, Tally
 from crosscheck._harness.findings.finding import Finding, Key, Origin, answer_to_dict
@@ -21,8 +21,6 @@ from crosscheck._harness.judging.check import CaseCheck, Subject
 from crosscheck._harness.judging.evidence import Kind, Proof, Witness
 from crosscheck._harness.judging.pool import SolverPool, limits_for
 
-_PERIOD, _REAL_SIZE_AT = 41, 20
-"""So real-size cases take about a third of the time. The period is prime: no problem loses its turns."""
 _BATCH_SECONDS = 1.0
 """A batch hands back its remaining cases after this long, so that slow ones spread over the workers."""
 _SWEEP_WINDOW = 8192
@@ -157,9 +155,7 @@ def _case(plan: Plan, index: int) -> Case | None:
         return _SWEEP.case(plan, index)
     if plan.sources:
         return case_from(plan.sources, plan.seed, index, plan.problems, plan.ranges)
-    is_real = index % _PERIOD == _REAL_SIZE_AT
-    real = make_real_case(plan.seed, index, plan.problems, plan.ranges) if is_real else None
-    return real or make_case(plan.seed, index, plan.problems, plan.ranges)
+    return campaign_case(plan.seed, index, plan.problems, plan.ranges)
 
 
 def _subject(pool: SolverPool, plan: Plan, index: int, case: Case) -> Subject:

@@ -107,7 +107,7 @@ class Finding:
             or self.problem.name not in PAPER_PROBLEMS
             or (_is_crash(self.fault) and not self.has_old_cause)
         )
-        return {
+        document: dict[str, Any] = {
             "format": 3 if is_3 else 2 if newer else 1,
             "solver": self.solver.name,
             "command": self.solver.command,
@@ -125,6 +125,7 @@ class Finding:
             "origin": dataclasses.asdict(self.origin),
             "versions": _versions(),
         }
+        return document
 
     @classmethod
     def from_dict(cls, document: object) -> Self:

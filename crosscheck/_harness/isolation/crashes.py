@@ -20,8 +20,8 @@ _LINES_READ = 2000
 _LINES_SHOWN = 6
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_FOLDERS = re.compile(r"(?<![\w)\]])(?:[\w.~+-]*/+)+(?=[\w+-]+\.\w)")
-_PLACE = r"[\w.+-]+\.[A-Za-z]\w*:\d+"
+_FOLDERS = re.compile(r"(?<![\w)\].~+/-])(?:[\w.~+-]*/)+(?=[\w+-]+\.\w)")
+_PLACE = r"(?<![\w.+-])[\w.+-]+\.[A-Za-z]\w*:\d+"
 _NUMBERS = re.compile(rf"({_PLACE})(?::\d+)?|-?(?<![\w.])\w*\d[\w.]*(?:[\s,;:\[\]()-]+\d[\w.]*)*")
 _COMPLAINT = re.compile(
     r"(?im)^.*(?:error|fatal|fail|abort|exception|panic|assert|invalid|corrupt|free\(\)).*$"
@@ -163,7 +163,7 @@ def _said(match: re.Match[str], _: str) -> str:
 
 _REPORTS: Sequence[tuple[str, Callable[[re.Match[str], str], str]]] = (
     # In order of trust: a wrapper's traceback, or a warning that stopped nothing, may stand beside the cause.
-    (r"(\S+:\d+: .*Assertion .* failed)", _verbatim),  # glibc
+    (r"(?<!\S)(\S+:\d+: .*Assertion .* failed)", _verbatim),  # glibc
     (r"^(Assertion failed: .*(?:line |: )\d+.*)", _verbatim),  # musl, macOS
     (r"(?:ERROR|WARNING): (\w+Sanitizer: .*?)(?: on | \(|:|$)", _with_frame),
     (rf"(panicked at) (?:'.*', )?\S*?({_PLACE})", _said),  # Rust

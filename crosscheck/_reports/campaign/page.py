@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from crosscheck._cases import DESCRIPTIONS
 from crosscheck._reports import html, words
 from crosscheck._reports.campaign import text
 from crosscheck._reports.html import Content, Markup, tag
@@ -13,7 +14,7 @@ from crosscheck._reports.html import Content, Markup, tag
 Document = Mapping[str, Any]
 
 _TONES = {"clean": "good", "findings": "bad"}
-_KINDS = {"relations": "metamorphic relations"}  # A group of tags is called "relations" too.
+_KINDS = {"families": "Families", "relations": "Related instances"}
 _MAX_CHARACTERS = 4000
 _MAX_PART = 400
 _MAX_MATRIX = 30
@@ -170,7 +171,7 @@ def _gaps(solvers: Mapping[str, Document]) -> Content:
     caption = "The excess over the optimum, in the cases where that is proven."
     examples = [
         [
-            tag("h3", "", f"A poor case of {name}, shrunk: {_parameters(case['instance'])}"),
+            tag("h3", "", f"{name}: {text.shrunk_case(tally['gap'])} ({_parameters(case['instance'])})"),
             tag(
                 "div",
                 "beside",
@@ -215,23 +216,21 @@ def _natural(name: str) -> str:
 
 
 def _coverage(coverage: Mapping[str, Mapping[str, int]], cases: int) -> Markup:
-    groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
-    for kind, counts in coverage.items():
-        for name, count in sorted(counts.items(), key=lambda item: _natural(item[0])):
-            group, _, value = name.rpartition(": ")  # A tag reads "group: value".
-            groups[group or _KINDS.get(kind, kind)][value] = count
-    tables = (
-        tag(
-            "div",
-            "",
-            html.table(
-                [group, ""],
-                ([name, html.bar(count, count, max(cases, count))] for name, count in counts.items()),
-                "<<",
-            ),
+    def bar(count: int) -> Markup:
+        return html.bar(count, count, max(cases, count))
+
+    groups: defaultdict[str, list[list[Content]]] = defaultdict(list)
+    for name, count in sorted(coverage["tags"].items(), key=lambda item: _natural(item[0])):
+        group, _, value = name.rpartition(": ")  # A tag reads "group: value".
+        groups[group].append([value, bar(count)])
+    traits = (tag("div", "", html.table([group, ""], rows, "<<")) for group, rows in groups.items())
+    described = (
+        html.table(
+            [heading, "", ""],
+            ([name, bar(count), DESCRIPTIONS.get(name)] for name, count in coverage[kind].items()),
+            "<<<",
         )
-        for group, counts in groups.items()
+        for kind, heading in _KINDS.items()
     )
-    return html.section(
-        "Coverage", "The number of cases of each kind, and their share of all.", tag("div", "columns", tables)
-    )
+    folded = tag("details", "", tag("summary", "", "Show them"), tag("div", "columns", traits), described)
+    return html.section("Coverage", "The number of cases of each kind, and their share of all.", folded)

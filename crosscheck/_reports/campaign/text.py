@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from itertools import groupby
 from typing import Any
 
+from crosscheck._cases import DESCRIPTIONS
 from crosscheck._text import printable
 
 Document = Mapping[str, Any]
@@ -149,15 +150,19 @@ def _outcomes(summary: Document) -> Iterator[str]:
 
 def _coverage(summary: Document) -> Iterator[str]:
     coverage = defaultdict(dict, summary["coverage"])
-    groups: dict[str, dict[str, int]] = defaultdict(dict, families=coverage["families"])
+    for heading, counts in (("families", coverage["families"]), ("related instances", coverage["relations"])):
+        if counts:
+            yield f"{heading} (cases with each)"
+            digits = len(f"{max(counts.values()):,}")
+            rows = [[f"  {name}", f"{n:{digits},}", DESCRIPTIONS.get(name, "")] for name, n in counts.items()]
+            yield from _table(rows, str.ljust)
+    groups: dict[str, dict[str, int]] = defaultdict(dict)
     for tag, count in coverage["tags"].items():
         group, _, value = tag.partition(": ")
         groups[group][value] = count
-    groups["metamorphic"] = coverage["relations"]
-    groups = {group: counts for group, counts in groups.items() if counts}
     if not groups:
         return
-    yield "covered (cases with each)"
+    yield "sizes and traits (cases with each)"
     indent = max(map(len, groups)) + 4
     width = max(60, min(_WIDTH, shutil.get_terminal_size((_WIDTH, 0)).columns))
     for group, counts in groups.items():
@@ -195,8 +200,15 @@ def gap_lines(summary: Document, strict: str = "--max-gap 0") -> Iterator[str]:
                 yield f"  {missed_fits(gap)}{advice}"
             if shrunk := gap.get("shrunk"):
                 where = f": {worst_case(shrunk)}" if shrunk["path"] else ""
-                yield f"  {'one of those' if gap['exact_fits_missed'] else 'the worst case'}, shrunk{where}"
+                yield f"  {shrunk_case(gap)}{where}"
                 yield from (f"    {line}" for line in (*_instance(shrunk["instance"]), *_answers(shrunk)))
+
+
+def shrunk_case(gap: Document) -> str:
+    if gap["exact_fits_missed"]:
+        return "a missed exact fit, shrunk"
+    is_exact = not gap["shrunk"]["evidence"]["cost"]
+    return "the worst case, shrunk" + " to an exact fit that it missed" * is_exact
 
 
 def missed_fits(gap: Document) -> str:

@@ -63,6 +63,7 @@ def test_the_last_line_is_the_answer(output, said):
         ("echo cost 3", "bad-output"),
         ("echo -1", "bad-output"),
         ("echo 2.5", "bad-output"),
+        ("printf %05000d 1", "bad-output"),
         ("echo yes; exit 1", "crash"),
     ],
 )

@@ -73,6 +73,11 @@ def test_a_cause_has_the_kind_of_error_and_its_place_and_nothing_that_varies(cau
     assert {of_death(1, REPORTS[cause].format(n=n)).cause for n in (7, 31415)} == {f"{cause}; exit status 1"}
 
 
+@pytest.mark.parametrize("filler", ["/", "a/", "0 ", "a.", "x"])
+def test_a_long_line_of_decoration_is_read(filler):
+    assert len(of_death(1, f"{filler * 5000}\n" * 200).cause) < 400
+
+
 def test_a_log_before_a_segfault_is_no_cause():
     failure = of_death(-11, "reading the rows")
     assert (failure.cause, "reading the rows" in failure.message) == ("killed by SIGSEGV", True)

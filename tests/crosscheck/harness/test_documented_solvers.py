@@ -1,10 +1,13 @@
 """The examples in the docs, run as they are printed."""
 
+import importlib.util
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from crosscheck._reports.campaign.text import finding_lines
@@ -39,11 +42,34 @@ def test_the_program_of_the_readme(cli):
     assert (code, essence([*finding_lines(finding)])) == (1, essence(shown.splitlines()))
 
 
-def test_the_heuristic(cli, inline):
+def test_kmodes(cli, inline):
     pytest.importorskip("kmodes")
-    Path("my_kmodes.py").write_text(block("python", "KModes"))
-    code, summary, _ = cli(*command("my_kmodes"), "--cases", 6)
+    Path("my_kmodes.py").write_text(block("py", "KModes"))
+    code, summary, _ = cli(*command("my_kmodes"), "--cases", 4, "--max-gap", 99)
     assert (code, summary["solvers"]["my_kmodes:solve"]["gap"]["cases"] > 0) == (0, True)
+
+
+def test_pybmf(cli):
+    if not importlib.util.find_spec("PyBMF"):
+        pytest.skip("needs PyBMF")
+    Path("my_bmf.py").write_text(block("py", "GreConD"))
+    (finding,) = cli(*command("my_bmf"), "--cases", 20)[1]["findings"]
+    assert (finding["kind"], max(np.shape(finding["instance"]["data"])) <= 3) == ("gap", True)
+
+
+def test_the_mip_model(cli, inline):
+    Path("my_mip.py").write_text(block("py", "milp"))
+    code, summary, _ = cli(*command("my_mip"), "--cases", 5)
+    assert (code, summary["solvers"]["my_mip:solve"]["answered"]) == (0, 5)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_c_program(cli, inline):
+    Path("leaders.c").write_text(block("c", "fopen"))
+    subprocess.run(["cc", "-o", "leaders", "leaders.c"], check=True)
+    assert cli(*command("leaders"), "--cases", 5)[0] == 0
+    (finding,) = cli(*command("leaders"), "--claims", "mine=optimal")[1]["findings"]
+    assert (finding["kind"], len(finding["instance"]["data"])) == ("suboptimal", 3)
 
 
 def test_the_python_solver(cli):

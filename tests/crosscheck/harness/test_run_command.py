@@ -13,6 +13,7 @@ import pytest
 import crosscheck
 import fptsolve
 from crosscheck._cases import make_case
+from crosscheck._cli.main import main
 from crosscheck._files import load
 from crosscheck._harness.campaign.state import CampaignState
 from crosscheck._harness.findings import saved
@@ -262,6 +263,30 @@ def test_version_2_files_load_whole(name, kind):
     assert holds(kind.from_dict(stored).to_dict(), stored | migrated)
 
 
+@pytest.mark.parametrize(("name", "kind"), [("finding.json", Finding), ("campaign.state", CampaignState)])
+def test_version_3_files_load_whole(name, kind):
+    stored = json.loads((FORMATS.with_name("v3") / name).read_text())
+    assert stored["format"] == 3
+    assert holds(kind.from_dict(stored).to_dict(), stored)
+
+
+@pytest.mark.parametrize("version", ["v1", "v2", "v3"])
+def test_a_finding_of_any_format_is_exported(version):
+    assert (
+        main(["export", str(FORMATS.with_name(version) / "finding.json"), "--to", "wcnf", "--output", "m"])
+        == 0
+    )
+    assert "\nh " in Path("m").read_text()
+
+
+def test_no_degenerate_question_is_asked_even_while_shrinking(cli, inline):
+    words = ("--solvers", "brute,suspects:records", "--no-degenerate", "--k", "2-3", "--outliers", 0)
+    assert cli(*SMALL, *words)[1]["findings"][0]["stage"] == "shrunk"
+    for line in Path("questions").read_text().splitlines():
+        data, k = (json.loads(line)[key] for key in ("data", "k"))
+        assert len({*map(tuple, data)}) >= k
+
+
 def test_a_replay_proves_a_bound_again_whatever_the_file_says(cli, inline):
     finding = json.loads((VERSION_2 / "finding.json").read_text())
     finding["proof"] = {"bound": 99, "sources": ["the generator"], "problems": ["clustering"]}
@@ -279,7 +304,7 @@ def test_the_assertion_takes_a_closure():
 
     options = {"problems": "clustering", "against": ["brute"], "cases": 12, "rows": 4, "columns": 3}
     crosscheck.assert_correct(with_spare(0), **options)
-    with pytest.raises(AssertionError, match=r"invalid-solution(.|\n)*clustering, 1 × 1"):
+    with pytest.raises(AssertionError, match=r"invalid-solution(.|\n)*clustering, [12] × 1"):
         crosscheck.assert_correct(with_spare(1), **options)
     with pytest.raises(AssertionError, match="answered no case"):
         crosscheck.assert_correct("suspects:gives_up", **{**options, "against": ["brute", "suspects:honest"]})

@@ -45,7 +45,9 @@ def _is_same_crash(old: Finding, new: Finding) -> bool:
     if (new.solver.name, new.fault.kind) != (old.solver.name, Kind.CRASH):
         return False
     first, *rest = old.fault.message.removeprefix("not every time: it ").splitlines() or [""]
-    if first.startswith("raised"):  # An exception's cause has only grown, but for a MaxSAT program's.
-        is_grown = new.fault.cause.startswith(old.fault.cause.removeprefix("crash, "))
-        return (is_grown and not new.solver.command) or masked(first) in masked(new.fault.message)
-    return new.fault.message.startswith(first) and masked("".join(rest[-1:])) in masked((new.log or "")[-2000:])
+    if not first.startswith("raised"):
+        last_words = masked("".join(rest[-1:]))
+        return new.fault.message.startswith(first) and last_words in masked((new.log or "")[-2000:])
+    if new.solver.command:  # All faults of a MaxSAT program had one cause.
+        return masked(first) in masked(new.fault.message)
+    return new.fault.cause.startswith(old.fault.cause.removeprefix("crash, "))

@@ -107,7 +107,7 @@ class Finding:
             or self.problem.name not in PAPER_PROBLEMS
             or (_is_crash(self.fault) and not self.has_old_cause)
         )
-        document: dict[str, Any] = {
+        return {
             "format": 3 if is_3 else 2 if newer else 1,
             "solver": self.solver.name,
             "command": self.solver.command,
@@ -125,7 +125,6 @@ class Finding:
             "origin": dataclasses.asdict(self.origin),
             "versions": _versions(),
         }
-        return document
 
     @classmethod
     def from_dict(cls, document: object) -> Self:
@@ -136,7 +135,7 @@ class Finding:
         problem = fptsolve.from_dict(values["instance"])
         answers = typed("answers", values.get("answers", {}), dict)
         options = typed("options", values.get("options", {}), dict)
-        solver = {key: values[key] for key in ("command", "maxsat_format", "conventions") if key in values}
+        solver = {key: v for key, v in values.items() if key in ("command", "maxsat_format", "conventions")}
         fault = Fault(
             _choice("kind", values["kind"], Kind),
             typed("cause", values["cause"], str),

@@ -16,7 +16,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from crosscheck._tables import arff, fasta, separators
+from crosscheck._tables import arff, fasta, market, separators
 from crosscheck._tables.decoding import to_utf8
 from crosscheck._tables.sheet import MAX_CELLS, MAX_ROWS, Origin, Sheet, SheetBuilder, check_size
 from fptsolve import InputError
@@ -32,6 +32,10 @@ class _QuoteError(InputError):
 
 def read(content: bytes, suffix: str, separator: str | None, encoding: str | None, baskets: bool) -> Sheet:
     content, encoding, notes = to_utf8(content, encoding)
+    if fenced := re.match(rb"(?s)(\s*)```\w*([\r\n].*[\r\n])```\s*$", content):  # Pasted from Markdown.
+        content = fenced[1] + fenced[2]
+    if market.START.match(content):
+        return market.read(content)
     if arff.START.match(content):
         return arff.read(content, encoding, notes)
     if separator is None and not baskets and fasta.START.match(content):

@@ -12,7 +12,7 @@ from fptsolve import InputError
 from fptsolve._errors import import_extra
 from fptsolve._validate import show
 
-START = re.compile(rb"(?i)(\xef\xbb\xbf)?\s*%%?MatrixMarket")
+START = re.compile(rb"(?i)\s*%%?MatrixMarket")
 _HEAD = re.compile(rb"(?:\s*+%[^\n]*+)++\s*+[^\n]*+\n")  # The banner, the comments and the size.
 _WHOLE = rb"[+-]?+[0-9]++(?:\.0*+)?+(?:e\+?0++)?+"
 _REAL = rb"[+-]?+(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[+-]?+[0-9]++)?+|nan|inf(?:inity)?+)"
@@ -20,10 +20,9 @@ _REAL = rb"[+-]?+(?:(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[+-]?+[0-9]++)?+|nan|inf
 
 def read(content: bytes) -> Sheet:
     scipy_io = import_extra("scipy.io", "formats")
+    content = START.sub(b"%%MatrixMarket", content, count=1).replace("\xa0".encode(), b" ")
     # SciPy reads past the end of a last line that has no line break.
-    content = (
-        START.sub(b"%%MatrixMarket", content, count=1).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n"
-    )
+    content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n"
     with reading_as("Matrix Market", "mend that line"):
         rows, columns, entries, form, field, symmetry = scipy_io.mminfo(io.BytesIO(content))
         if not rows * columns or (symmetry != "general" and rows != columns):  # SciPy would crash.

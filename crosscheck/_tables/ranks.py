@@ -1,7 +1,7 @@
 """A table's cells as the numbers of a rank problem, and what to do about cells that are none."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -53,27 +53,30 @@ def _ways_out(table: "Table", first: Column, problem: str, size: int) -> list[st
     if layout := likely_layout(table.grid):
         return [layout]
     misfits = [column for column in table.used if _wrong(column, size)]
-    worded = [column for column in misfits if _words(column)]
+    worded = {column for column in misfits if _words(column)}
     words = sorted({word for column in worded for word in _words(column)})
     ways = []
     if len(words) <= _FEW_WORDS and 2 * len(worded) > len(table.used):
         ways.append(f"name the values that count as 1, as in {_flag('--present', words[:1])}")
-    else:
-        spare = {c for c in misfits if c in worded or (len(misfits) == 1 or _is_id(c, table.used))}
-        rest = [column for column in table.used if column not in spare]
-        if rest and spare:
-            flag = table.names.flag("--ignore", [column.position for column in spare])
-            ways.append(f"leave out {'that column' if len(spare) == 1 else 'such columns'} with {flag}")
-        if len(misfits) == 1 and not worded and not _is_id(first, table.used):
-            ways = [*_recodings(table.used, size), *ways]
-        elif set(misfits) - spare:
-            ways = [", and then, ".join([*ways, "; ".join(_recodings(rest, size))])]
-    ways.append(
-        "or use a larger --field" if problem == "low-rank" and not worded else "or use --problem clustering"
-    )
+    elif len(misfits) == 1 and not worded and not _is_id(first, table.used):
+        ways += _recodings(table.used, size) + _leaving_out(table, misfits)
+    elif 2 * len(worded) <= len(table.used):
+        spare = {column for column in misfits if column in worded or _is_id(column, table.used)}
+        ways += _leaving_out(table, spare)
+        if len(spare) < len(misfits):
+            rest = _recodings([column for column in table.used if column not in spare], size)
+            ways = [", and then, ".join([*ways, rest[0]]), *rest[1:]]
+    other = "a larger --field" if problem == "low-rank" and not worded else "--problem clustering"
+    ways.append(f"{'or' if ways else 'for categories,'} use {other}")
     if table.grid.cells.shape[1] in (2, 3) and not table.grid.header:
         ways.append("for lines of a row, a column and a value, use --layout triplets")
     return ways
+
+
+def _leaving_out(table: "Table", spare: Collection[Column]) -> list[str]:
+    flag = table.names.flag("--ignore", [column.position for column in spare])
+    which = "that column" if len(spare) == 1 else "such columns"
+    return [f"leave out {which} with {flag}"] if 0 < len(spare) < len(table.used) else []
 
 
 def _recodings(columns: Sequence[Column], size: int) -> list[str]:
@@ -95,7 +98,9 @@ def _recodings(columns: Sequence[Column], size: int) -> list[str]:
     counted = f"to count {least}{' and above' * (least != scale[-1])} as 1 and the rest as 0, use {present}"
     if len(beyond) == 1 and len(scale) > 2:
         return [f"if {beyond[0]} means missing, use {_flag('--missing-values', [*codes, *beyond])}", counted]
-    return [counted + (" (and name any code for a missing cell with --missing-values)" * (len(scale) > 2))]
+    if len(scale) == 4 and scale[0] == 0:  # As in genotypes: absent, one copy, two copies, not read.
+        return [f"{counted}, and if {scale[3]} means missing, also --missing-values {scale[3]}"]
+    return [counted]
 
 
 def _words(column: Column) -> list[str]:

@@ -18,7 +18,6 @@ from crosscheck._tables import (
     delimited,
     files,
     labelled,
-    market,
     sparse,
     typed,
     workbook,
@@ -255,8 +254,6 @@ def _sheet(content: bytes, suffix: str, options: Options) -> Sheet:
         raise InputError("--sheet: this is not an xlsx workbook")
     if content.startswith(b"\x93NUMPY"):
         return typed.read_array(content)
-    if market.START.match(content):
-        return market.read(content)
     if content.startswith(b"PAR1\x15"):
         return typed.read_parquet(content)
     if content.startswith((b"$FL2", b"$FL3")):

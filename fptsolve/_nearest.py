@@ -71,7 +71,7 @@ def assign(rows: Ints, weights: Ints, centers: Ints, names: Sequence[Sequence[st
     Centers that are equal in that too go by `names`, their values as text. So the clusters depend neither on
     the order of the rows or centers nor on how values became symbols.
     """
-    order = np.array(sorted(range(len(centers)), key=names.__getitem__))
+    order = np.array(sorted(range(len(centers)), key=lambda center: tuple(names[center])))
     alphabetical = np.argsort(order)
     labels, tied = np.zeros(len(rows), np.int64), np.ones(len(rows), bool)
     while True:

@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         note(f"crosscheck: error: {error}")
         return Exit.FINDING
     answer = Answer(posed.problem, result.solution, posed.legend) if result.solution else None
-    result = dataclasses.replace(result, solution=answer and answer.solution)
+    result = dataclasses.replace(result, solution=answer.solution if answer else None)
     notes = remarks.notes(answer) if answer else []
     written: list[str] = []
     try:

@@ -152,7 +152,8 @@ class Answer:
 
     @cached_property
     def gains(self) -> Array:
-        return self.single_costs - self.column_costs
+        gains: Array = self.single_costs - self.column_costs
+        return gains
 
     @cached_property
     def idle_columns(self) -> NDArray[np.bool_]:
@@ -288,7 +289,7 @@ class Answer:
         rebuilt = np.zeros((len(rows), self.problem.data.shape[1]), np.int64)
         labels, coefficients = self._labels[rows], self._coefficients[rows]
         if self.solution.centers is not None:
-            return self._vectors[labels]
+            return self._vectors.take(labels, axis=0)
         for i in np.flatnonzero(coefficients.any(axis=0)):
             term = coefficients[:, [i]] * self._vectors[labels, i]
             rebuilt = (

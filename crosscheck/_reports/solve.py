@@ -173,7 +173,7 @@ def _chosen(answer: Answer) -> Markup:
     if not columns:
         return html.section("Chosen columns", "None: all clusters have the same center.")
     largest = max(0, int(answer.gains[columns[0]]))
-    rows = (
+    rows: Iterator[list[Content]] = (
         [names[j], html.bar(int(answer.gains[j]), answer.gains[j], largest)] for j in columns[:_MAX_COLUMNS]
     )
     caption = (

@@ -68,7 +68,7 @@ class Span:
 
 def _nearest_bits(rows: Ints, combinations: Ints) -> Ints:
     """`nearest` for 0s and 1s, as a product of matrices: a 1 gains at the row's 1s and loses at its 0s."""
-    kind = np.float32 if rows.shape[1] < 2**24 else np.float64
+    kind: type[np.floating] = np.float32 if rows.shape[1] < 2**24 else np.float64
     gains, ones = np.where(rows == UNKNOWN, 0, 2 * rows - 1).astype(kind), combinations.T.astype(kind)
     step = 1 + _BLOCK_ENTRIES // len(combinations)
     return np.concatenate([(gains[at : at + step] @ ones).argmax(axis=1) for at in range(0, len(rows), step)])

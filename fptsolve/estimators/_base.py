@@ -109,7 +109,7 @@ class ExactEstimator(BaseEstimator):
 
     def _drop_rows(self, rows: Ints, costs: Ints, fitting: Fitting) -> NDArray[Any]:
         """Set `outliers_`, and return the weight that each row keeps."""
-        most = min(self._most_outliers(), 2 * MAX_WEIGHT)
+        most = min(self._most_outliers(), Fraction(2 * MAX_WEIGHT))
         kept = kept_copies(rows, costs, fitting.weights, float(most) if fitting.rounded else int(most))
         self.outliers_ = np.flatnonzero((kept == 0) & (fitting.copies > 0))
         return kept

@@ -19,7 +19,7 @@ from fptsolve._stops import Stop
 Floats = NDArray[np.float64]
 
 _MOST_K = 30
-_STEPS = 20_000
+_STEPS = 8_000
 _FEWEST_ROWS, _MOST_ROWS, _MOST_CELLS = 300, 2_000, 60_000
 _FEWEST_SHUFFLES, _MOST_SHUFFLES = 3, 10
 _STANDS_OUT = 4.0
@@ -50,7 +50,8 @@ def suggest(
     """Judge each k up to `last`, by the given rows or all, or by a sample if they are many."""
     random = np.random.default_rng(0)
     sample, scale = _sample(problem, weights, rows, random)
-    seconds, curves = 0.0, []
+    seconds = 0.0
+    curves: list[Floats] = []
     while True:
         table = sample.replace(data=_shuffled(sample.data, random)) if curves else sample
         costs = []

@@ -150,4 +150,4 @@ def test_the_campaign_page_shows_times_coverage_and_each_finding():
     ):
         assert part in text
     assert text.index("9-64") < text.index("65-256")
-    assert text.index("one tuple") < text.index("metamorphic relations") < text.index("transpose")
+    assert text.index("one tuple") < text.index("Related instances") < text.index("transpose")

@@ -1,6 +1,6 @@
 """One clustering: local search, then prices and the greatest gain, then the tree. Each stage yields."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -41,7 +41,7 @@ class Case:
         self._table = table
         run.spend(100_000 + 15 * run.table.rows.size)
         self.bound, self._stages, self._searched, self._paused = 0, self._work(), 0, 0
-        self.proof: dict[str, Any] | None = None
+        self.proof: Callable[[], dict[str, Any]] | None = None
         if table.k == len(table.rows):  # Each row is a center.
             self.cost = 0
             self._offer(np.maximum(table.rows, 0), np.arange(table.k))
@@ -162,7 +162,7 @@ class Case:
             if self._run.proving and ring:
                 if isinstance(steps, Prices):
                     steps = [{"scale": steps.scale, "prices": steps.values, "bonuses": np.zeros(0)}, "end"]
-                self.proof = {**ring, "columns": self._columns, "steps": steps}
+                self.proof = partial(dict, ring, columns=self._columns, steps=steps)
 
     def _search_on(self, pool: Pool) -> None:
         """Give local search its share of the work since it last ran."""

@@ -1,6 +1,7 @@
 """Finding good columns: by local search or, where rows are very few, by trying all their partitions."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -20,19 +21,19 @@ class Chooser:
         self._kept: Kept = ()
         self._cost = self._polished = 2**62
         Case(run, self._useful, is_whole=False)
-        self.search(KNOBS.column_swaps * len(useful) ** 2 * 20_000)
+        end = run.work + min(KNOBS.column_swaps * min(len(useful), 80) ** 2 * 20_000, run.work_left // 4)
+        for _ in self.steps() if KNOBS.heuristics else ():
+            if run.work >= end or run.bound >= run.goal:
+                break
 
-    def search(self, work: int) -> None:
+    def steps(self) -> Iterator[None]:
         run, random = self._run, self._run.random
-        end = run.work + min(work, run.work_left // 4)
-        while KNOBS.heuristics and run.bound < run.goal:
+        while True:
             if run.best.cost < self._polished:  # The best clustering may prefer other columns.
                 dearest = (run.best.column_costs - run.forfeits)[self._useful].argsort(kind="stable")
                 self._kept, self._cost = tuple(self._useful[dearest[: self._size]].tolist()), run.best.cost
                 self._polished = run.best.cost
                 Case(run, np.sort(self._kept))
-            elif run.work >= end:
-                break
             else:
                 most = min(self._size, len(self._useful) - self._size + 1) if self._sieve.works else 1
                 count = int((most + 1) ** random.random())
@@ -41,6 +42,7 @@ class Chooser:
                 spread = abs(run.best.cost - run.paid(()))
                 if cost <= self._cost + 0.03 * spread * random.random() ** 3:
                     self._kept, self._cost = kept, cost
+            yield
 
     def _grow(self, kept: Kept, barred: int) -> tuple[Kept, int]:
         run, cost = self._run, 0
@@ -51,6 +53,9 @@ class Chooser:
         while len(kept) < self._size:
             asked = [((*kept, j), 1, Facts()) for j in others[: 128 if kept else 1]]
             self._sieve.sift(asked, self._size, KNOBS.choosing_kicks)
+            if len(kept) + 1 == self._size:
+                asked.sort(key=lambda each: each[2].upper + run.paid(each[0]))
+                self._sieve.sift(asked[:4], self._size, KNOBS.deep_kicks)
             cost, place = min((facts.upper + run.paid(each), n) for n, (each, _, facts) in enumerate(asked))
             kept = asked[place][0]
             others = [*others[place + 1 :], *others[:place], *([barred] if len(others) == 1 else [])]

@@ -1,179 +1,110 @@
-"""Choosing the columns: rule 1 of docs/proof-dual.md. In clustering there is one choice, all of them.
+"""Choosing the columns: local search, and walks for higher and higher targets. Clustering keeps them all."""
 
-A set of columns costs its clustering, plus what the others forfeit. A walk builds each set column by column,
-and leaves a beginning once its clustering is known to cost the *need*: what would put the set at the target.
-"""
-
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from fptsolve.dual._case import Case
 from fptsolve.dual._choosing import Chooser, try_partitions
 from fptsolve.dual._knobs import KNOBS
-from fptsolve.dual._pace import Ladder
 from fptsolve.dual._run import Run
-from fptsolve.dual._sieve import Facts, Kept, Sieve
+from fptsolve.dual._sieve import Facts, Sieve
+from fptsolve.dual._walk import Walked, Walker
 
-
-class Node(NamedTuple):
-    """The sets that begin with `kept`, and take their other columns from the places `first` to `end` - 1."""
-
-    kept: Kept
-    mask: int
-    first: int
-    end: int
-    fees: int
-    guess: int
-    """What the kept columns cost in one known clustering."""
+_PATIENCE = 3 * 10**9
 
 
 class Columns:
     def __init__(self, run: Run) -> None:
         self._run, table = run, run.table
         # A column with one symbol costs nothing, so there is no use in dropping or counting it.
-        self.order: list[int] = np.flatnonzero(table.sizes > 1).tolist()
-        self.size = max(len(self.order) - run.drops, 0)
-        self.is_ring = self.used_ring = False
-        self.used: list[Facts] = []
-        """For a proof: what closed the nodes of the walk that gave the bound."""
-        self.facts: dict[int, Facts] = {}
-        """By the mask of the columns."""
-        self._cases: dict[int, Case] = {}
-        self._sieve = Sieve(run, self.size)
-        self._fees: list[int] = (-run.forfeits).tolist()
-        self._base = run.paid(())
-        # Only the proofs of sparse clustering know a column's own optimum, and the ring of columns.
+        useful: list[int] = np.flatnonzero(table.sizes > 1).tolist()
+        self._sieve = Sieve(run, len(useful) - run.drops)
+        # Of the proofs, only those of sparse clustering know the ring and what a column costs alone.
         self._is_free = not run.proving or bool(run.forfeits.any())
-        alone = self._is_free and not table.outliers
-        self._singles = (table.column_optima() if alone else 0 * table.sizes) - run.forfeits
-        self._rests: dict[tuple[int, int], int] = {}
+        self._singles = table.column_optima() if self._is_free and not table.outliers else 0 * table.sizes
+        self.walker = Walker(run, self._sieve, useful, len(useful) - run.drops, self._singles)
+        self.walked = Walked(self.walker.rest(0, self.walker.size), False, [])
+        """What gave the bound."""
 
     def search(self) -> None:
         run = self._run
-        run.raise_bound(self._base + self._rest(0, self.size))
+        self._take(self.walked)
         if run.bound >= run.goal:
             return
         if not run.drops:
             self._cluster()
-        elif not try_partitions(run, self.order):
+        elif not try_partitions(run, self.walker.order):
             self._select()
 
+    def _take(self, walked: Walked) -> None:
+        run = self._run
+        if (bound := min(walked.least + run.paid(()), run.goal)) > run.bound:
+            self.walked = walked
+            run.raise_bound(bound)
+
     def _cluster(self) -> None:
-        run, facts = self._run, Facts()
-        case, self.facts[sum(1 << j for j in self.order)] = Case(run, np.array(self.order)), facts
-        self.used = [facts]
+        run, order, facts = self._run, self.walker.order, Facts()
+        case, self.walker.facts[sum(1 << j for j in order)] = Case(run, np.array(order)), facts
         while run.bound < run.goal:
             case.advance()
             facts.lower, facts.proof = case.bound, case.proof
-            run.raise_bound(min(case.bound, run.goal))
+            self._take(Walked(case.bound - run.paid(()), False, [facts]))
 
     def _select(self) -> None:
-        run = self._run
-        chooser = Chooser(run, self._sieve, self.order, self.size)
-        self.order.sort(key=lambda j: -(run.best.column_costs[j] + self._fees[j]))
-        self.is_ring = bool(KNOBS.ring) and self._is_free
-        self._rests.clear()
-        ladder = Ladder(run, (run.goal - run.bound) // 8)
+        """Each kind of work goes on when it is furthest behind its share."""
+        run, useful, size = self._run, self.walker.order, self.walker.size
+        chooser = Chooser(run, self._sieve, useful, size)
+        order = sorted(
+            useful, key=(run.forfeits - run.best.column_costs).tolist().__getitem__
+        )  # Dearest first.
+        self.walker = Walker(run, self._sieve, order, size, self._singles)
+        # Cheap columns leave the ring too much slack, and feature selection keeps just those.
+        most = KNOBS.sparse_ring_percent if run.forfeits.any() else KNOBS.selection_ring_percent
+        is_ring = self._is_free and 100 * size <= most * len(order)
+        shares = {self._climb(is_ring): 100}
+        choosing, cost, found = chooser.steps(), run.best.cost, run.work
+        if KNOBS.heuristics:
+            shares[choosing] = KNOBS.choosing_percent
+        if self._sieve.works and not run.proving and not is_ring and KNOBS.rests_percent:
+            shares[self._rests()] = KNOBS.rests_percent
+        spent = dict.fromkeys(shares, 0.0)
         while run.bound < run.goal:
-            bound = self._walk(ladder.target(run.bound, run.goal))
-            run.raise_bound(min(bound, run.goal))
-            ladder.reached()
-            if run.bound < run.goal:
-                chooser.search(ladder.work * KNOBS.local_percent // 100)
-
-    def _rest(self, first: int, count: int) -> int:
-        """The least that `count` columns from this place on add: apart they cost no more than together."""
-        if (first, count) not in self._rests:
-            self._rests[first, count] = int(np.sort(self._singles[self.order[first:]])[:count].sum())
-        return self._rests[first, count]
-
-    def _walk(self, target: int) -> int:
-        """Find a solution below the target, or not. Returns a bound: at least the target or the goal."""
-        run, size, m, ring, known = self._run, self.size, len(self.order), self.is_ring, self.facts
-        order, fees, costs = self.order * 2, self._fees, run.best.column_costs.tolist()
-        stack = [Node((), 0, 0, m, 0, 0)]
-        if ring:
-            stack = [Node((j,), 1 << j, p + 1, p + m, fees[j], costs[j]) for p, j in enumerate(self.order)]
-        bound, waiting, asked, nothing, seen = (
-            2**62,
-            list[Node](),
-            dict[int, tuple[Kept, int, Facts]](),
-            Facts(),
-            0,
-        )
-        used: dict[int, Facts] = {}
-        room, batch = min(target, run.goal) - self._base, self._sieve.batch
-        while stack or waiting:
-            if seen > 2000 or not stack or len(asked) >= batch:
-                run.spend(_NODE_WORK * seen)
-                if asked:
-                    self._sieve.sift(list(asked.values()), size)
-                    stack, waiting, asked = stack + waiting[::-1], [], {}
-                if run.bound >= run.goal:
-                    return run.goal
-                room, batch, seen = min(target, run.goal) - self._base, self._sieve.batch, 0
-            node, seen = stack.pop(), seen + 1
-            kept, mask, first, end, paid, guess = node
-            count, facts = len(kept), known.get(mask, nothing)
-            if ring:  # Some start of the ring has no beginning that costs more than its share of the whole.
-                least = -(-(facts.lower + paid) * size // count)
-                need = (room - 1) * count // size + 1 - paid
-            else:
-                paid_at_least = paid + self._rest(first, size - count)
-                least, need = facts.lower + paid_at_least, room - paid_at_least
-            if least >= room:
-                bound = min(bound, least)
-                if run.proving:
-                    used[mask] = facts
+            task, before = min(spent, key=spent.__getitem__), run.work
+            if next(task, True):
+                del spent[task]
                 continue
-            if count == size or min(guess, facts.upper) >= need:
-                if facts is nothing:
-                    facts = known[mask] = Facts(is_large=not self._sieve.works)
-                if need < facts.tried and not facts.is_large:
-                    waiting.append(node)
-                    asked[mask] = kept, need, facts
-                    continue
-                is_hopeful = facts.is_large and 100 * min(guess, facts.upper) > KNOBS.hope_percent * need
-                if (count == size or is_hopeful) and self._advance(node, facts, need):
-                    stack.append(node)
-                    seen += 2000
-                    continue
-            last = end - (size - count)  # From here on, no column can be left out.
-            tail = order[last:end]
-            stack.append(
-                Node(
-                    (*kept, *tail),
-                    mask | sum(1 << j for j in tail),
-                    end,
-                    end,
-                    paid + sum(fees[j] for j in tail),
-                    0,
-                )
-            )
-            for place in range(last - 1, first - 1, -1):
-                j = order[place]
-                stack.append(
-                    Node((*kept, j), mask | 1 << j, place + 1, end, paid + fees[j], guess + costs[j])
-                )
-        self.used, self.used_ring = list(used.values()), ring
-        return self._base + bound
+            if run.best.cost < cost:
+                cost, found = run.best.cost, run.work
+            is_stale = task is choosing and run.work > 3 * found + _PATIENCE
+            spent[task] += (run.work - before) / shares[task] * (6 if is_stale else 1)
 
-    def _advance(self, node: Node, facts: Facts, need: int) -> bool:
-        """Bring the whole method to bear on a set. Says if it did; a mere beginning gets one step."""
-        is_whole = len(node.kept) == self.size
-        if not is_whole and facts.is_bounded:
-            return False
-        case = self._cases.pop(node.mask, None) or Case(self._run, np.array(sorted(node.kept)), is_whole)
-        facts.upper = min(facts.upper, case.cost)
-        if is_whole or 100 * case.cost > KNOBS.hope_percent * need:
-            case.advance()
-            facts.is_bounded = True
-        if case.bound > facts.lower:
-            facts.lower, facts.proof = case.bound, case.proof
-        if is_whole and case.bound < case.goal:
-            self._cases[node.mask] = case
-        return True
+    def _rests(self) -> Iterator[None]:
+        for _ in self.walker.solve_rests():
+            self._take(Walked(self.walker.rest(0, self.walker.size), False, []))
+            yield
 
-
-_NODE_WORK = 2500
+    def _climb(self, is_ring: bool) -> Iterator[None]:
+        """A walk that takes too long makes way for one with a lower target. What it found out stays known."""
+        run = self._run
+        stride, limit = (run.goal - run.bound) / 8, KNOBS.small_round
+        while True:
+            gap = run.goal - run.bound
+            stride = min(max(stride, 1), gap) if KNOBS.first_stride else gap
+            target, work = run.goal if 1.3 * stride >= gap else run.bound + round(stride), 0
+            walk = self.walker.walk(target - run.paid(()), is_ring)
+            try:
+                while (
+                    work <= limit or target <= run.bound + 1 or not KNOBS.first_stride
+                ) and target > run.bound:
+                    before = run.work
+                    next(walk)
+                    work += run.work - before
+                    yield
+                if target > run.bound:
+                    stride, limit = stride / 2, limit * 3 // 2
+            except StopIteration as done:
+                self._take(done.value)
+                stride *= 2 if 8 * work < limit else 1.4 if 3 * work < limit else 1
+                limit = max(limit, 4 * work)
+                yield

@@ -23,36 +23,44 @@ class Knobs:
     """The share of later work that goes to local search."""
     local_jobs: Annotated[int, 1, 3] = 2
     column_swaps: Annotated[int, 0, 1] = 2
-    """Tries for each column, in the first search for columns to drop."""
+    """The first search for columns may try each pair of them about this often."""
+    choosing_percent: Annotated[int, 1, 1000] = 30
+    """Its later work beside the walk's. That falls to a sixth once it has long found nothing."""
     hope_percent: Annotated[int, 0, 1000] = 104
     """Some columns are bounded alone, for all ways to drop others, if they cost this share of the target."""
     partition_rows: Annotated[int, 0, 0, 0, 4] = 24
     partitions_per_set: Annotated[int, 0, 1, 10**12] = 2000
     """With at most so many rows, and partitions for each set of columns, the partitions are tried instead."""
 
-    ring: Annotated[int, 0, 1] = 1
-    sieve_columns: Annotated[int, 0, 2] = 100
-    sieve_centers: Annotated[int, 2] = 64
-    """With more kept columns or centers than these, each set of columns is a case of its own."""
+    sparse_ring_percent: Annotated[int, 0, 100] = 50
+    selection_ring_percent: Annotated[int, 100] = 0
+    """The walk over sets of columns goes round a ring if at most this share of the columns is kept."""
+    rests_percent: Annotated[int, 0, 10**6, 10**6] = 100
+    """Otherwise, the work on smaller sets beside that on whole ones."""
+    most_sets: Annotated[int, 10**6, 10**6, 6] = 10**6
+    """The most sets of columns to remember."""
+
+    sieve_columns: Annotated[int, 100, 100, 100, 2] = 100
+    sieve_size: Annotated[int, 10**7, 10**7, 10**7, 0] = 10**7
+    """With more kept columns, or more work in a round of local search, each set is a case of its own."""
     sieve_jobs: Annotated[int, 1, 2] = 4
     sieve_batch: Annotated[int, 1, 3] = 512
+    sieve_copies: Annotated[int, 2**17, 2**17, 5] = 2**17
+    """Weights are rounded down to fewer units than this. It may not be more, since sums must fit 31 bits."""
     sieve_pool: Annotated[int, 1, 3] = 48
     """The size of a set's pool, beyond two for each center."""
     sieve_rows: Annotated[int, 0, 1] = 12
-    """The rows that it starts from, beyond one for each center."""
+    """The rows that it starts from."""
     sieve_kicks: Annotated[int, 0] = 1
-    choosing_kicks: Annotated[int, 0] = 4
-    """Rounds of local search for a set that is to be bounded, and for one that may be chosen."""
-    sieve_rounds: Annotated[int, 0, 1] = 12
-    sieve_steps: Annotated[int, 0, 2] = 20
-    sieve_climbs: Annotated[int, 0, 0, 1] = 4
+    choosing_kicks: Annotated[int, 0] = 2
+    deep_kicks: Annotated[int, 0] = 30
+    """Rounds of local search for a set that is to be bounded, one to choose, and the best of those."""
+    sieve_rounds: Annotated[int, 12, 0, 1] = 12
+    sieve_steps: Annotated[int, 20, 0, 2] = 20
+    sieve_climbs: Annotated[int, 0, 0, 1] = 6
     """Each round moves the prices by so many steps, then climbs from so many rows."""
-    sieve_walk: Annotated[int, 3, 20] = 300_000
-    """The most passes over the rows in one walk for the greatest gains."""
-    margin: Annotated[int, 0] = 25
-    rate: Annotated[int, 30] = 100
-    momentum: Annotated[int, 0] = 8
-    lift: Annotated[int, 0] = 200
+    sieve_walk: Annotated[int, 10**6, 30, 150] = 10_000_000
+    """The most work in one walk for the greatest gains."""
 
     few_distances: Annotated[int, 0, 0, 0, 50] = 25_000
     """With so few distances from all centers to all rows, all are candidates and no pool is needed."""

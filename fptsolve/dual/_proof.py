@@ -38,18 +38,20 @@ def prove(
     columns = outcome.columns
     if not isinstance(problem, SparseClustering):
         return {"bound": bound, "cases": list(_splits(outcome, bound)) if bound else []}
-    cases = [{"bound": each.lower, **_case(each.proof, outcome)} for each in columns.used if each.proof]
-    return {"bound": bound, "order": columns.order, "ring": columns.used_ring, "cases": cases}
+    cases = [
+        {"bound": each.lower, **_case(each.proof(), outcome)} for each in columns.walked.used if each.proof
+    ]
+    return {"bound": bound, "order": columns.walker.order, "ring": columns.walked.is_ring, "cases": cases}
 
 
 def _splits(outcome: "Outcome", bound: int) -> Iterator[dict[str, Any]]:
     """The walk over the columns as a tree that drops or keeps each in turn."""
-    order, waiting = outcome.columns.order, [(0, 0, outcome.run.drops)]
+    order, waiting = outcome.columns.walker.order, [(0, 0, outcome.run.drops)]
     while waiting:
         mask, place, drops = waiting.pop()
-        facts = outcome.columns.facts.get(mask if drops else mask + sum(1 << j for j in order[place:]))
+        facts = outcome.columns.walker.facts.get(mask if drops else mask + sum(1 << j for j in order[place:]))
         if facts and facts.proof and facts.lower >= bound:
-            yield _case(facts.proof, outcome)
+            yield _case(facts.proof(), outcome)
         else:
             yield {"column": order[place]}
             waiting += [(mask | 1 << order[place], place + 1, drops), (mask, place + 1, drops - 1)]

@@ -198,10 +198,14 @@ class Case:
         run.spend(sum(result[1] for result in results))
 
     def _take(self, centers: Symbols, distances: Shorts) -> None:
-        if (cost := self._table.total(distances.min(0))) <= self.cost:
+        nearest = distances.min(0)
+        if (cost := self._table.total(nearest)) <= self.cost:
             self.cost, self._centers, self._distances = cost, centers.copy(), distances.copy()
             if cost + self._paid < self._run.best.cost:
-                self._offer(centers, distances.argmin(0))
+                labels = np.zeros(len(nearest), np.int64)
+                for label in range(len(centers) - 1, -1, -1):  # `argmin` is slow across lines.
+                    labels[distances[label] == nearest] = label
+                self._offer(centers, labels)
 
     def _offer(self, centers: Symbols, labels: Longs) -> None:
         whole = np.zeros((len(centers), len(self._run.table.sizes)), np.int32)

@@ -62,12 +62,13 @@ class Columns:
         # Cheap columns leave the ring too much slack, and feature selection keeps just those.
         most = KNOBS.sparse_ring_percent if run.forfeits.any() else KNOBS.selection_ring_percent
         is_ring = self._is_free and 100 * size <= most * len(order)
-        shares = {self._climb(is_ring): 100}
+        shares: dict[Iterator[None], float] = {self._climb(is_ring): 100}
+        few = min(run.drops / 5, 1)  # With few drops, the walk soon comes to every choice.
         choosing, cost, found = chooser.steps(), run.best.cost, run.work
         if KNOBS.heuristics:
-            shares[choosing] = KNOBS.choosing_percent
+            shares[choosing] = KNOBS.choosing_percent * few
         if self._sieve.works and not run.proving and not is_ring and KNOBS.rests_percent:
-            shares[self._rests()] = KNOBS.rests_percent
+            shares[self._rests()] = KNOBS.rests_percent * few
         spent = dict.fromkeys(shares, 0.0)
         while run.bound < run.goal:
             task, before = min(spent, key=spent.__getitem__), run.work

@@ -29,8 +29,10 @@ def prove(
     """
     if not isinstance(problem, Clustering | FeatureSelection | SparseClustering):
         return None
+    from fptsolve.dual import _kernels
     from fptsolve.dual._solver import explore
 
+    _kernels.load(problem)
     outcome = explore(problem, time_limit, threads, max_steps, progress, solution, bound, proving=True)
     if outcome.reason == Stop.INTERRUPTED:
         raise KeyboardInterrupt

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -59,7 +59,19 @@ def solve(
 ) -> Result:
     ceiling = math.inf if problem.budget is None else problem.budget + 1
     known_bound = validate.integer("known_bound", known_bound, least=0)
-    outcome = explore(problem, time_limit, threads, max_steps, progress, start, ceiling, known_bound, weights)
+    _kernels.load(problem)
+    try:
+        return _result(
+            problem,
+            explore(problem, time_limit, threads, max_steps, progress, start, ceiling, known_bound, weights),
+            ceiling,
+        )
+    except (KeyboardInterrupt, MemoryError) as error:  # Before there was a solution, or with no room for one.
+        reason = Stop.MEMORY if isinstance(error, MemoryError) else Stop.INTERRUPTED
+        return Result(Status.UNKNOWN, solver="dual", lower_bound=known_bound, reason=reason)
+
+
+def _result(problem: Taken, outcome: Outcome, ceiling: float) -> Result:
     run = outcome.run
     cost, bound = run.best.cost, min(run.bound, run.best.cost)
     if cost < ceiling:
@@ -94,7 +106,6 @@ def explore(
     threads = default_threads() if threads is None else validate.integer("threads", threads, least=1)
     steps = 2**50 if max_steps is None else min(validate.integer("max_steps", max_steps, least=0), 2**50)
     copies = _copies(problem, weights)
-    _kernels.load(problem)
     started = time.perf_counter()
     rows, sizes, symbols = encode(problem.data, copies)
     outliers = min(problem.outliers, int(copies.sum())) if isinstance(problem, Clustering) else 0
@@ -120,6 +131,8 @@ def explore(
             reason = Stop.INTERRUPTED
         except MemoryError:
             reason = Stop.MEMORY
+    if not proving:
+        columns.walker.forget_all()  # The solution needs room too.
     outcome.reason = reason
     return outcome
 
@@ -128,7 +141,8 @@ def _copies(problem: Taken, weights: Sequence[int] | None) -> Longs:
     n, m = problem.data.shape
     if weights is None:
         return np.ones(n, np.int64)
-    counts = validate.sequence("weights", weights, "whole numbers")
+    is_array_like = isinstance(weights, Sized) and not isinstance(weights, list | tuple)
+    counts = validate.sequence("weights", np.asarray(weights) if is_array_like else weights, "whole numbers")
     if len(counts) != n:
         raise InputError(f"weights: expected one for each of the {n} rows, got {len(counts)}")
     if set(map(type, counts)) != {int} or min(counts) < 1:
@@ -153,7 +167,9 @@ def _start(problem: Taken, start: Solution, outcome: Outcome) -> None:
         order = symbols.argsort()  # A symbol that no row has becomes one that some row has.
         numbers[:, j] = order[symbols[order[:-1]].searchsorted(given[:, j])]
     # Equal rows must share a label: the nearest that any of them has.
-    labels = np.searchsorted(used, labels)
+    left_out, labels = np.flatnonzero(labels < 0), np.searchsorted(used, labels)
+    for i in left_out:  # It may fit some center so well that it need not be left out.
+        labels[i] = ((problem.data[i] != given) & (problem.data[i] >= 0)).sum(1).argmin()
     costs = ((problem.data != given[labels]) & (problem.data >= 0) & (given[labels] >= 0)).sum(1)
     keys = np.full(len(rows), 2**62)
     np.minimum.at(keys, outcome.merged, costs * len(used) + labels)

@@ -154,6 +154,10 @@ class Walker:
                 Node((*kept, j), mask | 1 << j, place + 1, end, saved + forfeits[j], guess + costs[j])
             )
 
+    def forget_all(self) -> None:
+        self.facts.clear()
+        self._cases.clear()
+
     def _forget(self) -> None:
         """The first sets stay, since they are small and every walk meets them."""
         if self._run.proving:

@@ -1,5 +1,6 @@
 """`dual` against brute force, CP-SAT and the proof checker, and its options."""
 
+import array
 import itertools
 import random
 import subprocess
@@ -12,6 +13,8 @@ import crosscheck
 from crosscheck._solvers import knobs
 from crosscheck._solvers.certifying.evidence import certified_bound
 from fptsolve import BooleanRank, Clustering, FeatureSelection, InputError, Solution, dual
+from fptsolve.dual import _case, _solver
+from fptsolve.dual._kernels import local
 from fptsolve.dual._proof import prove
 
 KINDS = Clustering, FeatureSelection
@@ -118,6 +121,49 @@ def test_a_walk_too_large_to_count_does_not_overflow_the_training():
     assert result.lower_bound <= dual.solve(problem).cost <= result.cost
 
 
+def test_no_answer_drops_what_saves_nothing():
+    data = [[0, 0, 1, 0], [0, 1, 0, 0], [0, 1, 1, 0], [0, 1, 1, 0], [0, 1, 1, 0]]
+    assert dual.solve(FeatureSelection(data, k=1, outliers=4)).solution.outliers == (1, 2)
+    assert dual.solve(Clustering(data, k=1, outliers=4)).solution.outliers == (0, 1)
+    data += [data[0]]
+    start = Solution(outliers=[1, 4], labels=[0, -1, 1, 1, -1, 0], centers=[data[0], data[2]])
+    assert dual.solve(Clustering(data, k=2, outliers=2), start=start).solution.outliers == (1,)
+
+
+@pytest.mark.parametrize("kind", [array.array, lambda _, counts: np.array(counts, float)])
+def test_weights_may_be_any_array(kind):
+    assert dual.solve(Clustering([[0], [1], [2]], k=1), weights=kind("i", [1, 2, 4])).cost == 3
+
+
+def test_a_start_with_more_centers_than_fit_is_kept_but_not_measured(monkeypatch):
+    problem, sizes, measure = Clustering(noisy(8, 40, 6), k=20), [], _solver.Run.measure
+    first = dual.solve(problem)
+    monkeypatch.setattr(_solver.Run, "measure", lambda *given: sizes.append(len(given[2])) or measure(*given))
+    with knobs.turned({"dual.cells": 300}):
+        assert dual.solve(problem, start=first.solution, max_steps=2000).cost == first.cost
+    assert 0 < max(sizes) < 10
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "status"),
+    [(_case, "Lister", "feasible"), (local, "climbs", "feasible"), (_solver, "encode", "unknown")],
+)
+@pytest.mark.parametrize(
+    ("error", "reason"), [(MemoryError, "memory limit"), (KeyboardInterrupt, "interrupted")]
+)
+def test_no_memory_or_ctrl_c_leaves_the_best_so_far(monkeypatch, owner, name, status, error, reason):
+    def fail(*_):
+        raise error
+
+    problem = Clustering(noisy(5, 100, 12), k=4)
+    dual.prepare(problem)
+    monkeypatch.setattr(owner, name, fail)
+    with knobs.turned({"threads.inline_work": 0}):  # So the climbs fail in a worker.
+        result = dual.solve(problem)
+    assert (result.status, result.reason) == (status, reason)
+    assert status == "unknown" or result.cost < dual.solve(problem.replace(k=1)).cost
+
+
 def test_budgets():
     problem = Clustering(noisy(1, 12, 5), k=3)
     best = optimum(problem)
@@ -200,7 +246,7 @@ def test_too_many_candidates_leave_the_bound_that_fits():
 
 def test_a_stopped_proof_proves_what_it_says():
     problem = FeatureSelection(noisy(6, 60, 10), k=4, outliers=2)
-    assert 0 < certified_bound(problem, "dual", 10**6, None, max_steps=90_000) < optimum(problem)
+    assert 0 < certified_bound(problem, "dual", 10**6, None, max_steps=15_000) < optimum(problem)
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 
 import fptsolve
-from crosscheck._referee.proofs import dual, walking
+from crosscheck._referee.proofs import dual, dual_sets, walking
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 
 ALONE = Deadline(None, threads=1)
 PAGE = (Path(__file__).parents[4] / "docs" / "proof-dual.md").read_text()
-BY_RING, BY_TREE = (json.loads(text)["cases"][0] for text in re.findall(r"```json(.*?)```", PAGE, re.DOTALL))
+*EXAMPLES, BY_SETS = map(json.loads, re.findall(r"```json(.*?)```", PAGE, re.DOTALL))
+BY_RING, BY_TREE = (example["cases"][0] for example in EXAMPLES)
 SPLIT, HELD, _, FREE, _ = BY_TREE["steps"]
 SQUARE = fptsolve.Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)
 PARITY = fptsolve.FeatureSelection([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]], k=2, outliers=1)
@@ -72,6 +73,48 @@ def test_the_examples_of_the_docs_prove_no_more(problem, cases):
 def test_each_requirement(problem, cases, complaint):
     with pytest.raises(Rejected, match=complaint):
         check(problem, cases)
+
+
+SPARSE = fptsolve.SparseClustering([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]], k=2, features=2)
+
+
+@pytest.mark.parametrize("ring", [False, True])
+@pytest.mark.parametrize(
+    ("problem", "changes", "complaint"),
+    [
+        (SPARSE, {"bound": 3}, "none rules out"),
+        (SPARSE, {"cases": []}, "none rules out"),
+        (SPARSE, {"cases": [BY_RING | {"bound": 1}]}, "none rules out"),
+        (SPARSE, {"cases": [BY_RING | {"bound": 3}]}, "below the floor"),
+        (SPARSE, {"cases": [BY_RING]}, "expected an object with the keys bound"),
+        (SPARSE, {"order": [0]}, "each column that has several symbols"),
+        (SPARSE, {"order": [0, 1, 1]}, "each column that has several symbols"),
+        (SPARSE, {"order": [0, 1, 2]}, "each column that has several symbols"),
+        (SPARSE, {"ring": 1}, "true or false"),
+        (SPARSE.replace(k=10**30), {}, "below the floor"),
+    ],
+)
+def test_each_requirement_of_sparse_clustering(ring, problem, changes, complaint):
+    assert dual.check(SPARSE, BY_SETS | {"ring": ring}, ALONE) > 0
+    with pytest.raises(Rejected, match=complaint):
+        dual.check(problem, BY_SETS | {"ring": ring} | changes, ALONE)
+
+
+@pytest.mark.parametrize("ring", [False, True])
+def test_the_true_costs_of_all_sets_prove_the_optimum_and_no_more(ring):
+    rng = np.random.default_rng(0)
+    for features in 0, 1, 2, 2, 3, 3, 3, 4, 9:
+        data = np.r_[np.zeros((1, 5), int), np.ones((1, 5), int), rng.integers(3, size=(4, 5))]
+        sides = np.array(list(product([0, 1], repeat=6)))
+        fits = sum(np.max([side @ (data == s) for s in range(3)], 0) for side in (sides, 1 - sides))
+        sets = [frozenset(np.flatnonzero(bits).tolist()) for bits in product([0, 1], repeat=5)]
+        proven = {each: int((6 - fits)[:, list(each)].sum(1).min()) for each in sets}
+        best = min(proven[s] + int(np.delete(6 - fits[0], list(s)).sum()) for s in sets if len(s) <= features)
+        problem, order = fptsolve.SparseClustering(data, k=2, features=features), rng.permutation(5).tolist()
+        with ALONE.pool() as pool:
+            assert dual_sets.cover(problem, best, order, ring, proven, pool) > 0
+            with pytest.raises(Rejected, match="none rules out"):
+                dual_sets.cover(problem, best + 1, order, ring, proven, pool)
 
 
 def distance(line, center):

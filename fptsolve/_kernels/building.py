@@ -28,13 +28,7 @@ _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__}; {__name__}
 
 def kernels_of(modules: Iterable[str]) -> list[Kernel]:
     names = [import_module(module).__name__ for module in modules]
-    return [kernel for kernel in list(KERNELS.values()) if kernel.module in names and _is_exact(kernel)]
-
-
-def _is_exact(kernel: Kernel) -> bool:
-    with suppress(TypeError):
-        return bool(kernel.signature)
-    return False
+    return [kernel for kernel in list(KERNELS.values()) if kernel.module in names]
 
 
 def build(kernels: Sequence[Kernel], *, load: bool = True) -> None:
@@ -43,7 +37,7 @@ def build(kernels: Sequence[Kernel], *, load: bool = True) -> None:
     with ExitStack() as stack:
         if missing := [kernel for kernel in kernels if not kernel.is_stored]:
             stack.enter_context(compiling())
-            with _alone():
+            with _alone(), _uncollected():
                 _share_out([kernel for kernel in missing if kernel.can_be_stored and not kernel.is_stored])
         for kernel in kernels:  # What a child has failed to write is compiled here.
             if load or (kernel.can_be_stored and not kernel.is_stored):
@@ -118,6 +112,18 @@ def serve() -> None:
             KERNELS[name].load(KERNELS[name].signature)
         print(flush=True)
     os._exit(0)
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """The compiler makes millions of objects, and little garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

@@ -4,20 +4,20 @@ So a Numba that has changed them still compiles every kernel, more slowly or ane
 tests/fptsolve/test_kernels.py fails when that happens.
 """
 
-import gc
 import pickle
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import numba
 from llvmlite import binding
 
-FAILURES: list[Exception] = []
+from fptsolve._kernels.waiting import say
+
+_FAILURES: list[Exception] = []
 
 
 @contextmanager
@@ -26,13 +26,12 @@ def optional() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not FAILURES and sys.stderr:
-            print(
+        if not _FAILURES:
+            say(
                 f"fptsolve: Numba {numba.__version__} has changed inside, so kernels may compile slowly or"
-                f" on every start; the answers are the same ({type(error).__name__}: {str(error)[:100]!r})",
-                file=sys.stderr,
+                f" on every start; the answers are the same ({type(error).__name__}: {str(error)[:100]!r})"
             )
-        FAILURES.append(error)
+        _FAILURES.append(error)
 
 
 def dispatcher(function: Callable[..., Any], **shortcuts: bool) -> Any:
@@ -68,9 +67,6 @@ def compile_quickly(compile_: Callable[[], object]) -> None:
     """
     try:
         with ExitStack() as stack:
-            if gc.isenabled():  # The compiler makes millions of objects, and hardly any garbage.
-                gc.disable()
-                stack.callback(gc.enable)
             context = _context()
             codegen, executable = context.codegen(), context.get_executable
 
@@ -85,6 +81,8 @@ def compile_quickly(compile_: Callable[[], object]) -> None:
 
             stack.enter_context(_swapped(codegen, "_library_class", _lean(codegen._library_class)))
             stack.enter_context(_swapped(context, "get_executable", get_executable))
+            arrays = import_module("numba.np.arrayobj")
+            stack.enter_context(_swapped(arrays, "make_array", partial(_array_fields, arrays.make_array)))
             compile_()
             return
     except Exception as error:
@@ -102,6 +100,13 @@ def _lean(library: Any) -> Any:
         entries: tuple[str, ...] = ()
         """In a kernel, the names of the wrapper that Python calls and of the kernel itself."""
 
+        def add_ir_module(self, module: Any) -> None:
+            for function in module.functions:
+                if function.name.startswith("_ZN7cpython"):  # A wrapper unpacks arguments, at great length.
+                    function.attributes.add("noinline")
+                    function.attributes.add("optnone")
+            super().add_ir_module(module)
+
         def _optimize_functions(self, module: Any) -> None:
             module.data_layout = self._codegen._data_layout
 
@@ -109,10 +114,7 @@ def _lean(library: Any) -> Any:
             if not self.entries:
                 return
             for function in self._final_module.functions:
-                if function.name == self.entries[0]:  # It only unpacks arguments, in a great many lines.
-                    function.add_function_attribute("noinline")
-                    function.add_function_attribute("optnone")
-                elif function.name not in self.entries and not function.is_declaration:
+                if function.name not in self.entries and not function.is_declaration:
                     function.linkage = "internal"  # So LLVM drops the fields of tuples that a step ignores.
             tuning = binding.create_pipeline_tuning_options(min(2, numba.config.OPT))  # 3 is no faster.
             tuning.loop_vectorization, tuning.slp_vectorization = True, False
@@ -127,6 +129,33 @@ def _lean(library: Any) -> Any:
     for name in ("_optimize_functions", "_optimize_final_module", "_finalize_final_module"):
         getattr(library, name)
     return Lean
+
+
+@cache
+def _array_fields(make_array: Callable[[Any], Any], kind: Any) -> Callable[..., Any]:
+    """To read an array's shape or address, Numba first copies all its fields to the stack, at every index."""
+    copied = make_array(kind)
+
+    def fields(context: Any, builder: Any, value: Any = None, ref: Any = None) -> Any:
+        if value is None or ref is not None or not isinstance(kind, numba.types.Array):
+            return copied(context, builder, value, ref)
+        return _Fields(context.data_model_manager[kind], builder, value)
+
+    return fields
+
+
+class _Fields(NamedTuple):
+    """Being a tuple, it refuses a write, and then the kernel is compiled in Numba's own way."""
+
+    model: Any
+    builder: Any
+    value: Any
+
+    def __getattr__(self, field: str) -> Any:
+        return self.builder.extract_value(self.value, self.model.get_field_position(field))
+
+    def _getvalue(self) -> Any:
+        return self.value
 
 
 @cache

@@ -23,6 +23,11 @@ def compiling() -> Iterator[None]:
                 line.end()
 
 
+def say(message: str) -> None:
+    """On a line of its own."""
+    _write(f"\n{message}\n" if _lines else f"{message}\n")
+
+
 class _Line:
     """It gains a dot each second, which reads as well in a log as on a terminal."""
 

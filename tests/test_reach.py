@@ -106,3 +106,10 @@ def test_crashes_and_hangs_count_neither_way_and_an_unjudged_survivor_is_a_miss(
     assert report(found, ["fpt"], {faults[4].name}, tmp_path / "open.toml") == 0.5
     assert "| all | 6 | 1 | 2 | 1 | 1 | 1 | 50.0% |" in capsys.readouterr().out
     assert tomllib.loads((tmp_path / "open.toml").read_text()) == {faults[5].name: ""}
+
+
+def test_a_value_before_or_is_not_taken_for_a_truth():
+    module = source.Module("fpt", "fpt/sample.py", "def cheapest(costs, n):\n    return ~n or -1", count())
+    for choice in planting.possible([module], ()):
+        planting.plant(*choice)
+    assert load(module)([], 4) == -5

@@ -77,7 +77,7 @@ def _changes(statement: ast.stmt) -> Iterator[Change]:
             yield Change("comparison", node, f"a {right} b", f"a {wrong} b")
         elif isinstance(node, ast.BoolOp):
             for value in node.values:
-                if value in tests or isinstance(value, ast.Compare | ast.UnaryOp):
+                if value in tests or isinstance(value, ast.Compare) or ast.unparse(value).startswith("not "):
                     yield Change("dropped guard", value, "bool(a)", "b", isinstance(node.op, ast.And))
         elif isinstance(node, ast.comprehension):
             yield from (Change("dropped guard", test, "bool(a)", "b", True) for test in node.ifs)

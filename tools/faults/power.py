@@ -95,7 +95,10 @@ def _recorded(
         kept["ill-typed"] = set().union(*(ill_typed for _, ill_typed in parts))
         kept["trials"] = [trial for trials, _ in parts for trial in trials]
         print(f"recorded after {time.monotonic() - began:.0f} s", flush=True)
-    return campaign, kept["trials"]
+    trials = kept["trials"]
+    if len(trials) < cases:  # A solver is wrong, or the planting has changed one: no score would be honest.
+        raise SystemExit(f"{cases - len(trials)} cases give a finding with no fault on; mend that first")
+    return campaign, trials
 
 
 def _stirred(trials: "Sequence[Trial]", fault: int) -> "list[Trial]":

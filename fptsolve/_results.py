@@ -227,7 +227,7 @@ def _nested(place: str, value: object, depth: int, nullable: bool) -> tuple[Any,
     items = validate.sequence(place, value, "numbers" if depth == 1 else "lists")
     if depth > 1:
         return tuple(_nested(f"{place}[{i}]", item, depth - 1, nullable) for i, item in enumerate(items))
-    if set(map(type, items)) <= {int}:
+    if set(map(type, items)) <= ({int, type(None)} if nullable else {int}):
         return tuple(items)
     return tuple(
         None if item is None and nullable else validate.integer(f"{place}[{i}]", item)

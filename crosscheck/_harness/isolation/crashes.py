@@ -172,10 +172,10 @@ _REPORTS: Sequence[tuple[str, Callable[[re.Match[str], str], str]]] = (
     (r"^((?:panic|fatal error): .*)\n(?:.*\n){0,3}goroutine ", _with_frame),  # Go
     (r"^terminate called after throwing an instance of '(.*)'(?:\n\s*what\(\):(.*))?", _said),  # C++
     (r"^At (line \d+ of file \S+).*\nFortran runtime error", _verbatim),
+    (r"^Fatal Python error: (.*)", _with_frame),
     (r"^Traceback \(most recent call last\):\n(?: .*\n)+([\w.]+).*", _traceback),
     (r"^(\w*Error)\b.*\n(?:.*\n){0,8}?\s+at .*:\d+:\d+", _with_frame),  # JavaScript
     (r"^ERROR: (?:LoadError: )?(\w+).*\n(?:.*\n){0,8}?Stacktrace:", _with_frame),  # Julia
     (r"^(Error in .*? :|Error:)\s*(.*)\n(?:.*\n){0,8}?Execution halted", _said),  # R
-    (r"^Fatal Python error: (.*)", _with_frame),
     (rf"({_PLACE}(?::\d+)?: runtime error: [^:\n]*)", _said),  # UndefinedBehaviorSanitizer
 )

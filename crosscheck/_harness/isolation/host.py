@@ -60,13 +60,14 @@ def main() -> None:
         held = []
         for number, (problem, options) in enumerate(questions, 1):
             if number > 1 and not holds_back:
-                os.write(2, NEXT_QUESTION.encode())
+                with suppress(OSError):
+                    os.write(2, NEXT_QUESTION.encode())
             start, asked = time.process_time(), time.monotonic()
             answer = _call(solver, problem, time_limit=time_limit, **options)
             end = time.process_time()
             if os.getpid() != pid:  # A fork of the solver's has returned too.
                 os._exit(0)
-            with suppress(OSError, ValueError):  # The solver may have closed it.
+            with suppress(Exception):  # The solver may have closed or replaced it.
                 sys.stdout.flush()
             held.append((answer, time.monotonic() - asked, end - start, start - idle_since))
             idle_since, is_last = end, number == len(questions)
@@ -87,14 +88,12 @@ def _call(solver: Callable[..., Result], *arguments: Any, **options: Any) -> Res
     except BadOutput as error:
         return Failure.of_output(error)
     except BaseException as error:
-        with suppress(OSError, ValueError):
-            sys.stderr.write(
-                getattr(error, "stderr", "") if crashes.is_programs(error) else traceback.format_exc()
-            )
+        said = getattr(error, "stderr", "") if crashes.is_programs(error) else traceback.format_exc()
+        with suppress(Exception):
+            sys.stderr.write(said)
         frames = traceback.extract_tb(error.__traceback__)
-        return crashes.of_exception(
-            error, [f for f in frames if f.filename not in (__file__, users.__file__)]
-        )
+        own = [frame for frame in frames if frame.filename not in (__file__, users.__file__)]
+        return crashes.of_exception(error, own)
 
 
 def _report(parent: Parent, thread: int, at_work: threading.Event) -> None:

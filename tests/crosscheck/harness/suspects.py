@@ -28,6 +28,7 @@ def chatty(problem, *, time_limit=None):
     print("noise" * 10_000)
     os.write(1, b"\xff\x00")
     sys.stdin.read()
+    sys.stdout = None
     problem.data.flags.writeable = True
     problem.data[:] = 0
     object.__setattr__(problem, "outliers", 99)

@@ -26,7 +26,7 @@ class Sign(Enum):
     OTHER_KIND = SURE, "is unlike the values below it"
     COUNTS_APART = SURE, "counts up, unlike the values below it"
     MOSTLY_NEW = STRONG, "has mostly cells that no other row has"
-    ALL_NEW = FAIR, "has only cells that no other row has"
+    ALL_NEW = FAIR, "is unlike the other rows"
     SOUNDS_LIKE_NAMES = FAIR, "sounds like column names"
     MANY_NEW = FAIR, "has cells that no other row has"
     COUNTS_ODDLY = FAIR, "counts up, as data seldom does"

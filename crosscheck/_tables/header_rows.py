@@ -42,7 +42,7 @@ def count(rows: Sequence[Row], is_sparse: bool) -> int:
     translated = over_ids and len({b for _, b in own}) < len(own)  # "Response", in another language.
     respelled = any(" " in b and _bare(a) == _bare(b) and " " not in a for a, b in own)  # StartDate
     asks = 2 * sum("?" in b and " " in b for _, b in own) > len(own) and not any("?" in a for a in first)
-    groups = list(accumulate(first, lambda left, name: name or left))
+    groups = accumulate(map(bool, first))  # Each column counts the questions up to its own.
     parted = len(set(second)) < len(set(zip(groups, second, strict=True))) == len(second)
     spans = gaps and all(second) and (parted or sum(a.endswith("?") for a in first) > 1)
     signs = [

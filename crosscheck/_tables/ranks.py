@@ -37,7 +37,7 @@ def numbers(table: "Table", column: Column, problem: str, size: int) -> NDArray[
         ways = "; ".join(filter(None, [*_ways_out(table, column, problem, size), table.grid.origin.choice]))
         raise InputError(f"{place}: found {show(text)}, but {problem} takes {allowed}; {ways}")
     by_symbol = np.full(max(column.labels, default=0) + 2, UNKNOWN, np.int32)  # `UNKNOWN` indexes the last.
-    by_symbol[list(column.labels)] = list(map(column.number, column.labels.values()))
+    by_symbol[list(column.labels)] = np.fromiter(map(column.number, column.labels.values()), np.int32)
     return by_symbol[column.symbols]
 
 

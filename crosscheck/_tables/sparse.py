@@ -72,8 +72,8 @@ def triplets(grid: Grid, fields: Sequence[int] | None, absent_is_zero: bool, cas
     """
     way_out = ""
     if fields is None and grid.cells.shape[1] > 3:
-        names = ", ".join(shortened_apart(Names(grid).shown[:20], 30))
-        way_out = f"--columns ROW,COLUMN,VALUE names three others of {names}"
+        listed = ", ".join(shortened_apart(Names(grid).shown[:20], 30))
+        way_out = f"--columns ROW,COLUMN,VALUE names three others of {listed}"
     elif fields is not None:
         grid = replace(grid, cells=grid.cells[:, fields])
     width = grid.cells.shape[1]

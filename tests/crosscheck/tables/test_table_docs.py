@@ -24,7 +24,7 @@ def test_the_commands(page, tmp_path, monkeypatch, capsys):
         assert main(command.split()) == 0
         out = capsys.readouterr().out
         for line in shown.removesuffix("...\n").splitlines():
-            assert line.partition(" (search, ")[0] in out
+            assert re.sub(r" \((search|dual), .*", "", line) in out
 
 
 def test_the_python_examples(tmp_path, monkeypatch):

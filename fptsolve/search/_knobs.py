@@ -137,7 +137,7 @@ class Knobs:
     """Fill a chunk with at most the free lines' weight over this."""
     packed_bits: Annotated[int, 1, 100] = 4_000_000
     """Packed at a time."""
-    listed_options: Annotated[int, 1, 1, 1, 1000] = 1
+    listed_options: Annotated[int, 1, 1, 1, 1000] = 8
     """The options of the columns in clustering are spelled, center by center, if any has more than this."""
     cached_slots: Annotated[int, 8, 5000] = 5000
     """The circuits of menus up to this size are remembered."""

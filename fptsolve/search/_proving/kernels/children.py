@@ -6,7 +6,7 @@ without making it. For a line of weight one, with no outliers among the free lin
 
 import numpy as np
 
-from fptsolve._kernels.jit import inline, step
+from fptsolve._kernels.jit import inline
 from fptsolve._kernels.vectors import count_at, load, store
 from fptsolve.search._arrays import LANES, Ints, Nodes, Route, Tree
 from fptsolve.search._proving.kernels.gain import can_gain
@@ -45,43 +45,51 @@ def open_node(tree: Tree, nodes: Nodes, node: int, cursor: int) -> None:
         sort_rows(tree, nodes, node, cursor)
 
 
-@step
+@inline
 def next_child(tree: Tree, route: Route, nodes: Nodes, node: int, cursor: int, ceiling: int) -> int:
     """CHILD, which the cursor then describes, or LATER if this call found none, or NO_MORE.
 
     SOLUTION is like NO_MORE, for a node that keeps within the caps when it drops all the lines after it.
     """
     own, facts = nodes.cursors[cursor], nodes.facts[node]
-    place, dropped, stage, numbers = own[PLACE], own[LEFT_OUT], own[STAGE], own[CURSOR:]
-    while place < len(route.lines):
-        line, option, rise = route.lines[place], -1, 0
-        room = allowance(route, place, dropped, ceiling) - facts[FLOOR] - tree.fees[line]
-        if tree.digit_bits:
-            if stage == FRESH:
-                stage = 0 if begin_spelling(tree, nodes, cursor, numbers, line, room) else SPENT
-            stage, option, rise = spell(tree, nodes, node, cursor, numbers, line, room, stage)
+    stage, numbers = own[STAGE], own[CURSOR:]
+    while tree.digit_bits or stage < 0:
+        place = own[PLACE]
+        if stage == SPENT:  # The line is dropped, and the next one has its turn.
+            own[LEFT_OUT] = dropped = own[LEFT_OUT] + tree.weights[route.lines[place]]
+            if dropped > tree.line_outliers or facts[COST] + route.penalty * dropped > route.caps[place]:
+                return NO_MORE
+            own[PLACE] = place = place + 1
+            stage = FRESH
+            nodes.totals[WORK] += 10
+        if place == len(route.lines):
+            return SOLUTION if facts[COST] < ceiling else NO_MORE
+        line = route.lines[place]
+        room = allowance(route, place, own[LEFT_OUT], ceiling) - facts[FLOOR] - tree.fees[line]
+        if not tree.digit_bits:
+            stage = _list_options(tree, route, nodes, node, numbers, place, room) - 1
+        elif stage == FRESH and not begin_spelling(tree, nodes, cursor, numbers, line, room):
+            stage = SPENT
         else:
-            if stage == FRESH:
-                stage = _list_options(tree, nodes, node, numbers, line, room) - 1
+            stage, option, rise = spell(tree, nodes, node, cursor, numbers, line, room, max(0, stage))
             if stage != SPENT:
-                stage, option, rise = stage - 1, numbers[2 * stage], numbers[2 * stage + 1]
-        if option >= 0 or stage != SPENT:
-            own[PLACE], own[LEFT_OUT], own[STAGE] = place, dropped, stage
-            own[OPTION], own[SLACK] = option, room - rise
-            support = support_of(tree, option) if option >= 0 and tree.sparse[line] else 0
-            is_child = option >= 0 and (support == 0 or can_gain(tree, route, nodes, node, place, support))
-            return CHILD if is_child else LATER
-        nodes.totals[WORK] += 10
-        dropped += tree.weights[line]
-        if dropped > tree.line_outliers or facts[COST] + route.penalty * dropped > route.caps[place]:
-            return NO_MORE
-        place, stage = place + 1, FRESH
-    return SOLUTION if facts[COST] < ceiling else NO_MORE
+                own[STAGE], own[OPTION], own[SLACK] = stage, option, room - rise
+                support = support_of(tree, option) if option >= 0 and tree.sparse[line] else 0
+                is_child = option >= 0 and (
+                    support == 0 or can_gain(tree, route, nodes, node, place, support)
+                )
+                return CHILD if is_child else LATER
+    at = np.uint64(2 * stage)
+    own[STAGE], own[OPTION], own[SLACK] = stage - 1, numbers[at], numbers[at + np.uint64(1)]
+    return CHILD
 
 
 @inline
-def _list_options(tree: Tree, nodes: Nodes, node: int, numbers: Ints, line: int, room: int) -> int:
-    """Write each option that may cost at most `room` more, and that least rise. Returns their number."""
+def _list_options(
+    tree: Tree, route: Route, nodes: Nodes, node: int, numbers: Ints, place: int, room: int
+) -> int:
+    """Write each option that may cost at most `room` more, and what it leaves. Returns their number."""
+    line = route.lines[place]
     first, options = tree.menus[line, 0], tree.menus[line, 1] - tree.menus[line, 0]
     registers, counters, rights, gates = nodes.registers, nodes.counters, tree.right, tree.gates
     outputs, breaks, types, stride = tree.outputs, tree.breaks, tree.types, 1 + tree.planes
@@ -102,8 +110,15 @@ def _list_options(tree: Tree, nodes: Nodes, node: int, numbers: Ints, line: int,
     symmetries, found = nodes.facts[node, SYMMETRIES], 0
     for option in range(options):
         rise = numbers[np.uint64(2 * option + 1)]
-        numbers[np.uint64(2 * found)], numbers[np.uint64(2 * found + 1)] = first + option, rise
+        numbers[np.uint64(2 * found)], numbers[np.uint64(2 * found + 1)] = first + option, room - rise
         found += (rise <= room) & (breaks[first + option] & symmetries == 0)
+    if tree.sparse[line]:
+        listed, found = found, 0
+        for each in range(listed):
+            support = tree.supports[numbers[2 * each]]
+            if support == 0 or can_gain(tree, route, nodes, node, place, support):
+                numbers[2 * found], numbers[2 * found + 1] = numbers[2 * each], numbers[2 * each + 1]
+                found += 1
     steps = types + options + tree.menus[line, 3] - tree.menus[line, 2]
     nodes.totals[WORK] += 10 + options + len(tree.shifts) * steps * 3 // 2
     return found

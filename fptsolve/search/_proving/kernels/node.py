@@ -13,7 +13,7 @@ the first and the last one more, add the mask 101: each plane becomes `bit ^ car
 
 from fptsolve._kernels.jit import inline, step
 from fptsolve._kernels.vectors import load, store, zeros
-from fptsolve.search._arrays import Nodes, Route, Tree
+from fptsolve.search._arrays import Bits, Indices, Nodes, Route, Tree
 from fptsolve.search._proving.kernels.tally import tally, total
 
 SPARED, TIED, LEAST = 0, 1, 2
@@ -72,24 +72,29 @@ def support_of(tree: Tree, option: int) -> int:
     return support
 
 
-@step
+@inline
 def descend(
     tree: Tree, route: Route, nodes: Nodes, parent: int, child: int, place: int, dropped: int, option: int
 ) -> None:
     """Fill in `child`: `parent` with `option` for the line at `place`, and this weight dropped in all."""
     line, old, new = route.lines[place], nodes.facts[parent], nodes.facts[child]
-    planes, slots, bits = route.planes[old[KEPT]], nodes.slots, tree.digit_bits
-    keeps = 0 if bits else tree.keeps[option]
-    for kind in range(tree.types):
-        slots[kind] = 1 + (option >> kind * bits & (1 << bits) - 1) if bits else tree.slots[option, kind]
-        if bits and kind and slots[kind] == slots[kind - 1]:  # As in `symmetry`.
-            keeps |= 1 << kind - 1
+    planes, bits = route.planes[old[KEPT]], tree.digit_bits
+    if bits:
+        slots, keeps, before = nodes.slots, 0, -1
+        for cluster in range(tree.types):
+            symbol = option >> cluster * bits & (1 << bits) - 1
+            keeps |= (symbol == before) << cluster >> 1  # As in `symmetry`.
+            slots[cluster], before = 1 + symbol, symbol
+    else:
+        slots, keeps = tree.slots[option], tree.keeps[option]
     new[SYMMETRIES], new[FEES] = old[SYMMETRIES] & keeps, old[FEES] + tree.fees[line]
     new[KEPT], new[DROPPED], new[NEXT] = old[KEPT] + 1, dropped, place + 1
     if tree.weights[line] == 1:
-        new[COST] = old[COST] + tree.fees[line] + _add_one(tree, nodes, parent, child, line, planes)
+        new[COST] = (
+            old[COST] + tree.fees[line] + _add_one(tree, nodes.counters, slots, parent, child, line, planes)
+        )
     else:
-        new[COST] = new[FEES] + _add_many(tree, nodes, parent, child, line, planes)
+        new[COST] = new[FEES] + _add_many(tree, nodes.counters, slots, parent, child, line, planes)
     new[FLOOR] = new[COST]
     if nodes.supports.shape[1]:
         for earlier in range(place):
@@ -103,9 +108,11 @@ def descend(
 
 
 @inline
-def _add_one(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, planes: int) -> int:
+def _add_one(
+    tree: Tree, memory: Bits, slots: Indices, parent: int, child: int, line: int, planes: int
+) -> int:
     """Count a line of weight one, and return the rise in cost. Each least cost rises by one or stays."""
-    memory, slots, rights, rise = nodes.counters, nodes.slots, tree.right, zeros()
+    rights, rise = tree.right, zeros()
     types, first, stride = tree.types, type_at(tree, 0), 1 + tree.planes
     for chunk in range(len(tree.shifts)):
         old, new = chunk_at(tree, parent, chunk), chunk_at(tree, child, chunk)
@@ -131,15 +138,17 @@ def _add_one(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, plane
 
 
 @step
-def _add_many(tree: Tree, nodes: Nodes, parent: int, child: int, line: int, planes: int) -> int:
+def _add_many(
+    tree: Tree, memory: Bits, slots: Indices, parent: int, child: int, line: int, planes: int
+) -> int:
     """Count a line of any weight, and return the cost."""
-    memory, weight, cost = nodes.counters, tree.weights[line], zeros()
+    weight, cost = tree.weights[line], zeros()
     types, first, stride = tree.types, type_at(tree, 0), 1 + tree.planes
     for chunk in range(len(tree.shifts)):
         old, new = chunk_at(tree, parent, chunk), chunk_at(tree, child, chunk)
         for kind in range(types):
             at = first + kind * stride
-            wrong, carry = ~load(tree.right, right_at(tree, line, chunk) + nodes.slots[kind]), zeros()
+            wrong, carry = ~load(tree.right, right_at(tree, line, chunk) + slots[kind]), zeros()
             for plane in range(planes):
                 bit, added = load(memory, old + at + 1 + plane), wrong if weight >> plane & 1 else zeros()
                 store(memory, new + at + 1 + plane, bit ^ added ^ carry)

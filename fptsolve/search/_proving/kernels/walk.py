@@ -9,12 +9,16 @@ from fptsolve._kernels.vectors import raised
 from fptsolve.search._arrays import DROP, NONE, Nodes, Route, Tree
 from fptsolve.search._proving.kernels.children import (
     CHILD,
+    FRESH,
     LATER,
     LEFT_OUT,
+    NO_MORE,
     OPTION,
     PLACE,
     SLACK,
     SOLUTION,
+    SPENT,
+    STAGE,
     next_child,
     open_node,
 )
@@ -45,20 +49,22 @@ def exhaust(
 ) -> bool:
     """Depth-first search of the paths whose first `fork` steps hash to `part`. Returns whether it has ended.
 
-    It pauses when its work reaches `until`, and goes on when it is called again. The first `given` lines
-    only take their options in `best`. Each solution lowers the total CEILING, and leaves its options there.
+    It pauses when its work reaches `until`, and goes on when it is called again. Each solution lowers the
+    total CEILING, and leaves its options in `best`. The first `given` lines take only the options that are
+    there already.
     """
     totals, cursors = nodes.totals, nodes.cursors
     if not totals[WORK]:
         plant_root(tree, nodes)
         totals[WORK], totals[CEILING] = 1, route.ceiling
-        for place in range(given):
-            descend(tree, route, nodes, place, place + 1, place, 0, best[route.lines[place]])
-        totals[DEPTH] = given
-        open_node(tree, nodes, given, given)
+        open_node(tree, nodes, 0, 0)
     depth, ceiling = totals[DEPTH], totals[CEILING]
-    while depth >= given and totals[WORK] < until and not raised(stop):
-        found = next_child(tree, route, nodes, depth, depth, ceiling)
+    while depth >= 0 and totals[WORK] < until and not raised(stop):
+        if depth >= given:
+            found = next_child(tree, route, nodes, depth, depth, ceiling)
+        else:
+            found = CHILD if cursors[depth, STAGE] == FRESH else NO_MORE
+            cursors[depth, STAGE], cursors[depth, OPTION] = SPENT, best[route.lines[depth]]
         if found == CHILD:
             path = 0
             for level in range(fork if depth + 1 == fork else 0):
@@ -72,13 +78,13 @@ def exhaust(
         elif found != LATER:
             if found == SOLUTION:
                 ceiling = nodes.facts[depth, COST]
-                for place in range(given, len(route.lines)):
-                    best[route.lines[place]] = DROP
-                for level in range(given, depth):
+                for line in route.lines:
+                    best[line] = DROP
+                for level in range(depth):
                     best[route.lines[cursors[level, PLACE]]] = cursors[level, OPTION]
             depth -= 1
     totals[DEPTH], totals[CEILING] = depth, ceiling
-    return bool(depth < given)
+    return bool(depth < 0)
 
 
 @kernel

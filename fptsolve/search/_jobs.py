@@ -34,7 +34,7 @@ def waves(
     active += islice(jobs, width)
     while active:
         pool.afford(0)
-        each = int(min(KNOBS.slice_work, min(effort, pool.work_left) / len(active))) + 1
+        each = max(1, int(min(KNOBS.slice_work, min(effort, pool.work_left) / len(active))))
         slices = pool.run([partial(job, each) for job in active], len(active) * max(each, least))
         with suppress(Stopped):  # What this wave has finished is worth keeping, so the next one stops.
             pool.afford(sum(own.work + KNOBS.call_work for own in slices))

@@ -12,7 +12,7 @@ the first and the last one more, add the mask 101: each plane becomes `bit ^ car
 """
 
 from fptsolve._kernels.jit import inline, step
-from fptsolve._kernels.vectors import load, store, zeros
+from fptsolve._kernels.vectors import count, load, store, zeros
 from fptsolve.search._arrays import Bits, Indices, Nodes, Route, Tree
 from fptsolve.search._proving.kernels.tally import tally, total
 
@@ -112,7 +112,7 @@ def _add_one(
     tree: Tree, memory: Bits, slots: Indices, parent: int, child: int, line: int, planes: int
 ) -> int:
     """Count a line of weight one, and return the rise in cost. Each least cost rises by one or stays."""
-    rights, rise = tree.right, zeros()
+    rights, rise = tree.right, 0
     types, first, stride = tree.types, type_at(tree, 0), 1 + tree.planes
     for chunk in range(len(tree.shifts)):
         old, new = chunk_at(tree, parent, chunk), chunk_at(tree, child, chunk)
@@ -120,7 +120,7 @@ def _add_one(
         for kind in range(types):
             served = served | load(memory, old + first + kind * stride) & load(rights, right + slots[kind])
         carry = ~served
-        rise = tally(rise, carry, tree.shifts[chunk])
+        rise += count(carry) << tree.shifts[chunk]
         for plane in range(LEAST, LEAST + planes):
             bit = load(memory, old + plane)
             store(memory, new + plane, bit ^ carry)
@@ -134,7 +134,7 @@ def _add_one(
                 worse = worse | bit ^ carry ^ load(memory, new + LEAST + plane)
                 carry = carry & bit
             store(memory, new + at, ~worse)
-    return int(total(rise))
+    return rise
 
 
 @step

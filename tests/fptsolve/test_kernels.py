@@ -176,7 +176,7 @@ def test_a_changed_numba_costs_one_notice_and_no_answer(toy, change):
 def test_only_one_module_uses_private_names_of_numba():
     root = Path(fptsolve.__file__).parents[1]
     # Numba's guide to extending it teaches `cgutils`.
-    private = re.compile(r"numba\.(core(?! import cgutils\n)|cpython|np|misc)\b")
+    private = re.compile(r"numba\.(core(?! import cgutils\n|\.cgutils)|cpython|np|misc)\b")
     paths = [
         path for package in ("fptsolve", "exact", "crosscheck") for path in (root / package).rglob("*.py")
     ]

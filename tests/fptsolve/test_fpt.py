@@ -22,7 +22,7 @@ from fptsolve import (
     ProjectiveClustering,
     fpt,
 )
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS
 from fptsolve.fpt import _driver, _run
 
 BOTH = [fpt.solve, fpt.solve_color_coding]
@@ -43,7 +43,7 @@ def unconstrained(problem):
     return ConstrainedClustering(problem.data, k=problem.k, outliers=problem.outliers, relations=relations)
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_agrees_with_brute_force_with_and_without_a_budget(name):
     answered = asked = 0
     for index in range(80):

@@ -19,7 +19,7 @@ from fptsolve import (
     fpt,
 )
 from fptsolve._kernels.threads import ThreadPool
-from fptsolve._problems import PROBLEMS
+from fptsolve._problems import PAPER_PROBLEMS
 from fptsolve.fpt._clustering.kernel import Kernel
 from fptsolve.fpt._greedy import distances_to
 from fptsolve.fpt._initial_clusters import merge_equal_rows
@@ -108,7 +108,7 @@ def test_a_group_can_have_a_pattern_that_none_of_its_points_has():
     assert is_found_at_the_optimum(FeatureSelection(np.c_[points, :12], k=3, outliers=1), 4, 0)
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_a_large_optimum_at_rank_4_takes_few_steps(name):
     result = fpt.solve(planted.binary(name, 200, 30, 4, 32), max_steps=100_000)
     assert (result.status, result.cost) == ("optimal", 32)

@@ -103,7 +103,11 @@ def _spelling_notes(columns: Sequence[Column], names: Names) -> Iterator[str]:
             f"equal numbers are one category: {_listed(list(merges.values()))}; "
             f"{_flag('--as-text', list(merges), names)} keeps them apart"
         )
-    if words := {column: word for column in columns if (word := _value_read_as_missing(column))}:
+    words = {column: word for column in columns if (word := _value_read_as_missing(column))}
+    # Where many questions have it, it is the file's mark for a missing cell. Codes like EU may be countries.
+    if len(words) > 3:
+        words = {c: word for c, word in words.items() if all(map(str.isupper, c.labels.values()))}
+    if words:
         places = _listed([f"{show(word)} in {_name(column)}" for column, word in words.items()])
         yield f"read as missing: {places}; {_flag('--as-text', list(words), names)} makes that a value"
     for suspect in (_stray_text, _near_twins):

@@ -92,7 +92,7 @@ def _recodings(columns: Sequence[Column], size: int) -> list[str]:
     beyond = [str(value) for value in scale if not 0 <= value < size or value != int(value)]
     missing = _flag("--missing-values", codes) if codes else ""
     if not beyond:
-        return [f"if that means missing, use {missing}"]
+        return [f"if that means missing, use {missing}" if codes else "use --missing ignore"]
     least = next((value for value in scale[1:] if value > 0), scale[-1])
     present = f"{_flag('--present', [str(least) + '-' * (least != scale[-1]), *yes])} {missing}".strip()
     counted = f"to count {least}{' and above' * (least != scale[-1])} as 1 and the rest as 0, use {present}"

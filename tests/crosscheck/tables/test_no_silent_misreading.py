@@ -175,6 +175,11 @@ def test_na_among_numbers_or_truth_values_needs_no_note(read):
     assert not noted(read("a,b\n1,yes\nNA,no\n2,NA\n1,no\n", header=True), "read as missing")
 
 
+def test_na_in_many_questions_needs_a_note_only_among_codes(read):
+    table = read("q1,q2,q3,q4\n" + "good,good,bad,EU\nNA,NA,NA,NA\nbad,bad,good,AF\n" * 2)
+    assert noted(table, "read as missing: 'NA' in q4; --as-text 4 makes")
+
+
 def test_tick_boxes_are_not_to_be_ignored(read):
     sheet = "a,b,c\n" + "x,,x\n,x,x\nx,x,\n" * 3
     (note,) = read(sheet, header=True).notes

@@ -246,7 +246,7 @@ def test_too_many_candidates_leave_the_bound_that_fits():
 
 def test_a_stopped_proof_proves_what_it_says():
     problem = FeatureSelection(noisy(6, 60, 10), k=4, outliers=2)
-    assert 0 < certified_bound(problem, "dual", 10**6, None, max_steps=15_000) < optimum(problem)
+    assert 0 < certified_bound(problem, "dual", 10**6, None, max_steps=8_000) < optimum(problem)
 
 
 @pytest.mark.parametrize(

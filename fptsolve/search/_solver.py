@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from fptsolve.search._compile import prepare
 from fptsolve.search._finding.first import first_bound, first_fit
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
+from fptsolve.search._preparing.spare import without_idle_drops
 from fptsolve.search._preparing.task import Task, merge
 from fptsolve.search._record import Progress, Record
 
@@ -96,6 +98,10 @@ def solve(
                     details["audited"] = _audit(task, record.fit.cost, audit, pool, most_work)
     except (Stopped, KeyboardInterrupt, MemoryError) as error:
         reason = _reason(error)  # All that the search held is freed with the error.
+    with suppress(MemoryError):
+        record.fit = without_idle_drops(task, before := record.fit)
+        if record.fit.cost < before.cost:  # The drop went to another line.
+            record.report()
     if record.forecast is not None and not record.settled:
         details["forecast"] = record.forecast / _STEP
     found = budget is None or record.fit.cost <= budget

@@ -19,13 +19,16 @@ from fptsolve import (
     LowRank,
     ProjectiveClustering,
     Solution,
+    SparseClustering,
     search,
 )
 from fptsolve._kernels import threads
 from fptsolve._problems import PROBLEMS
+from fptsolve.search import _rounds
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
 from fptsolve.search._preparing.task import merge
+from fptsolve.search._record import Record
 
 
 def noise(rows, columns, alphabet=2, seed=0):
@@ -63,6 +66,7 @@ def test_it_agrees_with_brute_force_and_passes_its_audit(name):
     [
         Clustering(noise(40, 13, 3), k=2, outliers=4),
         FeatureSelection(noise(40, 14), k=3, outliers=3),
+        SparseClustering(noise(40, 12, 3), k=3, features=4),
         BooleanRank(noise(40, 26, 5) == 0, rank=2),
         LowRank(noise(30, 10, 3), rank=2, field=3),
     ],
@@ -117,6 +121,83 @@ def test_a_stopped_run_has_a_solution_and_a_bound_that_closed_in():
     costs, bounds = zip(*seen, strict=True)
     assert list(costs) == sorted(costs, reverse=True) and list(bounds) == sorted(bounds)
     assert seen[-1] == (result.cost, result.lower_bound)
+
+
+@pytest.mark.parametrize(
+    "problem", [HARD, SparseClustering(noise(80, 30, 3), k=4, features=9)], ids=["rank", "sparse"]
+)
+@pytest.mark.parametrize("steps", [20_000, 70_000])
+def test_steps_are_counted_as_they_are_taken(problem, steps, monkeypatch):
+    taken, afford = [], threads.ThreadPool.afford
+    monkeypatch.setattr(threads.ThreadPool, "afford", lambda pool, n: (taken.append(n), afford(pool, n)))
+    assert solved(problem, max_steps=steps).reason == "step limit"
+    assert 1000 * steps <= sum(taken) < 1000 * (1.2 * steps + 5000)
+
+
+@pytest.mark.parametrize("inline_work", [0, 10**12], ids=["in a worker", "on the caller's thread"])
+def test_out_of_memory_it_returns_the_best_so_far(inline_work, monkeypatch):
+    from fptsolve.search._proving import walks
+
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(walks, "exhaust", refuse)
+    with turned({"threads.inline_work": inline_work}):
+        result = solved(HARD)
+    assert (result.status, result.reason) == ("feasible", "memory limit")
+    assert result.cost < solved(HARD, max_steps=0).cost
+
+
+@pytest.mark.parametrize(
+    ("problem", "outliers"),
+    [
+        (Clustering([[0, 0], [0, 0], [1, 1], [1, 1], [1, None], [0, 1]], k=2, outliers=3), (5,)),
+        (
+            BooleanRank(
+                [[1, 0, 0], [1, 0, 0], [0, 1, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1]], rank=2, outliers=3
+            ),
+            (5,),
+        ),
+        (FeatureSelection([[None, 0]] * 3 + [[0, 1], [0, 1], [1, 2]], k=2, outliers=2), (1,)),
+    ],
+)
+def test_nothing_is_dropped_that_saves_nothing(problem, outliers):
+    assert solved(problem).solution.outliers == outliers
+
+
+def test_a_start_does_not_mislead_the_plan():
+    """It says nothing about the columns that it drops, from which the penalty is taken."""
+    data = np.repeat(noise(4, 12, 3, 1), 30, axis=0) * (noise(120, 12, 6, 2) > 0)
+    problem = FeatureSelection(data, k=4, outliers=5)
+    task, merging = merge(problem, np.ones(len(data), np.int64))
+    start = from_solution(task, merging, solved(problem).solution)
+    with threads.ThreadPool(1, np.inf) as pool:
+        model = _rounds.Rounds(_rounds.local_search(task, pool), Record(start, 0, None, None), pool).model
+    dropped = start.kept_columns == 0
+    assert (model.column_costs[dropped] < start.column_costs[dropped]).all()
+
+
+def test_sparse_clustering_starts_from_fewer_clusters_or_features():
+    problem = SparseClustering(noise(30, 8, 3), k=3, features=4)
+    optimum = solved(problem).cost
+    for smaller in problem.replace(k=2), problem.replace(features=2):
+        start = solved(smaller)
+        assert optimum <= solved(problem, max_steps=0, start=start.solution).cost <= start.cost
+
+
+def test_sparse_clustering_weighs_the_commonest_symbol():
+    data, weights = noise(7, 6, 3), [1, 1, 1, 1, 1, 9, 20]
+    weighted = search.solve(SparseClustering(data, k=2, features=2), weights=weights, audit=0)
+    assert (
+        weighted.cost
+        == crosscheck.solve(SparseClustering(data.repeat(weights, 0), k=2, features=2), "brute").cost
+    )
+
+
+def test_sparse_clustering_of_few_rows_and_many_columns():
+    problem = SparseClustering(noise(9, 120, 3), k=2, features=70)
+    result = solved(problem, max_steps=500_000)
+    assert (result.status, result.cost) == ("optimal", crosscheck.solve(problem, "brute").cost)
 
 
 @pytest.mark.parametrize("limit", [0, 0.2])
@@ -198,7 +279,8 @@ def test_trivial_cases_need_no_kernels():
 import sys, numpy as np, fptsolve, crosscheck
 data = np.random.default_rng(0).integers(3, size=(5000, 12))
 for problem in (fptsolve.Clustering(data, k=1), fptsolve.Clustering(data, k=10**9),
-                fptsolve.FeatureSelection(data, k=1, outliers=3), fptsolve.BooleanRank(data > 0, rank=12)):
+                fptsolve.FeatureSelection(data, k=1, outliers=3), fptsolve.BooleanRank(data > 0, rank=12),
+                *(fptsolve.SparseClustering(data, k=k, features=s) for k, s in ((1, 4), (3, 0), (10**9, 4)))):
     result = crosscheck.solve(problem)
     assert result.status == "optimal" and crosscheck.verify(problem, result).ok
 assert "numba" not in sys.modules

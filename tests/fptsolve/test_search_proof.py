@@ -10,7 +10,15 @@ import pytest
 from crosscheck._cases import make_case
 from crosscheck._solvers.certifying.evidence import certified_bound
 from crosscheck._solvers.knobs import draw, turned
-from fptsolve import BooleanRank, Clustering, ConstrainedClustering, FeatureSelection, LowRank, search
+from fptsolve import (
+    BooleanRank,
+    Clustering,
+    ConstrainedClustering,
+    FeatureSelection,
+    LowRank,
+    SparseClustering,
+    search,
+)
 from fptsolve._problems import PROBLEMS
 from fptsolve.search._proof import prove
 
@@ -44,6 +52,10 @@ def test_any_setting_writes_a_proof_of_the_optimum_and_no_more(name):
         FeatureSelection(np.c_[np.arange(120), noise(120, 6, 3), np.arange(120)], k=3, outliers=1),
         FeatureSelection(np.c_[np.arange(120), noise(120, 6, 3)], k=3, outliers=2),
         Clustering(noise(20, 5), k=10**30),
+        SparseClustering(noise(20, 9, 4), k=10**30, features=3),
+        SparseClustering(noise(20, 9, 4), k=3, features=0),
+        SparseClustering(np.c_[np.arange(60), noise(60, 6, 3)], k=3, features=2),
+        SparseClustering(noise(30, 5, 9), k=5, features=2),
     ],
     ids=lambda problem: problem.name,
 )

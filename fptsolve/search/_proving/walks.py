@@ -52,7 +52,8 @@ def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) 
     width = max(1, min(width, KNOBS.node_bytes // (64 * side.node_vectors)))
     usual, strata, starts = width * side.path_work, min(width, KNOBS.strata), list(routes)
     sizes, pressures = np.zeros((len(starts), size)), np.zeros((len(starts), size + 1, 4))
-    until = KNOBS.sample_overrun * usual + KNOBS.call_work
+    left = int(min(pool.work_left, NONE))
+    until = min(KNOBS.sample_overrun * usual, max(usual, left // max(1, len(starts)))) + KNOBS.call_work
 
     def probe(n: int, _: int) -> Slice[None]:
         nodes, state = side.nodes(2 * width, 1), np.array([(seed << 14 | starts[n]) << 30])
@@ -62,7 +63,7 @@ def forecast(ring: Ring, ceiling: int, width: int, seed: int, pool: ThreadPool) 
             pressures[n, -1, 0] += _UNSEEN * until
         return Slice(int(nodes.totals[WORK]), True, None)
 
-    at_once = max(2, min(KNOBS.wave * KNOBS.slice_work, int(min(pool.work_left, NONE))) // usual)
+    at_once = max(2, min(KNOBS.wave * KNOBS.slice_work, left) // usual)
     probes = waves((partial(probe, n) for n in range(len(starts))), at_once, 0, pool, usual // 2)
     spent = sum(each.work + KNOBS.call_work for wave in probes for each in wave)
     pressures = np.fmin(pressures, _ENDLESS)

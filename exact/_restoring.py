@@ -95,4 +95,4 @@ def _combinations(problem: Problem, basis: Array, rows: Array) -> tuple[NDArray[
         inverses = np.array([pow(value, -1, field) if value else 0 for value in values.tolist()])
         unit = work[:, t] * inverses[places, None] % field
         work = (work - work[each, :, pivots][:, :, None] * unit[:, None]) % field
-    return ~work[:, rank, :width].any(axis=1), -work[:, rank, width:] % field
+    return work[:, rank, :width].max(axis=1) == 0, -work[:, rank, width:] % field

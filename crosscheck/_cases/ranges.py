@@ -65,7 +65,7 @@ class Ranges:
             if not isinstance(value, bool):
                 raise InputError(f"{key}: expected true or false, got {validate.show(value)}")
         given = {key: _bounds(key, value) for key, value in values.items() if value is not None}
-        return cls(**given, **switches)
+        return cls().replace(**given, **switches)
 
     def to_dict(self) -> dict[str, Any]:
         """Only what is restricted, as JSON."""

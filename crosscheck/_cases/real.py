@@ -14,11 +14,9 @@ from crosscheck._cases.recipe import Recipe
 from crosscheck._cases.tables import Texture, counting_bound, plant
 from crosscheck._referee.verifier import recount
 from fptsolve import (
-    BooleanRank,
     Clustering,
     ConstrainedClustering,
     FeatureSelection,
-    LowRank,
     Problem,
     ProjectiveClustering,
     SparseClustering,
@@ -146,9 +144,8 @@ REAL_FAMILIES: dict[type[Problem], dict[Family, int]] = {
     Clustering: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 2, typos: 4, haystack: 3, needles: 2},
     FeatureSelection: {survey: 6, census: 2, panel: 1, rivals: 4, segments: 1, typos: 1, haystack: 3},
     SparseClustering: {survey: 6, census: 2, panel: 3, rivals: 4, segments: 1, typos: 1},
-    **dict.fromkeys((ConstrainedClustering, LowRank, BooleanRank, ProjectiveClustering), _OTHERS),
 }
-"""The weight of each family in each problem."""
+"""The weight of each family, for the problems that do not take `_OTHERS`."""
 
 _PROBLEM_WEIGHTS: dict[type[Problem], int] = {Clustering: 7, FeatureSelection: 4, SparseClustering: 3}
 _SQUARE_SIDE = 24
@@ -219,7 +216,7 @@ def _with_idle_lines(draws: Draws, recipe: Recipe, case: Case, variant: int) -> 
 
 def table_case(draws: Draws, kind: type[Problem], ranges: Ranges) -> Case:
     """A case of one of these families, within any ranges that are possible."""
-    return _planted(draws, draws.weighted(REAL_FAMILIES[kind]), kind, ranges)[0]
+    return _planted(draws, draws.weighted(REAL_FAMILIES.get(kind, _OTHERS)), kind, ranges)[0]
 
 
 def _planted(

@@ -12,15 +12,16 @@ from fptsolve import (
     LowRank,
     Problem,
     ProjectiveClustering,
-    SparseClustering,
 )
 from fptsolve._problems import Relation
+
+_REDUCED = (FeatureSelection, Clustering, LowRank, BooleanRank, ProjectiveClustering)
 
 
 def to_constrained(problem: Problem, clusters: int, tuples: int) -> ConstrainedClustering | None:
     """An instance with the same optimum; None if it would have more than so many clusters or tuples."""
     k, rank, symbols = getattr(problem, "k", 1), getattr(problem, "rank", 1), range(problem.alphabet)
-    if isinstance(problem, ConstrainedClustering | SparseClustering) or k * rank > 64:
+    if not isinstance(problem, _REDUCED) or k * rank > 64:
         return None
     vectors = problem.alphabet ** (k * rank)
     if isinstance(problem, FeatureSelection):

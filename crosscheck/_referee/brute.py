@@ -97,7 +97,7 @@ def _with_fewest_outliers(problem: Problem, choices: Chosen, steps: float) -> Ch
     wrong, (lines, others) = _wrong(problem), choices
     if isinstance(problem, FeatureSelection):
         wrong, lines, others = wrong.transpose(2, 3, 0, 1), others, lines
-    misses = wrong[:, :, list(others), list(others.values())].any(axis=2)
+    misses = wrong[:, :, list(others), list(others.values())].sum(axis=2)
     lines.update({line: int(miss.argmin()) for line, miss in enumerate(misses) if not miss.all()})
     return choices
 

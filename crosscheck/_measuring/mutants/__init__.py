@@ -14,7 +14,8 @@ from crosscheck._measuring.mutants.deepening import Deepening
 from crosscheck._measuring.mutants.dual_faults import EagerPrices
 from crosscheck._measuring.mutants.fpt_faults import NoHypergraph
 from crosscheck._measuring.mutants.textbook import Textbook
-from fptsolve import Problem, Result
+from fptsolve import Problem, Result, Status
+from fptsolve._problems import PAPER_PROBLEMS
 
 _Algorithm = type[Textbook | Deepening | NoHypergraph | EagerPrices]
 
@@ -30,6 +31,8 @@ class Mutant:
         return self.algorithm.__doc__ or ""
 
     def __call__(self, problem: Problem, time_limit: float | None = None) -> Result:
+        if problem.name not in PAPER_PROBLEMS:  # A wrong answer there would not be its one fault.
+            return Result(Status.UNSUPPORTED, reason="the mutants take only the paper's problems")
         return self.algorithm(problem).solve()
 
 

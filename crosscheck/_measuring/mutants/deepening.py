@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from fptsolve import Problem, Result, Solution, Status
+from fptsolve._stops import Stop
 
 
 class TooMuchWork(Exception):
@@ -29,9 +30,9 @@ class Deepening(ABC):
             try:
                 found = self.decide(budget)
             except TooMuchWork:
-                return Result(Status.UNKNOWN, lower_bound=budget, reason="work limit")
+                return Result(Status.UNKNOWN, lower_bound=budget, reason=Stop.WORK)
             if found:
                 return Result(Status.OPTIMAL, cost=found[0], solution=found[1])
             if budget == self.problem.budget:
                 return Result(Status.INFEASIBLE, lower_bound=budget + 1)
-        return Result(Status.UNKNOWN, lower_bound=self.most_budget + 1, reason="work limit")
+        return Result(Status.UNKNOWN, lower_bound=self.most_budget + 1, reason=Stop.WORK)

@@ -6,7 +6,7 @@ every choice of the values that the centers or basis vectors hold there, and its
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from fptsolve import (
     Solution,
     Status,
 )
+from fptsolve._stops import Stop
 from fptsolve._validate import UNKNOWN
 
 Array = NDArray[Any]
@@ -94,8 +95,7 @@ class Textbook:
         return [(1,)] if self.has_centers else list(product(self.symbols(), repeat=self.rank))
 
     def relation(self, column: int) -> Sequence[Values]:
-        assert isinstance(self.problem, ConstrainedClustering)
-        return self.problem.relations[column]
+        return cast(ConstrainedClustering, self.problem).relations[column]
 
     def column_values(self) -> Array:
         """[column, choice, cluster, vector]. Short relations repeat a tuple."""
@@ -173,7 +173,7 @@ class Textbook:
             return Result(status, cost=self.limit, solution=self.solution(*self.best))
         if finished:
             return Result(Status.INFEASIBLE, lower_bound=self.limit)
-        return Result(Status.UNKNOWN, reason="work limit")
+        return Result(Status.UNKNOWN, reason=Stop.WORK)
 
     def outliers(self, found: list[int]) -> list[int]:
         return sorted(found)

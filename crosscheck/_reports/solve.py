@@ -199,7 +199,7 @@ def _factors(answer: Answer) -> Markup:
     if answer.has_centers:
         errors = ["1s added", "1s lost"] if answer.has_ones else ["Cost"]
         counts = answer.added_and_lost if answer.has_ones else answer.costs[:, None]
-        groups = (
+        groups: Iterator[list[Content]] = (
             [f"Cluster {c + 1}", int(answer.sizes[c]), remarks.makeup(answer, c), *counts[c].tolist()]
             for c in range(min(len(answer.sizes), _MAX_FACTORS))
         )

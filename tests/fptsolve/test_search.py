@@ -131,7 +131,8 @@ def test_steps_are_counted_as_they_are_taken(problem, steps, monkeypatch):
     taken, afford = [], threads.ThreadPool.afford
     monkeypatch.setattr(threads.ThreadPool, "afford", lambda pool, n: (taken.append(n), afford(pool, n)))
     assert solved(problem, max_steps=steps).reason == "step limit"
-    assert 1000 * steps <= sum(taken) < 1000 * (1.2 * steps + 5000)
+    assert sum(taken) >= 1000 * steps
+    assert sum(taken[:-1]) < 1000 * (1.1 * steps + 5000)  # The last request was refused.
 
 
 @pytest.mark.parametrize("inline_work", [0, 10**12], ids=["in a worker", "on the caller's thread"])

@@ -55,7 +55,8 @@ class Planner:
 
     @cached_property
     def _alike(self) -> Ints | None:
-        return likeness(self.side) if len(self.side.sources) <= KNOBS.ordered_lines else None
+        is_short = len(self.side.sources) <= KNOBS.ordered_lines
+        return likeness(self.side) if is_short and not self.side.has_twins else None
 
     def allow(self, effort: int) -> None:
         """Set the size of the samples to suit rounds of this effort."""
@@ -63,14 +64,13 @@ class Planner:
         wanted = max(math.sqrt(effort / each) * 2, effort / each / 200, KNOBS.least_samples)
         self._width = int(min(wanted, KNOBS.most_samples))
 
-    def forecast(self, ceiling: int, ring: Ring | None = None) -> Forecast:
-        found = forecast(
-            ring or self.ring, ceiling, self._width, int(self._generator.integers(2**18)), self.pool
-        )
+    def forecast(self, ceiling: int, ring: Ring | None = None, *, rough: bool = False) -> Forecast:
+        width = max(KNOBS.least_samples, self._width // 4) if rough else self._width
+        found = forecast(ring or self.ring, ceiling, width, int(self._generator.integers(2**18)), self.pool)
         self._spent += found.spent
         return found
 
-    def reach(self, low: int, high: int, work: float) -> tuple[int, Forecast]:
+    def reach(self, low: int, high: int, work: float, *, rough: bool = False) -> tuple[int, Forecast]:
         """About the highest ceiling in low+1 .. high that `work` would settle, or else low+1.
 
         It climbs from below, because a forecast far out of reach is dear and says little.
@@ -78,7 +78,7 @@ class Planner:
         step, within, beyond = max(1, (high - low) // 16), None, None
         while True:
             ceiling = min(low + step, high) if beyond is None else (low + high + 1) // 2
-            found = self.forecast(ceiling)
+            found = self.forecast(ceiling, rough=rough)
             if found.work <= work:
                 low, within, step = ceiling, (ceiling, found), step * (1 if beyond else 2)
             else:

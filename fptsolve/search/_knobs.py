@@ -15,7 +15,7 @@ class Knobs:
     """Each round has this many times the effort of the last."""
     rise_percent: Annotated[int, 50, 75, 90] = 100
     """Of the gap between the bound and the ceiling, the most that one round tries to close."""
-    look_ahead: Annotated[int, 1, 10] = 100
+    look_ahead: Annotated[int, 1, 10] = 50
     """The ring is planned for the bound that this many times a round's effort would prove."""
     near: Annotated[int, 0, 2] = 30
     """A proof is near if it is forecast at no more than this many times the effort."""

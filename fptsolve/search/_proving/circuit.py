@@ -22,7 +22,7 @@ def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
         return _small(slots.tobytes(), len(slots))
 
     def count_option() -> None:  # This is Python, which for a large menu takes longer than many rounds.
-        pool.afford(2000 * slots.shape[1])
+        pool.afford(200 * slots.shape[1])
         pool.check()
 
     return _build(slots, count_option)

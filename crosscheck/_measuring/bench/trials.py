@@ -110,11 +110,11 @@ def _to_target(case: Benchmark, name: str, most: float) -> tuple[Measurement, li
     if not case.allows(run.gap) or (not case.gap and (run.seconds or 0) > seconds):
         wanted = f"a gap of {case.gap:.0%}" if case.gap else "a proof"
         misses.append(f"has {cell(name, [run])}, for a target of {wanted} in {seconds:g} s")
-    if base is not None and case.gap and result and result.solution and run.cost is not None:
-        after, best = found_after.get(run.cost, run.seconds or 0), min(run.cost, case.upper or run.cost)
+    if base is not None and case.gap and result and result.solution and (cost := run.cost) is not None:
+        after, best = found_after.get(cost, run.seconds or 0), min(cost, case.upper or cost)
         run = replace(run, remark=f"found after {after:.1f} s")
-        if after > _TO_FIND or run.cost > best:
-            misses.append(f"found {run.cost} after {after:.1f} s, for a target of {best} in {_TO_FIND:g} s")
+        if after > _TO_FIND or cost > best:
+            misses.append(f"found {cost} after {after:.1f} s, for a target of {best} in {_TO_FIND:g} s")
         chosen = tuple(np.flatnonzero(np.ptp(np.array(result.solution.centers), axis=0)).tolist())
         if case.recipe.get("data") == "signal" and chosen != SIGNAL:
             misses.append(f"chose the columns {chosen}, and the signal is in {SIGNAL}")

@@ -88,7 +88,7 @@ class Case:
         m = len(table.sizes)
         shares = m * (table.weights @ (table.rows == 0)) + 1
         ring = {"order": np.arange(m), "scale": m, "parts": m * (table.rows >= 0), "shares": shares}
-        self._prove(int(table.column_optima().sum()), ring, ["end"])
+        self._prove(int(table.column_optima(1).sum()), ring, ["end"])
 
     def _greatest_gain(self, lister: Lister, pool: Pool) -> Generator[None, None, tuple[Prices, int]]:
         """Good prices and the greatest gain under them. While that is too dear, try lower floors in turn."""

@@ -37,6 +37,8 @@ class Knobs:
     """The walk over sets of columns goes round a ring if at most this share of the columns is kept."""
     rests_percent: Annotated[int, 0, 10**6, 10**6] = 100
     """Otherwise, the work on smaller sets beside that on whole ones."""
+    reach: Annotated[int, 1, 10**9] = 8
+    """Lower targets are left out once trying all choices would be only so many times the work so far."""
     most_sets: Annotated[int, 10**6, 10**6, 6] = 10**6
     """The most sets of columns to remember."""
 
@@ -47,7 +49,7 @@ class Knobs:
     sieve_batch: Annotated[int, 1, 3] = 512
     sieve_copies: Annotated[int, 2**17, 2**17, 5] = 2**17
     """Weights are rounded down to fewer units than this. It may not be more, since sums must fit 31 bits."""
-    sieve_pool: Annotated[int, 1, 3] = 48
+    sieve_pool: Annotated[int, 1, 3] = 128
     """The size of a set's pool, beyond two for each center."""
     sieve_rows: Annotated[int, 0, 1] = 12
     """The rows that it starts from."""
@@ -57,8 +59,8 @@ class Knobs:
     """Rounds of local search for a set that is to be bounded, one to choose, and the best of those."""
     sieve_rounds: Annotated[int, 12, 0, 1] = 12
     sieve_steps: Annotated[int, 20, 0, 2] = 20
-    sieve_climbs: Annotated[int, 0, 0, 1] = 6
-    """Each round moves the prices by so many steps, then climbs from so many rows."""
+    sieve_climbs: Annotated[int, 0, 0, 1] = 4
+    """Each round moves the prices by so many steps, then climbs so often for every three columns."""
     sieve_walk: Annotated[int, 10**6, 30, 150] = 10_000_000
     """The most work in one walk for the greatest gains."""
 

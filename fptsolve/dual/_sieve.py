@@ -48,8 +48,8 @@ class Sieve:
             and self._lines * len(table.rows) * KNOBS.sieve_jobs <= KNOBS.cells
         )
         """Whether the sets are small enough to be sifted."""
-        self._each = 5 * table.k * table.rows.size
-        """The usual work for a set."""
+        self._each = self._last = 5 * table.k * table.rows.size
+        """The work for a set: usually, and in the last batch."""
         self._scratch: dict[int, tuple[Any, ...]] = {}
 
     @property
@@ -96,7 +96,8 @@ class Sieve:
         )
         done = np.flatnonzero(found[:, sifting.WORK])
         work = int(found[:, sifting.WORK].sum())
-        self._each = (self._each + work // max(len(done), 1)) // 2 + 1
+        self._last = work // max(len(done), 1)
+        self._each = (self._each + self._last) // 2 + 1
         for item, line in zip(done.tolist(), found[done].tolist(), strict=True):
             (kept, need, facts), (lower, upper, _, is_large, rows, scale, greatest) = asked[item], line
             facts.upper = min(facts.upper, upper)
@@ -111,6 +112,13 @@ class Sieve:
             if len(kept) == whole and upper + run.paid(kept) < run.best.cost:
                 self._offer(np.array(kept), solutions[item])
         run.spend(work + _SET_WORK * count + 100_000 * jobs)
+
+    def trial(self, kept: Kept) -> int:
+        """The work that it takes to rule out a set like this one: very much if sifting cannot."""
+        facts, run = Facts(), self._run
+        if self.works:
+            self.sift([(kept, int(run.best.column_costs[list(kept)].sum()) * 9 // 10 + 1, facts)], 0)
+        return self._last + _SET_WORK if self.works and not facts.is_large else 2**62
 
     def _scratch_of(self, job: int) -> tuple[Any, ...]:
         if job not in self._scratch:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -114,7 +114,7 @@ def explore(
     if isinstance(problem, FeatureSelection):
         drops = min(problem.outliers, useful)
     elif isinstance(problem, SparseClustering):  # A column in which all centers agree is best at its mode.
-        drops, forfeits = max(useful - problem.features, 0), replace(table, k=1).column_optima()
+        drops, forfeits = max(useful - problem.features, 0), table.column_optima(1)
     deadline, reason = started + (math.inf if time_limit is None else time_limit), None
     with ThreadPool(threads, deadline, steps * _STEP_WORK) as pool:
         run = Run(table, drops, forfeits, pool, steps * _STEP_WORK, ceiling, known_bound, progress, proving)

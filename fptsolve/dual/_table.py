@@ -69,9 +69,9 @@ class Table:
         counting.modes(self.columns, self.weights, labels, order, tally, most, centers, costs)
         return centers, costs
 
-    def column_optima(self) -> Longs:
+    def column_optima(self, k: int) -> Longs:
         """What each column costs alone, with no outliers: all but its k commonest symbols."""
-        costs: Longs = np.einsum("i,ij->j", self.weights, self.rows >= self.k)
+        costs: Longs = np.einsum("i,ij->j", self.weights, self.rows >= k)
         return costs
 
 

@@ -4,7 +4,7 @@ A set costs its clustering, less what its columns would forfeit if they were dro
 column by column, and leaves a beginning once its clustering is known to cost its *need*.
 """
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,8 @@ from fptsolve.dual._run import Run
 from fptsolve.dual._sieve import Facts, Kept, Sieve
 
 _NODE_WORK = 2500
-_PAUSE = 2000
-"""Nodes between two looks at the clock."""
+_PAUSE = 5_000_000
+"""The work on nodes between two looks at the clock."""
 _NOTHING = Facts()
 
 
@@ -33,7 +33,7 @@ class Node(NamedTuple):
     saved: int
     """The forfeits of the kept columns."""
     guess: int
-    """What they cost in one known clustering."""
+    """What they cost in some clustering."""
 
 
 class Walked(NamedTuple):
@@ -53,6 +53,8 @@ class Walker:
         self._singles, self._forfeits = (singles - run.forfeits)[order], run.forfeits.tolist()
         self.facts: dict[int, Facts] = {}
         """By the mask of the columns."""
+        self._most_sets = KNOBS.most_sets // (1 + len(run.forfeits) // 1000)  # A mask grows with the table.
+        self._wholes = run.table.column_optima(1).tolist()
         self._cases: dict[int, Case] = {}
         self._solved: dict[int, dict[int, int]] = {}
         self._rests: dict[tuple[int, int], int] = {}
@@ -70,18 +72,23 @@ class Walker:
             self._rests[first, count] = best
         return self._rests[first, count]
 
-    def solve_rests(self) -> Generator[None, None, None]:
+    def solve_rests(self) -> Iterator[None]:
         """Find the cheapest sets of each smaller size in each end of the order. Each helps with the next."""
         m = len(self.order)
         for size in range(2, self.size):
             least, solved = 2**60, self._solved.setdefault(size, {})
             for first in range(m - size, -1 if 2 * self.size <= m + 4 else self.size - size - 1, -1):
-                walked = yield from self._walk([self._start(first, m)], size, least)
-                least = solved[first] = min(least, walked.least)
-                self._rests.clear()
+                for walked in self._walk([self._start(first, m)], size, least):
+                    if walked:
+                        least = solved[first] = min(least, walked.least)
+                        self._rests.clear()
+                    yield
 
-    def walk(self, target: int, is_ring: bool) -> Generator[None, None, Walked]:
-        """Look for a choice that costs less than the target. Solutions are offered, and lower the target."""
+    def walk(self, target: int, is_ring: bool) -> Iterator[Walked | None]:
+        """Look for a choice that costs less than the target. Solutions are offered, and lower the target.
+
+        It yields None after each piece of work, and the outcome at the end.
+        """
         m = len(self.order)
         starts = [self._start(p, p + m) for p in range(m)] if is_ring else [Node((), 0, 0, m, 0, 0)]
         return self._walk(starts, self.size, target, is_ring)
@@ -92,18 +99,19 @@ class Walker:
 
     def _walk(
         self, stack: list[Node], size: int, target: int, is_ring: bool = False
-    ) -> Generator[None, None, Walked]:
+    ) -> Iterator[Walked | None]:
         run, known, is_choice = self._run, self.facts, size == self.size
         least, used, recent = 2**62, dict[int, Facts](), dict[int, Facts]()
+        each = _NODE_WORK + 10 * len(self.order)
         while stack:
-            if len(known) > KNOBS.most_sets:
+            if len(known) > self._most_sets:
                 self._forget()
             known.update(recent)  # What the next nodes wait for must not be forgotten.
             if is_choice:
                 target = min(target, run.goal - run.paid(()))
             waiting, asked, batch = list[Node](), dict[int, tuple[Kept, int, Facts]](), self._sieve.batch
             costs, seen = run.best.column_costs.tolist(), 0
-            while stack and seen < _PAUSE and len(asked) < batch:
+            while stack and seen * each < _PAUSE and len(asked) < batch:
                 node, seen = stack.pop(), seen + 1
                 kept, mask, first, _, saved, guess = node
                 count, facts = len(kept), known.get(mask, _NOTHING)
@@ -132,27 +140,27 @@ class Walker:
                     self._advance(kept, mask, need)
                     stack.append(node)
                     break
-            run.spend(_NODE_WORK * seen)
+            run.spend(seen * each)
             if asked:
                 self._sieve.sift(list(asked.values()), self.size)
                 stack += waiting[::-1]
                 recent = {mask: facts for mask, (_, _, facts) in asked.items()}
-            yield
-        return Walked(least, is_ring, list(used.values()))
+            yield None
+        yield Walked(least, is_ring, list(used.values()))
 
     def _branch(self, node: Node, size: int, is_ring: bool, costs: list[int], stack: list[Node]) -> None:
+        """The child that leaves out the most dear columns comes on top."""
         kept, mask, first, end, saved, guess = node
         order, forfeits, m = self.order, self._forfeits, len(self.order)
-        last = end - (size - len(kept))  # From here on, no column can be left out.
-        if not is_ring:  # In a ring, the beginnings on the way there serve other starts too.
-            tail, last = order[last:], last - 1
+        last, own = end - (size - len(kept)), self.facts.get(mask, _NOTHING).upper
+        for place in range(first, last + is_ring):
+            j = order[place % m]
+            guessed = min(guess + costs[j], own + self._wholes[j])
+            stack.append(Node((*kept, j), mask | 1 << j, place + 1, end, saved + forfeits[j], guessed))
+        if not is_ring:  # All the rest must be kept. In a ring, the sets on the way serve other starts too.
+            tail = order[last:]
             whole = mask + sum(1 << j for j in tail)
             stack.append(Node((*kept, *tail), whole, end, end, saved + sum(forfeits[j] for j in tail), 0))
-        for place in range(last, first - 1, -1):
-            j = order[place % m]
-            stack.append(
-                Node((*kept, j), mask | 1 << j, place + 1, end, saved + forfeits[j], guess + costs[j])
-            )
 
     def forget_all(self) -> None:
         self.facts.clear()
@@ -162,7 +170,7 @@ class Walker:
         """The first sets stay, since they are small and every walk meets them."""
         if self._run.proving:
             raise Stopped(Stop.SIZE.because("too many sets of columns"))
-        while len(self.facts) > KNOBS.most_sets * 3 // 4:
+        while len(self.facts) > self._most_sets * 3 // 4:
             self.facts.popitem()
 
     def _is_worth_a_case(self, facts: Facts, guess: int, need: int) -> bool:

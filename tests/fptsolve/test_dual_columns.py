@@ -66,7 +66,7 @@ def test_smaller_sets_bound_every_end_of_the_order(seed):
     data, weights = table(seed, n=30)
     with ThreadPool(1, math.inf) as pool:
         run = run_on(data, weights, 2, pool)
-        walker = Walker(run, Sieve(run, 5), list(range(7)), 5, run.table.column_optima())
+        walker = Walker(run, Sieve(run, 5), list(range(7)), 5, run.table.column_optima(2))
         before = walker.rest(0, 5)
         list(walker.solve_rests())
     for count in range(1, 6):

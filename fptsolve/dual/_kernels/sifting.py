@@ -191,7 +191,7 @@ def sift(
             if bound < enough:
                 percent = percent * 2 // 3
                 continue
-            for _ in range(effort.climbs):
+            for _ in range(effort.climbs * t // 3):
                 small.place(sheet, k, below(draws, count))
                 passes += t + small.climb(sheet, k, PRICES)[1]
                 size = small.keep(sheet, size, k)

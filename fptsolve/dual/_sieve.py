@@ -89,7 +89,7 @@ class Sieve:
                 np.array([(run.work % 2**40 + number) << 16]),
             )
             results = found[part], solutions[part], prices[part], run.threads.stop
-            sifting.sift(*data, *task, *self._scratch_of(number), *results)
+            sifting.sift(*(*data, *task, *self._scratch_of(number), *results))
 
         run.threads.run(
             [partial(job, *each) for each in enumerate(parts)], count * self._each * (1 + (kicks or 0) // 8)

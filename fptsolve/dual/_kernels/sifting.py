@@ -152,8 +152,8 @@ def sift(
     for item in range(len(sets)):
         if limit < 0 or raised(stop):
             return
-        t, facts, best = np.int64(sets[item, 0]), found[item], solutions[item]
-        chosen, keys = sets[item, 1 : t + 1], 1.0
+        chosen, facts, best = sets[item, 1 : sets[item, 0] + 1], found[item], solutions[item]
+        t, keys = len(chosen), 1.0
         count, unit = _merge(columns, weights, sizes, chosen, merging, slots, lines, effort.copies)
         n, k, scale = -(-count // LANES) * LANES, min(len(best), count), min(TOP // (t + 1), 1024)
         sheet, need, each = Sheet(lines, centers, ranks, n, t, k, scale), -(-needs[item] // unit), 9 + n // 22

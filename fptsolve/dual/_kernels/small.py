@@ -89,7 +89,7 @@ def climb(sheet: Sheet, slot: int, prices: int) -> tuple[int, int]:
 def nearest(sheet: Sheet, target: int, without: int) -> int:
     """Write each row's distance to the trial's centers but one, and return the scaled cost."""
     lines, _, _, n, t, k, _ = sheet
-    cost = least(lines, n, (target, COLUMNS + 2 * t + 1, COLUMNS + 2 * t + 1))
+    cost: int = least(lines, n, (target, COLUMNS + 2 * t + 1, COLUMNS + 2 * t + 1))
     for slot in range(k):
         if slot != without:
             cost = least(lines, n, (target, target, line_of(lines, slot)))

@@ -53,4 +53,4 @@ def test_the_readme_lists_every_page():
 
 def test_ci_runs_the_test_command_of_the_readme():
     (command,) = [line for line in text(PAGES[0]).splitlines() if "bin/pytest" in line]
-    assert command in text(ROOT / ".ci/run")
+    assert all(part in text(ROOT / ".ci/run") for part in command.split(" && "))

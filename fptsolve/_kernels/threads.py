@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
@@ -42,6 +43,16 @@ def cores() -> int:
 def default_threads() -> int:
     wanted = str(KNOBS.count or os.environ.get("FPTSOLVE_THREADS", ""))
     return int(wanted) if wanted.isdecimal() and int(wanted) > 0 else cores()
+
+
+def started(start: Callable[[], T]) -> T:
+    """Start a thread. Python reports no room for its stack as a RuntimeError."""
+    try:
+        return start()
+    except RuntimeError as error:
+        if "can't start new thread" not in str(error):
+            raise
+        raise MemoryError(str(error)) from error
 
 
 class Seat:
@@ -135,7 +146,7 @@ class ThreadPool:
                 if not lanes:
                     self.check()
                 for lane in [n for n in range(self._width()) if n not in lanes][: len(waiting)]:
-                    lanes[lane] = self._executor.submit(serve, lane)
+                    lanes[lane] = started(partial(self._executor.submit, serve, lane))
                 # Short waits, since not every platform delivers Ctrl-C to a waiting thread.
                 patience = min(0.05, max(0.0, self.deadline - time.perf_counter()))
                 wait([*lanes.values(), *halted], patience, FIRST_COMPLETED)

@@ -2,10 +2,11 @@
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
-from fptsolve._kernels.threads import SEAT, Seat
+from fptsolve._kernels.threads import SEAT, Seat, started
 from fptsolve._problems import Problem
 from fptsolve._results import Result
 from fptsolve._solving.knobs import KNOBS
@@ -64,12 +65,15 @@ class Entrant:
 
     def start(self) -> None:
         """Load it. It then waits to be given threads."""
-        solve = self.solver.load()
-        self.solver.prepare(self._problem)
-        thread = threading.Thread(target=self._run, args=[solve], name=self.solver.name, daemon=True)
-        self.seat.is_resting = True
-        thread.start()
-        self._thread = thread
+        with self._catching_memory():
+            solve = self.solver.load()
+            self.solver.prepare(self._problem)
+            thread = threading.Thread(target=self._run, args=[solve], name=self.solver.name, daemon=True)
+            self.seat.is_resting = True
+            started(thread.start)
+            self._thread = thread
+        if not self.is_started:
+            self._ended.set()
 
     def halt(self) -> None:
         self.seat.halt(Stop.TIME)
@@ -81,14 +85,21 @@ class Entrant:
         if self._failure:
             raise self._failure
 
-    def _run(self, solve: Solve) -> None:
-        SEAT.set(self.seat)
+    @contextmanager
+    def _catching_memory(self) -> Iterator[None]:
         try:
-            self.seat.wait_for_turn()
-            if not self._stop.is_set():
-                self._solve(solve) if "progress" in self.solver.options else self._solve_in_rounds(solve)
+            yield
         except MemoryError:  # What it had found is lost, but the others go on, and its bound stands.
             self.least, self.reason = math.inf, Stop.MEMORY.because(f"{self.solver.name} ran out of memory")
+
+    def _run(self, solve: Solve) -> None:
+        SEAT.set(self.seat)
+        run = self._solve if "progress" in self.solver.options else self._solve_in_rounds
+        try:
+            self.seat.wait_for_turn()
+            with self._catching_memory():
+                if not self._stop.is_set():
+                    run(solve)
         except BaseException as error:
             self._failure = error
         finally:

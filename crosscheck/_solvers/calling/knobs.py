@@ -21,7 +21,7 @@ class Call:
 
 @dataclass
 class Curve:
-    over: Annotated[int, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 3] = 0
+    over: Annotated[int, 0, 0, 0, 0, 0, 0, 1, 2, 3] = 0
     """The instance is a point of a frontier; the number chooses its parameter."""
     beyond: Annotated[int, 1, 2] = 0
     """How far the frontier goes past the instance."""

@@ -1,6 +1,7 @@
 """From an instance to a checked certificate: which method to try, and for how long."""
 
 import dataclasses
+import math
 import tempfile
 import time
 from contextlib import suppress
@@ -12,11 +13,11 @@ from crosscheck._referee.proofs.drat import load_dratify
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 from crosscheck._solvers.certifying.drafts import WRITERS, compile_for, draft
 from crosscheck._solvers.registry import WrongAnswerError, solve
-from fptsolve import InputError, MissingExtraError, Problem, Result, Status
+from fptsolve import InputError, MissingExtraError, Problem, Result, SparseClustering, Status
 from fptsolve._validate import show
 
 _SOLVING, _FIRST_GUESS, _WRITING, _TRIAL = 1 / 3, 3 / 4, 2 / 5, 1 / 20  # Of the time that is left.
-_SECOND_OPINION = 2.0  # Seconds.
+_SECOND_OPINION, _LONGEST_TRIAL = 2.0, 10.0  # Seconds.
 _MORE_TIME, _OR_BOUND = "give a greater --time-limit", ", or --bound (bound=True in Python)"
 
 
@@ -42,7 +43,8 @@ def make(
         raise OutOfReach(
             f"{result.solver} did not find the optimum ({result.reason}){known}; {_MORE_TIME}{_OR_BOUND}"
         )
-    methods.sort(key=lambda name: name not in WRITERS or WRITERS[name].name != result.solver)
+    if not isinstance(problem, SparseClustering):  # There `dual` has a case to check for each set of columns.
+        methods.sort(key=lambda name: name not in WRITERS or WRITERS[name].name != result.solver)
     # The stage is on the folder's own file system, so that its files can be renamed into place.
     nearest = next(place for place in (folder, *folder.parents) if place.exists())
     with tempfile.TemporaryDirectory(prefix=".certificate-", dir=nearest) as stage:
@@ -108,10 +110,16 @@ class _Attempts:
         self.failures: dict[str, str] = {}
 
     def prove_all(self, methods: list[str], share: float) -> None:
-        spare = (1 - share) * self.deadline.left
-        for method in methods:
+        """Who proved the optimum is no sure sign of whose proof is quick to check, so each gets a trial."""
+        spare, rivals = (
+            (1 - share) * min(self.deadline.left, 1e9),
+            [name for name in methods if name in WRITERS],
+        )
+        trial = min(share * self.deadline.left * _TRIAL, _LONGEST_TRIAL)
+        tries = [(method, trial) for method in rivals if len(rivals) > 1]
+        for method, most in [*tries, *((method, math.inf) for method in methods)]:
             if self.best is None:
-                seconds = max(0.0, self.deadline.left - spare)
+                seconds = min(most, max(0.0, self.deadline.left - spare))
                 self._attempt(method, seconds * _WRITING, seconds, or_less=False)
 
     def prove_part(self, methods: list[str]) -> None:

@@ -108,7 +108,9 @@ def test_the_sizes_at_each_edge_of_a_word(cases):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_seven_cases_in_ten_have_a_positive_optimum(cases, name):
     own = [case.problem for case in cases if case.problem.name == name][64:214]  # After the corners.
-    refuted = [crosscheck.solve(p.replace(budget=0), "search", max_steps=50_000).status == "infeasible" for p in own]
+    refuted = [
+        crosscheck.solve(p.replace(budget=0), "search", max_steps=50_000).status == "infeasible" for p in own
+    ]
     assert np.mean(refuted) >= 0.7
 
 

@@ -119,7 +119,9 @@ BITS = [[1, 0, 1], [0, 1, None], [1, 0, 1], [1, 1, 0], [0, 0, 1], [1, 0, 1]]
 SYMBOLS = [[2, 0, 1], [0, 1, None], [2, 0, 1], [1, 2, 0], [0, 0, 1], [2, 0, 1]]
 RELATIONS = [[[2, 0], [0, 1], [2, 0], [1, 1]], [[0, 0]], [[1, 0], [0, 2]]]
 FROZEN = {
-    "7fd09bee4d53e070": SparseClustering([[0, 1, 2], [0, 1, 2], [1, None, 0], [2, 0, 0], [1, 1, 1]], k=3, features=1),
+    "7fd09bee4d53e070": SparseClustering(
+        [[0, 1, 2], [0, 1, 2], [1, None, 0], [2, 0, 0], [1, 1, 1]], k=3, features=1
+    ),
     "0696e052a9f9068f": FeatureSelection(SYMBOLS, k=2, outliers=1),
     "f75737acd45d3d70": Clustering(SYMBOLS, k=9, outliers=2),
     "cb290a8e91df0084": Clustering([[None, 7], [None, 2]], k=1),

@@ -1,4 +1,4 @@
-"""A branch and bound for real tables, whose optimum is large. One search serves all six problems.
+"""A branch and bound for real tables, whose optimum is large. One search serves all the problems.
 
 A *task* is a problem with equal rows and columns merged, and a *fit* a solution of it. A *side* is its rows
 or its columns. The tree gives an *option* to each *line* of one side, and each *free line* of the other then

@@ -20,7 +20,7 @@ class Knobs:
     near: Annotated[int, 0, 2] = 30
     """A proof is near if it is forecast at no more than this many times the effort."""
     patience_percent: Annotated[int, 5, 15, 100] = 1200
-    """A job gives up after this much of the effort."""
+    """A search gives up after this much of the effort."""
     stale_effort: Annotated[int, 0] = 10**10
     """From this effort on, a solution that has stood for `stale_rounds` gets less local search."""
     stale_rounds: Annotated[int, 0] = 3

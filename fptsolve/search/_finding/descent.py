@@ -12,6 +12,7 @@ from fptsolve._kernels.draws import below, uniform
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.search._arrays import NONE, Assignment, Ints, Scratch, Table
+from fptsolve.search._bundles import by_address
 
 FROM_COLUMNS, FROM_ROWS, FROM_NOTHING = range(3)
 
@@ -79,27 +80,28 @@ def _keep_column(table: Table, now: Assignment, scratch: Scratch, column: int, k
 @step
 def _drop_dearest(scratch: Scratch, weights: Ints, outliers: int) -> None:
     """From `scratch.costs`, the weight that each line keeps, into `scratch.kept`."""
+    costs, kept = scratch.costs, scratch.kept
     low = high = 0
     for line in range(len(weights)):
-        scratch.kept[line] = weights[line]
-        high = max(high, scratch.costs[line])
+        kept[line] = weights[line]
+        high = max(high, costs[line])
     if not outliers:
         return
     left = outliers
     while low < high:  # The least threshold above which all the lines can be dropped.
         middle, above = (low + high) // 2, 0
         for line in range(len(weights)):
-            above += weights[line] * (scratch.costs[line] > middle)
+            above += weights[line] * (costs[line] > middle)
         if above <= outliers:
             high, left = middle, outliers - above
         else:
             low = middle + 1
     for line in range(len(weights)):
-        if scratch.costs[line] > low:
-            scratch.kept[line] = 0
-        elif scratch.costs[line] == low > 0:
+        if costs[line] > low:
+            kept[line] = 0
+        elif costs[line] == low > 0:
             dropped = min(left, weights[line])
-            scratch.kept[line] -= dropped
+            kept[line] -= dropped
             left -= dropped
     scratch.totals[WORK] += 4 * len(weights)
 
@@ -108,10 +110,11 @@ def _drop_dearest(scratch: Scratch, weights: Ints, outliers: int) -> None:
 def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -> int:
     """Give each row its nearest center, leaving it on a tie if `restless`. Returns the cost."""
     centers, rows = now.distances.shape
-    labels, nearest = scratch.labels, scratch.distances
+    labels, nearest, costs, kept = scratch.labels, scratch.distances, scratch.costs, scratch.kept
+    old_labels, old_kept, to_centers = now.labels, now.kept_rows, now.distances
     for row in range(rows):
-        labels[row] = now.labels[row]
-        nearest[row] = now.distances[labels[row], row] + restless
+        labels[row] = old_labels[row]
+        nearest[row] = to_centers[labels[row], row] + restless
     shift = below(scratch.seed, centers)
     for turn in range(centers):
         center = (turn + shift) % centers
@@ -120,17 +123,15 @@ def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -
             labels[row] = center if distances[row] < nearest[row] else labels[row]
             nearest[row] = min(nearest[row], distances[row])
     for row in range(rows):
-        scratch.costs[row] = nearest[row]
+        costs[row] = nearest[row]
     _drop_dearest(scratch, table.row_weights, table.row_outliers)
     cost = 0
     for column in range(len(table.fees)):
         cost += now.kept_columns[column] * table.fees[column]
     for row in range(rows):
-        cost += scratch.kept[row] * nearest[row]
-        if (labels[row] != now.labels[row] or scratch.kept[row] != now.kept_rows[row]) and not raised(
-            scratch.stop
-        ):
-            _set_row(table, now, scratch, row, labels[row], scratch.kept[row])
+        cost += kept[row] * nearest[row]
+        if (labels[row] != old_labels[row] or kept[row] != old_kept[row]) and not raised(scratch.stop):
+            _set_row(table, now, scratch, row, np.int64(labels[row]), kept[row])
     scratch.totals[WORK] += 50 + rows * (16 + centers) // 3
     return cost
 
@@ -219,9 +220,9 @@ def _copy(source: Ints, target: Ints, length: int) -> None:
 
 @kernel
 def wander(
-    table: Table,
-    now: Assignment,
-    scratch: Scratch,
+    whole_table: Table,
+    assignment: Assignment,
+    room: Scratch,
     saved: Vector[np.int64],
     best: Vector[np.int64],
     origin: int,
@@ -236,6 +237,7 @@ def wander(
     one side's types, and `scratch.kept` has the weights of that side. `best` gets the beginning of the best
     assignment. A worse one is accepted now and then, less so as time passes.
     """
+    table, now, scratch = by_address(whole_table), by_address(assignment), by_address(room)
     totals, seed = scratch.totals, scratch.seed
     if not totals[WORK]:
         totals[BEST], totals[ACCEPTED], totals[IDLE] = NONE, NONE, 0 if origin == FROM_ROWS else KICKED

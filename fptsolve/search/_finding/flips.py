@@ -15,6 +15,7 @@ from fptsolve._kernels.draws import below, mix, uniform
 from fptsolve._kernels.jit import inline, kernel, step
 from fptsolve._kernels.vectors import raised, trailing_zeros
 from fptsolve.search._arrays import NONE, Ints
+from fptsolve.search._bundles import by_address
 
 SPARE_PLACES = 3
 
@@ -48,8 +49,9 @@ def _flip(own: Lines, other: Lines, state: Ints, line: int, factor: int) -> None
     own.factors[line] ^= bit
     own.members[factor, line >> 6] ^= 1 << (line & 63)
     worths, signs, weight = other.worths[factor], own.signs[line], change * own.weights[line]
+    crossing_factors = other.factors
     for cross in range(len(worths)):
-        worths[cross] += weight * signs[cross] if not rest & other.factors[cross] else 0
+        worths[cross] += weight * signs[cross] if not rest & crossing_factors[cross] else 0
     work = 20 + len(worths) // 2
     for word in range(other.members.shape[1]):
         crossing = other.members[factor, word]
@@ -166,8 +168,8 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @kernel
 def shake(
-    rows: Lines,
-    columns: Lines,
+    all_rows: Lines,
+    all_columns: Lines,
     state: Vector[np.int64],
     saved: Vector[np.int64],
     best: Vector[np.int64],
@@ -183,7 +185,7 @@ def shake(
     `best` is the beginning of a state: the totals, and the factors of the rows and then of the columns. The
     state starts with no line in any factor. The kicks are meant for no more columns than rows.
     """
-    wanted = math.inf
+    rows, columns, wanted = by_address(all_rows), by_address(all_columns), math.inf
     if not state[WORK]:
         for own, other, start in ((rows, columns, TOTALS), (columns, rows, TOTALS + len(rows.factors))):
             for line in range(len(own.factors)):

@@ -1,4 +1,4 @@
-"""All six problems in one form: groups of centers, where each group takes one listed tuple in each column.
+"""All the problems in one form: groups of centers, where each group takes one listed tuple in each column.
 
 | family      | groups | members of a group        | tuples of a column          |
 |-------------|--------|---------------------------|-----------------------------|

@@ -7,6 +7,7 @@ from fptsolve._kernels.draws import below, mix, uniform
 from fptsolve._kernels.jit import kernel, step
 from fptsolve._kernels.vectors import raised
 from fptsolve.search._arrays import DROP, NONE, Nodes, Route, Tree
+from fptsolve.search._bundles import by_address
 from fptsolve.search._proving.kernels.children import (
     CHILD,
     FRESH,
@@ -36,9 +37,9 @@ from fptsolve.search._proving.kernels.node import (
 
 @kernel
 def exhaust(
-    tree: Tree,
-    route: Route,
-    nodes: Nodes,
+    whole_tree: Tree,
+    whole_route: Route,
+    all_nodes: Nodes,
     best: Vector[np.int64],
     given: int,
     fork: int,
@@ -53,6 +54,7 @@ def exhaust(
     total CEILING, and leaves its options in `best`. The first `given` lines take only the options that are
     there already.
     """
+    tree, route, nodes = by_address(whole_tree), by_address(whole_route), by_address(all_nodes)
     totals, cursors = nodes.totals, nodes.cursors
     if not totals[WORK]:
         plant_root(tree, nodes)
@@ -89,9 +91,9 @@ def exhaust(
 
 @kernel
 def sample(
-    tree: Tree,
-    route: Route,
-    nodes: Nodes,
+    whole_tree: Tree,
+    whole_route: Route,
+    all_nodes: Nodes,
     picks: Matrix[np.int64],
     stands_for: Vector[np.float64],
     tightest: Matrix[np.int64],
@@ -111,6 +113,7 @@ def sample(
     has that cap's place, slack and dropped weight. For each place, and last for the root, `pressures` gets
     the work, and its products with the slack, the dropped weight and the square of that.
     """
+    tree, route, nodes = by_address(whole_tree), by_address(whole_route), by_address(all_nodes)
     width, totals, cursor, fee = len(picks), nodes.totals, nodes.cursors[0], NONE
     for each in tree.fees:
         fee = min(fee, each)

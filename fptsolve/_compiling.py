@@ -27,9 +27,9 @@ def prepare(names: Iterable[str], problem: Problem | None = None, *, load: bool 
         _LOADED.update(modules if load else ())
 
 
-def is_compiled(name: str) -> bool:
+def is_compiled(name: str, problem: Problem | None = None) -> bool:
     """A guess that is quick, as it leaves Numba unimported. It takes no note of a new Numba or processor."""
-    return all(Shelf(module).has_files for module in modules_for([name]))
+    return all(Shelf(module).has_files for module in modules_for([name], problem))
 
 
 def modules_for(names: Iterable[str], problem: Problem | None = None) -> list[str]:

@@ -191,3 +191,10 @@ def test_a_problem_asks_only_for_the_kernels_that_it_can_use():
     assert rank < wanted(None) > many
     assert "search._finding.flips" in rank - many and "fpt._compiled.edits" in rank - many
     assert not any(name.startswith("dual") for name in rank) and "dual._kernels.local" in many
+
+
+def test_whether_kernels_are_compiled_is_told_without_numba(toy):
+    asking = "from fptsolve._compiling import is_compiled; print(is_compiled('toy'), 'numba' in sys.modules)"
+    assert finish(start(toy, asking))[0] == "False False\n"
+    run(toy)
+    assert finish(start(toy, asking))[0] == "True False\n"

@@ -99,7 +99,7 @@ class Knobs:
     """Of the whole step that a forecast suggests for the shares."""
     hopeless_ratio: Annotated[int, 1] = 12
     """A new ring is given up when its work is this many times the best one's, over the steps it has had."""
-    tuning_percent: Annotated[int, 0, 10_000] = 25
+    tuning_percent: Annotated[int, 0, 10_000] = 10
     """Of a ring's forecast work, the most to spend on looking for a better one."""
     call_work: Annotated[int, 100] = 50_000
     """What it takes to call a kernel from Python."""

@@ -131,7 +131,7 @@ def _move_rows(table: Table, now: Assignment, scratch: Scratch, restless: int) -
     for row in range(rows):
         cost += kept[row] * nearest[row]
         if (labels[row] != old_labels[row] or kept[row] != old_kept[row]) and not raised(scratch.stop):
-            _set_row(table, now, scratch, row, np.int64(labels[row]), kept[row])
+            _set_row(table, now, scratch, row, int(np.int64(labels[row])), kept[row])
     scratch.totals[WORK] += 50 + rows * (16 + centers) // 3
     return cost
 

@@ -39,7 +39,7 @@ class LocalSearch:
         task = book.task
         self.book, self.pool = book, pool
         self.table = Table(
-            rows=np.require(task.data, np.int32, "CW"),
+            rows=np.require(task.data, np.int32, ["C", "W"]),
             columns=np.array(task.data.T, order="C"),
             row_weights=task.row_weights,
             column_weights=task.column_weights,

@@ -27,7 +27,7 @@ def ring_like(side: Side, fit: Fit, order: Ints, strictness: float = 1) -> Ring:
         places[pairs] = np.arange(len(order))
         order = order[np.lexsort((-twins, places[pairs]))]
         paid = np.append(0 * fit.row_costs, fit.row_costs + (side.task.data[rows:] >= 0) @ fit.kept_columns)
-        return Ring(side, order, (paid[side.sources] * side.tree.weights + 1e-9)[order])
+        return Ring(side, order, (paid[side.sources] * side.tree.weights + 1e-9)[order].astype(float))
     costs, weights = (fit.row_costs if side.by_rows else fit.column_costs)[side.sources], side.tree.weights
     penalty = 0.0
     if side.tree.line_outliers:

@@ -106,7 +106,7 @@ def search(
     """
     side, routes = ring.side, ring.routes(ceiling)
     parts = list(_parts(expected)) if expected else [(start, 0, 0, 1) for start in routes]
-    jobs = (explore(side, routes[start], *part, pool.stop) for start, *part in parts)
+    jobs = (explore(side, routes[start], fork, part, of, pool.stop) for start, fork, part, of in parts)
     width = min(max(2, KNOBS.node_bytes // side.walk_bytes), KNOBS.wave) if expected else 1
     best, nodes, work, left = Outcome(NONE, np.empty(0, np.int64)), 0, 0, len(parts)
     for slices in waves(jobs, width, min(patience, 4 * expected.work if expected else math.inf), pool):

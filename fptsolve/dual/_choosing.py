@@ -46,7 +46,7 @@ class Chooser:
 
     def _grow(self, kept: Kept, barred: int) -> tuple[Kept, int]:
         run, cost = self._run, 0
-        others = [j for j in run.random.permutation(self._useful).tolist() if j != barred and j not in kept]
+        others = run.random.permutation(np.setdiff1d(self._useful, (*kept, barred), True)).tolist()
         if not self._sieve.works:
             kept = *kept, others[0]
             return kept, Case(run, np.sort(kept)).cost + run.paid(kept)

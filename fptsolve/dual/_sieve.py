@@ -72,7 +72,7 @@ class Sieve:
             *((KNOBS.sieve_kicks, KNOBS.sieve_rounds) if kicks is None else (kicks, 0)),
             KNOBS.sieve_steps,
             KNOBS.sieve_climbs,
-            KNOBS.sieve_walk,
+            KNOBS.sieve_walk // (50 if run.proving else 1),  # A long walk is far longer to check than a ring.
             KNOBS.sieve_rows,
             KNOBS.sieve_copies,
         )
@@ -89,7 +89,8 @@ class Sieve:
                 np.array([(run.work % 2**40 + number) << 16]),
             )
             results = found[part], solutions[part], prices[part], run.threads.stop
-            sifting.sift(*(*data, *task, *self._scratch_of(number), *results))
+            arguments: tuple[Any, ...] = *data, *task, *self._scratch_of(number), *results
+            sifting.sift(*arguments)
 
         run.threads.run(
             [partial(job, *each) for each in enumerate(parts)], count * self._each * (1 + (kicks or 0) // 8)

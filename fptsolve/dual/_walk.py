@@ -102,7 +102,7 @@ class Walker:
     ) -> Iterator[Walked | None]:
         run, known, is_choice = self._run, self.facts, size == self.size
         least, used, recent = 2**62, dict[int, Facts](), dict[int, Facts]()
-        each = _NODE_WORK + 10 * len(self.order)
+        each = _NODE_WORK + 3 * len(self.order)
         while stack:
             if len(known) > self._most_sets:
                 self._forget()

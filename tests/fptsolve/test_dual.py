@@ -246,8 +246,8 @@ def test_too_many_candidates_leave_the_bound_that_fits():
 
 def test_a_stopped_proof_proves_what_it_says():
     problem = FeatureSelection(noisy(6, 60, 10), k=4, outliers=2)
-    with knobs.turned({"dual.reach": 1}):
-        bounds = [certified_bound(problem, "dual", 10**6, None, max_steps=2**n) or 0 for n in range(11, 17)]
+    with knobs.turned({"dual.reach": 1, "dual.column_swaps": 0}):
+        bounds = [certified_bound(problem, "dual", 10**6, None, max_steps=2**n) or 0 for n in range(10, 17)]
     assert any(0 < bound < max(bounds) for bound in bounds)
     assert max(bounds) == optimum(problem)
 

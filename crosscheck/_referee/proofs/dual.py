@@ -1,14 +1,16 @@
 """The checker of `dual` proofs. docs/proof-dual.md states and proves its four rules."""
 
 from functools import cache, partial
+from itertools import chain
 from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from crosscheck._referee.proofs import dual_sets, dual_walk
+from crosscheck._referee.proofs.dual_rows import Instance
 from crosscheck._referee.proofs.limits import Deadline
-from crosscheck._referee.proofs.reading import Array, afford, classes, fields, items, number, numbers, require
+from crosscheck._referee.proofs.reading import Array, afford, fields, items, number, numbers, require
 from crosscheck._referee.proofs.walking import SLICE, Tree, Walked, walk_all
 from fptsolve import Clustering, FeatureSelection, Problem, SparseClustering, _compiling
 from fptsolve._kernels.threads import ThreadPool
@@ -42,7 +44,7 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     bound, cases, all_columns = number("bound", bound, _NUMBERS), items("cases", cases), problem.data.shape[1]
     droppable = problem.outliers if isinstance(problem, FeatureSelection) else 0
     is_dropped: dict[int, bool] = {}  # The splits above this item, in order.
-    nodes, is_open = 0, True
+    nodes, is_open, instance = 0, True, Instance(problem)
     with deadline.pool() as pool:
         for n, item in enumerate(cases):
             pool.check()
@@ -59,7 +61,7 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
                 not any(is_dropped.get(j, droppable) for j in columns), f"{place}.columns: one is not kept"
             )
             nodes, is_open = (
-                nodes + _Case(place, problem, columns, bound, pool, deadline).check(*proof),
+                nodes + _Case(place, instance, columns, bound, pool, deadline).check(*proof),
                 False,
             )
             while is_dropped and not is_open:  # Back to the last column that has yet to be kept.
@@ -73,12 +75,13 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
 def _check_sparse(problem: SparseClustering, proof: Any, deadline: Deadline) -> int:
     bound, order, ring, cases = fields("proof", proof, "bound", "order", "ring", "cases")
     bound, nodes, proven = number("bound", bound, _NUMBERS), 0, dict[frozenset[int], int]()
+    instance = Instance(problem)
     with deadline.pool() as pool:
         for n, item in enumerate(items("cases", cases)):
             place = f"cases[{n}]"
             least, columns, *proof = fields(place, item, "bound", *_CASE)
             least, columns = number(f"{place}.bound", least, _NUMBERS), _columns(place, problem, columns)
-            nodes += _Case(place, problem, columns, least, pool, deadline).check(*proof)
+            nodes += _Case(place, instance, columns, least, pool, deadline).check(*proof)
             proven[frozenset(columns)] = least
         return nodes + dual_sets.cover(problem, bound, order, ring, proven, pool)
 
@@ -93,14 +96,20 @@ class _Case:
     """A center is held as the numbers of its symbols, which are those of `dual_walk`."""
 
     def __init__(
-        self, place: str, problem: Any, columns: list[int], bound: int, pool: ThreadPool, deadline: Deadline
+        self,
+        place: str,
+        instance: Instance,
+        columns: list[int],
+        bound: int,
+        pool: ThreadPool,
+        deadline: Deadline,
     ) -> None:
         self.place, self.bound, self.pool, self.deadline, self.nodes = place, bound, pool, deadline, 0
+        problem: Any = instance.problem
         self.k = problem.k
         self.outliers = min(problem.outliers, len(problem.data)) if isinstance(problem, Clustering) else 0
-        _, firsts, self.weights = classes(problem.data[:, columns])
-        table = problem.data[firsts][:, columns].T
-        symbols = [np.unique(column[column != UNKNOWN]) for column in table]
+        table, self.weights = instance.rows_on(columns)
+        symbols = [instance.symbols(j) for j in columns]
         require(all(map(len, symbols)), f"{place}.columns: one has no known entry")
         self.symbols, self.first = np.concatenate(symbols), np.cumsum([0, *map(len, symbols)])
         self.places, self.rows = table.shape
@@ -165,9 +174,18 @@ class _Case:
             return Walked(depth, done, nodes, found[:count].copy())
 
         name = f"{self.place}, start {{}} of {self.places}"
-        trees = (Tree(name.format(s + 1), self.places, partial(walk, s)) for s in range(self.places))
+        # A proof may have thousands of small cases, whose walks end sooner than a thread wakes.
+        short, trees = list[Walked](), list[Tree]()
+        for start in range(self.places):
+            self.pool.check()
+            walked = walk(start, np.zeros(self.places, np.int64), 0, SLICE // 20 // self.places)
+            self.pool.afford(walked.work)
+            if walked.depth < 0:
+                short.append(walked)
+            else:
+                trees.append(Tree(name.format(start + 1), self.places, partial(walk, start)))
         distinct: set[bytes] = set()
-        for walked in walk_all(trees, self.pool, self.deadline):
+        for walked in chain(short, walk_all(trees, self.pool, self.deadline)):
             self.nodes += walked.nodes
             distinct.update(center.tobytes() for center in walked.found)
             afford(len(distinct) * max(16, self.places), _MOST_SYMBOLS, "the candidates")

@@ -149,6 +149,7 @@ def sift(
     A line of `sets` is a number of columns, then those. Solutions start from the centers `guide`. If `proofs`
     has lines, it gets the prices. After `limit` work the other sets are left, with a `WORK` of 0.
     """
+    is_proving = len(proofs) > 0
     for item in range(len(sets)):
         if limit < 0 or raised(stop):
             return
@@ -186,7 +187,7 @@ def sift(
                 size = small.keep(sheet, size, slot)
             # A bound well above the need serves higher targets too.
             hope, aim = (3 * enough + 7 * upper * scale) // 10, max(upper * scale, enough * 51 // 50) + scale
-            bound, used = small.fit(sheet, size, hope, aim, percent, effort.steps)
+            bound, used = small.fit(sheet, size, hope, aim, percent, effort.steps, is_proving)
             passes += used
             if bound < enough:
                 percent = percent * 2 // 3
@@ -196,16 +197,16 @@ def sift(
                 passes += t + small.climb(sheet, k, PRICES)[1]
                 size = small.keep(sheet, size, k)
             total = least(lines, n, (SPARE, PRICES, PRICES))
-            if total - small.rank(ranks, k, size) < enough:
+            if total - small.rank(ranks, k, size, is_proving) < enough:
                 continue
             most = effort.walk // each
             size, used = small.walk(sheet, size, most)
             passes, facts[IS_LARGE] = passes + used, used >= most
             # Rule 2 of docs/proof-dual.md: k different centers gain at most the k greatest gains.
-            bound = -((small.rank(ranks, k, size) - total) // scale)
+            bound = -((small.rank(ranks, k, size, is_proving) - total) // scale)
             if used < most and bound > lower:
                 lower, facts[GREATEST] = bound, ranks[0, ranks[1, 0]]
-                for i in range(count if len(proofs) else 0):
+                for i in range(count if is_proving else 0):
                     proofs[item, i] = lines[PRICES, i]
                 if lower >= need:
                     break

@@ -97,8 +97,12 @@ def nearest(sheet: Sheet, target: int, without: int) -> int:
 
 
 @step
-def rank(ranks: Matrix[np.int64], k: int, size: int) -> int:
-    """Put the k slots of greatest gain first in the pool's order. Returns the sum of their gains."""
+def rank(ranks: Matrix[np.int64], k: int, size: int, is_even: bool) -> int:
+    """Put the k slots of greatest gain first in the pool's order. Returns the sum of their gains, or more.
+
+    A checker must list every center that could join k - 1 of the greatest gain. With `is_even` the sum is
+    raised until only those can that have three quarters of it.
+    """
     gains, order, total = ranks[0], ranks[1], 0
     for old in range(1, size):
         slot, new = order[old], min(old, k - 1)
@@ -110,7 +114,7 @@ def rank(ranks: Matrix[np.int64], k: int, size: int) -> int:
             order[new] = slot
     for best in range(k):
         total += gains[order[best]]
-    return total
+    return max(total, gains[order[0]] * (4 * k - 1) // 4) if is_even else total
 
 
 @step
@@ -168,13 +172,15 @@ def walk(sheet: Sheet, size: int, limit: int) -> tuple[int, int]:
             else:
                 minus(lines, n, (line_of(lines, k), PRICES, SURPLUS))
                 size = keep(sheet, size, k)
-                rank(ranks, k, size)
+                rank(ranks, k, size, False)
                 floor, passes = ranks[0, ranks[1, k - 1]], passes + 10
     return size, passes
 
 
 @step
-def fit(sheet: Sheet, size: int, enough: int, aim: int, percent: int, steps: int) -> tuple[int, int]:
+def fit(
+    sheet: Sheet, size: int, enough: int, aim: int, percent: int, steps: int, is_even: bool
+) -> tuple[int, int]:
     """Move the prices until the pool's scaled bound is `enough`, and return that bound.
 
     Each step goes `percent` of the way to where the slope would reach `aim`.
@@ -184,13 +190,15 @@ def fit(sheet: Sheet, size: int, enough: int, aim: int, percent: int, steps: int
     while True:
         for slot in range(k + 1, k + 1 + size):
             ranks[0, slot] = minus(lines, n, (SPARE, PRICES, line_of(lines, slot)))
-        bound = least(lines, n, (SPARE, PRICES, PRICES)) - rank(ranks, k, size)
+        bound = least(lines, n, (SPARE, PRICES, PRICES)) - rank(ranks, k, size, is_even)
         if bound >= enough or taken == steps:
             return bound, (taken + 1) * (size + k + 10)
         # A price rises if none of the k best centers gains from its row, and falls if several do.
         minus(lines, n, (SLOPES, SLOPES, SLOPES))
+        is_uneven = is_even and 15 * ranks[0, ranks[1, 0]] > 16 * ranks[0, ranks[1, k - 1]]
         for best in range(k):
-            marked(lines, n, (SLOPES, SLOPES, PRICES, line_of(lines, ranks[1, best]), 1))
+            slot = ranks[1, 0 if is_uneven and best == k - 1 else best]  # The greatest gain counts twice.
+            marked(lines, n, (SLOPES, SLOPES, PRICES, line_of(lines, slot), 1))
         norm = np.int32(1)
         for i in range(n):
             slope = slopes[i] = max(np.int16(slopes[i] + 1), np.int16(-4))

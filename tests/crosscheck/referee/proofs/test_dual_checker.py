@@ -139,7 +139,9 @@ def test_the_ring_and_a_pricing_keep_what_their_definitions_keep(solved, monkeyp
         floor, shares = rng.choice(list(gains.values())), [rng.randint(-3, 9) for _ in places]
         shares[0] += floor - sum(shares)
         with ALONE.pool() as pool:
-            case = dual._Case("", problem, list(places), -(10**6), pool, ALONE)  # No floor is too high.
+            case = dual._Case(
+                "", dual.Instance(problem), list(places), -(10**6), pool, ALONE
+            )  # No floor is too high.
             centers = case.candidates(scale, list(parts.values()), shares)
             found = list(map(tuple, case.symbols[centers].tolist()))
             assert sorted(found) == sorted(center for center in every if gains[center] >= floor)
@@ -155,6 +157,12 @@ def test_the_ring_and_a_pricing_keep_what_their_definitions_keep(solved, monkeyp
             assert case.survivors("", pricing, centers, [ball]).tolist() == stay
             thinned += len(set(stay)) == 2
     assert thinned > 10
+
+
+def test_rows_that_differ_in_one_of_very_many_columns_stay_apart():
+    data = [[1] * 200, [0] * 200, [1] + [0] * 199, [0] * 200]
+    table, weights = dual.Instance(fptsolve.Clustering(data, k=1)).rows_on(list(range(200)))
+    assert (table.T.tolist(), weights.tolist()) == (data[:3], [1, 2, 1])
 
 
 def test_too_many_candidates_are_declined(monkeypatch):

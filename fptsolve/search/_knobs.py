@@ -118,7 +118,7 @@ class Knobs:
     job_work: Annotated[int, 100, 300, 1000] = 100_000_000
     """A search is cut into jobs of this much work, or into about `jobs` of them."""
     jobs: Annotated[int, 8, 24] = 256
-    slice_work: Annotated[int, 100, 10_000, 20_000_000] = 20_000_000
+    slice_work: Annotated[int, 1000, 30_000, 20_000_000, 20_000_000] = 20_000_000
     """A job pauses after this much, so that its work is counted and its finds are reported."""
     wave: Annotated[int, 1, 3, 32] = 32
     """The most jobs that are under way."""

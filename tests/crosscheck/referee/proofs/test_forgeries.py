@@ -54,7 +54,8 @@ def rebalanced(rng, proof, more):
 def easier(rng, problem):
     """A like instance, whose optimum may be lower."""
     document = problem.to_dict()
-    key = rng.choice([key for key in ("k", "rank", "outliers", "data", "data") if key in document])
+    spare = "features" if "features" in document else "outliers"
+    key = rng.choice([key for key in ("k", "rank", spare, "data", "data") if key in document])
     if key == "data" or "relations" in document:
         rng.choice(document["data"])[rng.randrange(problem.data.shape[1])] = rng.choice([None, 0, 1])
     else:
@@ -65,7 +66,7 @@ def easier(rng, problem):
 @pytest.mark.parametrize(("method", "name"), PAIRS)
 def test_no_mutation_proves_a_false_claim(method, name, solved):
     rng, refused_late = random.Random(0), 0
-    for problem, result in solved(name, 6):
+    for problem, result in solved(name, 9):
         proof = proof_of(problem, method, result.cost, result.solution, ALONE)
         check_proof(problem, method, result.cost, proof, ALONE)
         forgeries = [(problem, result.cost + 1)] * 3

@@ -37,7 +37,7 @@ class Knobs:
     """The walk over sets of columns goes round a ring if at most this share of the columns is kept."""
     rests_percent: Annotated[int, 0, 10**6, 10**6] = 100
     """Otherwise, the work on smaller sets beside that on whole ones."""
-    reach: Annotated[int, 1, 10**9] = 8
+    reach: Annotated[int, 1, 10**9] = 4
     """Lower targets are left out once trying all choices would be only so many times the work so far."""
     most_sets: Annotated[int, 10**6, 10**6, 6] = 10**6
     """The most sets of columns to remember."""

@@ -59,6 +59,8 @@ class Tree(NamedTuple):
     """For each line, whether to apply that rule."""
     digit_bits: int
     """0 if the options are listed."""
+    pause: int
+    """After this much spelling without an option, the walk gets a turn."""
     types: int
     slot_count: int
     planes: int

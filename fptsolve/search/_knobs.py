@@ -120,6 +120,8 @@ class Knobs:
     jobs: Annotated[int, 8, 24] = 256
     slice_work: Annotated[int, 1000, 30_000, 20_000_000, 20_000_000] = 20_000_000
     """A job pauses after this much, so that its work is counted and its finds are reported."""
+    pause_work: Annotated[int, 1, 100_000] = 100_000
+    """Within one line's options, the work between looks at the limits."""
     wave: Annotated[int, 1, 3, 32] = 32
     """The most jobs that are under way."""
     fork_nodes: Annotated[int, 1, 3] = 50

@@ -133,7 +133,7 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
         numbers: dict[Any, int] = {}
         relation_of = np.array([numbers.setdefault(relation, len(numbers)) for relation in problem.relations])
         given = [np.array(sorted(set(relation))) for relation in numbers]
-        symbols = np.unique(np.concatenate(given))
+        symbols = held = np.unique(np.concatenate(given))
         relations = tuple(np.searchsorted(symbols, relation).astype(np.int32) for relation in given)
     else:
         family = Family.BOOLEAN if isinstance(problem, BooleanRank) else Family.LINEAR
@@ -141,9 +141,7 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
     if (
         relations and symbols is not None
     ):  # The symbols that no relation holds are all alike: each is a mismatch.
-        data = np.where(
-            np.isin(data, symbols), np.searchsorted(symbols, data), np.where(data < 0, -1, len(symbols))
-        )
+        data = np.where(np.isin(data, held), np.searchsorted(held, data), np.where(data < 0, -1, len(held)))
     drops_columns = isinstance(problem, FeatureSelection)
     column_outliers, has_fees = min(problem.outliers, width) if drops_columns else 0, False
     # With a feature for every column that holds two symbols, sparse clustering is plain clustering.

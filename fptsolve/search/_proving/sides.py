@@ -145,6 +145,7 @@ def build_side(book: Codebook, by_rows: bool, pool: ThreadPool) -> Side | None:
         **tables,
         sparse=((masses * KNOBS.sparse <= task.column_weights.sum()) & with_gains).astype(np.int64),
         digit_bits=layout.digit_bits,
+        pause=KNOBS.pause_work,
         types=types,
         slot_count=slot_count,
         planes=planes,

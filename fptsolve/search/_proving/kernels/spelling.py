@@ -27,9 +27,6 @@ FIELDS = 3
 SYMBOL, BEFORE, AFTER = range(FIELDS)
 """The next symbol to try; what the earlier digits cost; the least that the later ones do."""
 
-PAUSE = 100_000
-"""After this much work without an option, the walk gets a turn."""
-
 
 @step
 def sort_rows(tree: Tree, nodes: Nodes, node: int, cursor: int) -> None:
@@ -86,7 +83,7 @@ def spell(
     masks, rights, shifts, slot_count = nodes.masks, tree.right, tree.shifts, tree.slot_count
     right, symbols, size = right_at(tree, line, 0) + 1, int(tree.menus[line, 1]), FIELDS + slot_count
     tied, k, option, cost, work = nodes.facts[node, SYMMETRIES] << 1, tree.types, -1, 0, 0
-    while cluster >= 0 and work < PAUSE:
+    while cluster >= 0 and work < tree.pause:
         at = cluster * size
         # Clusters that are alike so far stay sorted, as in `symmetry`.
         symbol, end = numbers[at + SYMBOL], numbers[at - size + SYMBOL] if tied >> cluster & 1 else symbols

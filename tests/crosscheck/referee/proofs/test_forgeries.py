@@ -2,6 +2,7 @@
 
 import copy
 import random
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -66,8 +67,9 @@ def easier(rng, problem):
 @pytest.mark.parametrize(("method", "name"), PAIRS)
 def test_no_mutation_proves_a_false_claim(method, name, solved):
     rng, refused_late = random.Random(0), 0
-    for problem, result in solved(name, 9):
-        proof = proof_of(problem, method, result.cost, result.solution, ALONE)
+    proven = ((p, r, proof_of(p, method, r.cost, r.solution, ALONE)) for p, r in solved(name, 200))
+    with_a_walk = (each for each in proven if each[2].get("lines") != [])
+    for problem, result, proof in islice(with_a_walk, 6):
         check_proof(problem, method, result.cost, proof, ALONE)
         forgeries = [(problem, result.cost + 1)] * 3
         for other in (easier(rng, problem) for _ in range(3)):

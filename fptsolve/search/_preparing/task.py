@@ -138,9 +138,7 @@ def merge(problem: Problem, weights: Ints) -> tuple[Task, Merging]:
     else:
         family = Family.BOOLEAN if isinstance(problem, BooleanRank) else Family.LINEAR
     column_of, columns = _classes((np.vstack([data, relation_of]) if relations else data).T)
-    if (
-        relations and symbols is not None
-    ):  # The symbols that no relation holds are all alike: each is a mismatch.
+    if relations:  # The symbols that no relation holds are all alike: each is a mismatch.
         data = np.where(np.isin(data, held), np.searchsorted(held, data), np.where(data < 0, -1, len(held)))
     drops_columns = isinstance(problem, FeatureSelection)
     column_outliers, has_fees = min(problem.outliers, width) if drops_columns else 0, False

@@ -22,7 +22,9 @@ class Tail:
         # Any lines but one may wait. It pays only for sparse ones, behind a ring of some length.
         worthwhile = max(0, min(side.tree.sparse.sum(), len(by_mass) - KNOBS.least_head))
         # The optima would depend on how many lines are dropped from the tail, so there is none if any may be.
-        self._waiting = [] if side.tree.line_outliers else by_mass[: -1 if KNOBS.any_ring else worthwhile]
+        # With twins they would depend on which of two equally common symbols is 0, so a checker could differ.
+        has_none = side.tree.line_outliers or side.has_twins
+        self._waiting = [] if has_none else by_mass[: -1 if KNOBS.any_ring else worthwhile]
         self._options = np.zeros(len(side.masses), np.int64)
         self.lines: Ints = np.empty(0, np.int64)
         self.floors: Ints = np.zeros(1, np.int64)

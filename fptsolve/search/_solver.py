@@ -81,7 +81,8 @@ def solve(
     reason, details = None, dict[str, float]()
     try:
         record.report()
-        record.offer(from_solution(task, merging, start) if start else None)
+        if start and (given := from_solution(task, merging, start)):
+            record.offer(without_idle_drops(task, given))
         if not record.settled:
             from_compiling = time.perf_counter()
             # Writing the answer down takes about as long as reading the problem did.

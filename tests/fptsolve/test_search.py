@@ -341,3 +341,10 @@ def test_a_search_that_gives_up_may_have_parted_the_copies_of_a_row():
     with turned({f"search.{name}": value for name, value in values.items()}):
         result = solved(problem)
     assert (result.status, result.cost) == ("optimal", crosscheck.solve(problem, "cpsat").cost)
+
+
+def test_a_start_does_not_get_dearer_where_one_copy_of_a_column_is_kept_at_a_loss():
+    data = [[0, 0, 0, 0, 0], [0, 0, 0, 0, 0], [0, 0, 1, 1, 1], [1, 1, 1, 1, 1], [0, 0, 1, 1, 1]]
+    start = Solution(labels=[0, 0, 1, 1, 1], centers=[[0, 0, 0, 0, 0], [0, 1, 1, 1, 1]])
+    result = search.solve(SparseClustering(data, k=2, features=4), max_steps=0, start=start)
+    assert result.cost == 2

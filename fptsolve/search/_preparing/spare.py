@@ -11,8 +11,11 @@ _MOST_COMPARISONS = 50_000_000
 
 def without_idle_drops(task: Task, fit: Fit) -> Fit:
     """`fit`, but with each dropped line kept that could be kept at no cost, the other side being as it is."""
+    if task.has_fees:  # A column that is kept at a loss costs less if all centers take its commonest symbol.
+        losing = fit.column_costs > task.row_weights.sum()
+        return score(task, fit.labels, fit.coefficients, fit.vectors * ~losing) if losing.any() else fit
     columns = np.flatnonzero(fit.kept_columns < task.column_weights)
-    if len(columns) and not task.has_fees:
+    if len(columns):
         # Only a cluster that holds one symbol matters, and then any of its known entries will do.
         vectors, entries = fit.vectors.copy(), task.data[:, columns]
         rows, places = np.nonzero(entries >= 0)

@@ -43,6 +43,11 @@ class Verdict:
     Attributes:
         cost: the recounted cost; None if the result has no solution or an invalid one.
         errors: one line for each false or inconsistent claim.
+
+    >>> from fptsolve import Clustering
+    >>> checked = verify(Clustering([[0, 0], [0, 1]], k=1), Result("unknown"))
+    >>> checked.verdict, checked.ok
+    ('inconclusive', True)
     """
 
     cost: int | None

@@ -113,7 +113,7 @@ def test_rc2s_files_run_alone(knobs, tmp_path, monkeypatch, capsys):
 
 
 def test_a_program_gets_only_the_formula_and_no_model_gives_no_file():
-    ((suffix, text),) = maxsat_files(WEIGHTED, command="absent", wcnf_format="legacy").items()
+    ((suffix, text),) = maxsat_files(WEIGHTED, command=[sys.executable], wcnf_format="legacy").items()
     assert (suffix, text[:7]) == (".wcnf", "p wcnf ")
     huge = LowRank(RANDOM.integers(0, 9, (4, 4)), rank=2, field=2**31 - 1)
     assert maxsat_files(huge) == cpsat_files(huge) == {}

@@ -26,7 +26,7 @@ class Instance:
             keys, span = keys * len(entries) + numbers, span * len(entries)
         _, firsts, weights = np.unique(keys, return_index=True, return_counts=True)
         order = firsts.argsort()
-        return self.problem.data[np.ix_(firsts[order], columns)].T, weights[order]
+        return self.problem.data[firsts[order, None], columns].T, weights[order]
 
     def _numbers(self, column: int) -> tuple[Array, Array]:
         """The column's different entries, and which of them each row has."""

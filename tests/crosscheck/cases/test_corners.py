@@ -67,7 +67,7 @@ def test_real_size_cases_have_many_distinct_rows_and_columns_for_each_problem(se
 
 
 def test_real_size_cases_have_the_other_corners_too():
-    cases = [make_real_case(5, index, ALL) for index in (*range(2, 126, 3), *range(1, 252, 18))]
+    cases = [make_real_case(5, index, ALL) for index in (*range(2, 252, 3), *range(1, 252, 18))]
     assert all(case.witness_cost is not None for case in cases)
     for name, with_outliers in product(ALL, (False, True)):
         own = [c.problem for c in cases if (c.problem.name, drops(c.problem)) == (name, with_outliers)]

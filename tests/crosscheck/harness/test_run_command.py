@@ -57,6 +57,7 @@ def test_our_solvers_agree(cli):
         "cpsat",
         "maxsat",
         "brute",
+        "auto",
     ]
     assert all(counts["answered"] for counts in summary["solvers"].values())
     assert "seed 7" in errors

@@ -6,8 +6,7 @@ import pytest
 
 import crosscheck
 import fptsolve
-from crosscheck._solvers.registry import SOLVERS
-from fptsolve._problems import PROBLEMS
+from fptsolve._solving.records import SOLVERS
 
 VARIED = [[0, 1, 1], [1, 0, 1], [1, 1, 0], [1, 1, 1]]
 
@@ -31,9 +30,6 @@ EDGES = {
 }
 
 
-TAKEN = {"fpt-color-coding": ["clustering"], "dual": ["clustering", "feature-selection"]}
-
-
 def instances(name):
     for edge, given in EDGES.items():
         values = {"k": 1, "rank": 1} | given
@@ -45,6 +41,9 @@ def instances(name):
         variants = [{}]
         if name == "low-rank":
             variants = [{"field": 2}, {"field": 3}]
+        elif name == "sparse-clustering":
+            values.pop("outliers", None)
+            variants = [{"features": features} for features in (0, 1, columns, 10**20)]
         elif name == "constrained-clustering":
             one_tuple = [[[(c + j) % 2 for c in range(k)]] for j in range(columns)]
             unseen = [[[2] * k]] * columns
@@ -56,7 +55,7 @@ def instances(name):
 
 @pytest.mark.parametrize(
     ("solver", "name"),
-    [(solver, name) for solver in SOLVERS for name in TAKEN.get(solver, PROBLEMS)],
+    [(solver, name) for solver, record in SOLVERS.items() for name in record.problems],
 )
 def test_the_solver_is_right_without_a_budget_and_with_budgets_0_and_1(solver, name, by_definition):
     statuses = set()
@@ -67,6 +66,9 @@ def test_the_solver_is_right_without_a_budget_and_with_budgets_0_and_1(solver, n
             result = crosscheck.solve(problem, solver)
             expected = ("optimal", optimum) if budget is None or optimum <= budget else ("infeasible", None)
             assert (result.status, result.cost) == expected, (edge, problem.to_dict())
-            assert result.lower_bound <= optimum and crosscheck.verify(problem, result).ok, edge
+            verdict = "valid" if result.solution else "inconclusive"
+            assert result.lower_bound <= optimum and crosscheck.verify(problem, result).verdict == verdict, (
+                edge
+            )
             statuses.add((budget, result.status))
     assert len(statuses) == 5, "each budget gets both answers"

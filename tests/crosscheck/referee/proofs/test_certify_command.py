@@ -173,7 +173,7 @@ def test_auto_starts_with_the_solvers_own_method_and_falls_back(cli, monkeypatch
     known, tried = crosscheck.solve(fptsolve.from_dict(CLUSTERING), "brute"), []
     monkeypatch.setattr(making, "solve", lambda *_: dataclasses.replace(known, solver="dual"))
     monkeypatch.setattr(drafts, "proof_of", lambda _, method, *rest: tried.append(method) or {"bound": 1})
-    assert (cli("i.json --json")[1]["method"], tried) == ("drat", ["dual", "ring"])
+    assert (cli("i.json --json")[1]["method"], tried) == ("drat", 2 * ["dual", "ring"])  # Trials first.
 
 
 @pytest.mark.parametrize("name", DRAT_FILES)

@@ -4,8 +4,10 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
+from fptsolve._compiling import is_compiled
 from fptsolve._kernels.threads import SEAT, Seat, started
 from fptsolve._problems import Problem
 from fptsolve._results import Result
@@ -50,6 +52,10 @@ class Entrant:
         """The work that it has done, with the head starts of the others; and its place, for a tie."""
         late = self.lateness * KNOBS.head_start * _WORK_A_STEP
         return late + self.seat.work, list(SOLVERS).index(self.solver.name)
+
+    @cached_property
+    def is_compiled(self) -> bool:
+        return not self.solver.has_kernels or is_compiled(self.solver.name, self._problem)
 
     @property
     def is_started(self) -> bool:

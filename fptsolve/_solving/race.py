@@ -29,6 +29,8 @@ _TICK = 0.02
 _GRACE = 0.25
 """Seconds by which writing the answer down may overrun the time limit."""
 _CELLS_A_STEP = 1_000
+_BEFORE_COMPILING = 30
+"""A head start is so many times as long for a solver that would first have to be compiled."""
 
 
 def solve(problem: Problem, time_limit: float | None, solvers: Sequence[Solver], **options: Any) -> Result:
@@ -107,10 +109,8 @@ class _Race:
             if self.seconds + max(0, self.first.seconds / 2 * started - _GRACE) >= self.limit:
                 self.reason = Stop.TIME
                 return
-            # A head start saves loading the others for an easy problem. It is short beside any time limit.
-            head_start = min(KNOBS.head_start / 1e6, self.limit / 20)
-            waited = max(wanted[0].lateness * head_start, self.seconds - opening)
-            self._share([each for each in wanted if each.is_started or each.lateness * head_start <= waited])
+            waited = max(self._head_starts(wanted[0].lateness), self.seconds - opening)
+            self._share([each for each in wanted if each is wanted[0] or self._is_due(each, waited)])
             self._news.wait(min(_TICK, max(0.0, self.limit - self.seconds)))
             self._news.clear()
             before, tick = tick, self.seconds
@@ -149,6 +149,15 @@ class _Race:
             if each not in wanted:
                 each.halt()
         return wanted
+
+    def _head_starts(self, number: int, each: float = 1) -> float:
+        """In seconds. They save loading the others for an easy problem, and are short beside any time limit."""
+        return number * min(each * KNOBS.head_start / 1e6, self.limit / 20)
+
+    def _is_due(self, entrant: Entrant, waited: float) -> bool:
+        if entrant.is_started or waited >= self._head_starts(entrant.lateness, _BEFORE_COMPILING):
+            return True
+        return waited >= self._head_starts(entrant.lateness) and entrant.is_compiled
 
     def _share(self, ready: list[Entrant]) -> None:
         """Give the threads to those that have run least. One starts only when another has come to rest."""

@@ -59,9 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
     from crosscheck._measuring.bench import compare, measure, plot
     from crosscheck._measuring.bench.suites import SUITES
     from crosscheck._measuring.bench.trials import Settings
-    from crosscheck._solvers.registry import SOLVERS
     from fptsolve import InputError
     from fptsolve._errors import import_extra
+    from fptsolve._solving.records import SOLVERS
 
     given = _chosen("--solvers", arguments.solvers, (*SOLVERS, "kmodes"))
     if "kmodes" in given:

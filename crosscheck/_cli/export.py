@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._cli.outputs import check_outputs
     from crosscheck._files import replacing
-    from crosscheck._solvers.registry import require_own_exact
+    from fptsolve._solving.records import require_own_exact
 
     output = None if str(arguments.output) == "-" else arguments.output
     check_outputs(problem_flags.input_path(arguments), {"--output": output})

@@ -33,8 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     from crosscheck._cli.outputs import check_outputs
     from crosscheck._files import write_text
     from crosscheck._reports.words import gain_from
-    from crosscheck._solvers.checked import WrongAnswerError
     from crosscheck._solvers.frontier.curve import frontier
+    from crosscheck._solvers.registry import WrongAnswerError
 
     check_outputs(problem_flags.input_path(arguments), {"--report": arguments.report})
     over = arguments.over or _default_over(arguments.problem)

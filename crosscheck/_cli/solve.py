@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from crosscheck._reports import remarks
     from crosscheck._reports.answer import Answer
-    from crosscheck._solvers.checked import WrongAnswerError
+    from crosscheck._solvers.registry import WrongAnswerError
 
     solver = _solver(arguments)
     posed = _prepare(arguments)

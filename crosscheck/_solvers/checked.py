@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from crosscheck._solvers.registry import SOLVERS, WrongAnswerError, require_own_exact, solve
+from crosscheck._solvers.registry import WrongAnswerError, solve
 from fptsolve import Problem, Result
-
-__all__ = ["GUIDED_SOLVERS", "WrongAnswerError", "checked_solve"]
+from fptsolve._solving.records import SOLVERS, require_own_exact
 
 GUIDED_SOLVERS = tuple(name for name, solver in SOLVERS.items() if "start" in solver.options)
 """Those that take the options `progress`, `start` and `known_bound`."""

@@ -4,20 +4,21 @@ import dataclasses
 import importlib
 from typing import Any
 
-from crosscheck._solvers import knobs, registry
+from crosscheck._solvers import knobs
 from crosscheck._solvers.calling.curves import check_frontier
 from crosscheck._solvers.calling.knobs import CURVE
 from crosscheck._solvers.calling.ways import as_drawn
 from fptsolve import Problem, Result, Status
+from fptsolve._solving import records
 
-METHODS = {name: solver.proof for name, solver in registry.SOLVERS.items() if solver.proof}
+METHODS = {name: solver.proof for name, solver in records.SOLVERS.items() if solver.proof}
 """The kind of proof that each solver writes."""
 
 
 def prepare(name: str) -> None:
     """Hosts start side by side, so each set of kernels goes to one of them, and the longest go apart."""
     if name != "fpt-color-coding":
-        registry.prepare(name)
+        records.prepare(name)
     if name == "dual":
         from crosscheck._solvers.certifying import evidence
 
@@ -26,7 +27,7 @@ def prepare(name: str) -> None:
 
 def call(
     name: str,
-    solver: registry.Solver,
+    solver: records.Solve,
     problem: Problem,
     time_limit: float,
     *,

@@ -6,24 +6,11 @@ from typing import Any
 from crosscheck._referee.verifier import verify
 from fptsolve import Problem, Result
 from fptsolve._solving import options as checks
-from fptsolve._solving.records import SOLVERS, named, require_own_exact
-from fptsolve._solving.records import Solve as Solver
-
-__all__ = ["SOLVERS", "Solver", "WrongAnswerError", "load", "prepare", "require_own_exact", "solve"]
+from fptsolve._solving.records import named
 
 
 class WrongAnswerError(RuntimeError):
     """A solver's answer is false: a fault in the solver, not in the input."""
-
-
-def load(name: str) -> Solver:
-    return named(name).load()
-
-
-def prepare(name: str) -> None:
-    """Load or compile the kernels of a solver now, and of those that it shares code with."""
-    for other in (name, *SOLVERS[name].shares_code_with) if name in SOLVERS else ():
-        SOLVERS[other].prepare()
 
 
 def solve(problem: Problem, solver: str = "auto", time_limit: float | None = None, **options: Any) -> Result:

@@ -12,13 +12,14 @@ from typing import Any, Self
 
 import cloudpickle
 
-from crosscheck._solvers import hosted, registry, users
+from crosscheck._solvers import hosted, users
 from crosscheck._solvers.commands import Command
 from crosscheck._solvers.conventions import Conventions, flag
 from fptsolve import InputError
 from fptsolve import _validate as validate
+from fptsolve._solving import records
 
-DEFAULT_SOLVERS = tuple(registry.SOLVERS)
+DEFAULT_SOLVERS = tuple(records.SOLVERS)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class SolverSpec:
                 raise InputError(f"{self.name} is one of our solvers; give the command another name")
         elif not self.is_ours and ":" not in self.name:
             raise InputError(
-                f"unknown solver {validate.show(self.name)}; the solvers are {', '.join(registry.SOLVERS)}, "
+                f"unknown solver {validate.show(self.name)}; the solvers are {', '.join(records.SOLVERS)}, "
                 "and your own as module:function"
             )
         for key in self.conventions.to_dict():
@@ -64,7 +65,7 @@ class SolverSpec:
 
     @property
     def is_ours(self) -> bool:
-        return self.name in registry.SOLVERS
+        return self.name in records.SOLVERS
 
     @property
     def is_command(self) -> bool:
@@ -77,13 +78,13 @@ class SolverSpec:
     @property
     def is_prover(self) -> bool:
         """Whether its lower bounds count as a proof beside another's. Others may share code or use chance."""
-        return not self.runs_users_code and not registry.SOLVERS[self.name].shares_code_with
+        return not self.runs_users_code and not records.SOLVERS[self.name].shares_code_with
 
     @property
     def kernels(self) -> tuple[str, ...]:
         """Those of our solvers whose compiled code it needs."""
-        names = (self.name, *registry.SOLVERS[self.name].shares_code_with) if self.is_ours else ()
-        return tuple(name for name in names if registry.SOLVERS[name].has_kernels)
+        names = (self.name, *records.SOLVERS[self.name].shares_code_with) if self.is_ours else ()
+        return tuple(name for name in names if records.SOLVERS[name].has_kernels)
 
     @cached_property
     def template(self) -> Command | None:
@@ -97,13 +98,13 @@ class SolverSpec:
         if self.command is not None and not shutil.which(self._program()):
             raise InputError(f"cannot run the solver {self.name}: no executable {self._program()!r} found")
 
-    def load(self) -> registry.Solver:
+    def load(self) -> records.Solve:
         """The function. This runs users' code, so only a host calls it."""
         if not self.is_ours:
             function = pickle.loads(self.pickled) if self.pickled else users.find(self.name)
             return users.Adapted(function, self.conventions.claims)
         hosted.prepare(self.name)
-        solver = partial(hosted.call, self.name, registry.load(self.name))
+        solver = partial(hosted.call, self.name, records.named(self.name).load())
         if self.maxsat_format:
             solver = partial(solver, wcnf_format=self.maxsat_format)
         return solver if self.command is None else partial(solver, command=self.command)
@@ -142,7 +143,7 @@ def solver_specs(
         name, equals, command = text.partition("=")
         if not equals or not name or "," in name:
             raise InputError(f"--command: expected NAME=COMMAND, no comma in NAME, got {validate.show(text)}")
-        if name in registry.SOLVERS or name in programs:
+        if name in records.SOLVERS or name in programs:
             raise InputError(f"--command: the name {validate.show(name)} is taken; choose another")
         programs[name] = command
     chosen = dict.fromkeys([*(DEFAULT_SOLVERS if names is None else names), *programs])

@@ -187,6 +187,12 @@ def named(name: str) -> Solver:
     return SOLVERS[name]
 
 
+def prepare(name: str) -> None:
+    """Load or compile the kernels of a solver now, and of those that it shares code with."""
+    for other in (name, *SOLVERS[name].shares_code_with) if name in SOLVERS else ():
+        SOLVERS[other].prepare()
+
+
 def find(home: str) -> Any:
     """What `module:name` stands for."""
     module, name = home.split(":")

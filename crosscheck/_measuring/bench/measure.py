@@ -19,6 +19,7 @@ from crosscheck._solvers import registry
 from crosscheck._solvers.certifying.drafts import WRITERS, compile_for
 from fptsolve import Clustering, Problem, Result, Solution, SparseClustering, Status
 from fptsolve._errors import import_extra
+from fptsolve._solving import records
 
 KMODES, CERTIFY = "kmodes", "certify"
 
@@ -58,8 +59,8 @@ def prepare(name: str) -> None:
         for method in WRITERS:
             compile_for(method)
     else:
-        registry.prepare(name)
-        for other in name, *registry.SOLVERS[name].shares_code_with:
+        records.prepare(name)
+        for other in name, *records.SOLVERS[name].shares_code_with:
             crosscheck.solve(planted.noisy_clusters(), other, 1, max_steps=1000)
 
 

@@ -18,10 +18,11 @@ from crosscheck._harness.isolation.messages import Reply
 from crosscheck._harness.judging import policy
 from crosscheck._harness.judging.pool import SolverPool
 from crosscheck._reports.campaign import text
-from crosscheck._solvers import hosted, knobs, registry
+from crosscheck._solvers import hosted, knobs
 from crosscheck._solvers.specs import solver_specs
 from exact._knobs import CPSAT_FAULTY
 from fptsolve import Clustering, InputError
+from fptsolve._solving import records
 
 
 class InProcess(SolverPool):
@@ -30,7 +31,7 @@ class InProcess(SolverPool):
         self.solvers, self.replaced = plan.solvers, replaced
 
     def ask(self, solver, questions, limits=None):
-        solve = self.replaced.get(solver.name) or registry.load(solver.name)
+        solve = self.replaced.get(solver.name) or records.named(solver.name).load()
         return [Reply(hosted.call(solver.name, solve, p, 100, **options), 0, 0) for p, options in questions]
 
     def sits_out(self, solver):

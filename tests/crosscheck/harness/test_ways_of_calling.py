@@ -10,11 +10,12 @@ from crosscheck._cases import make_case
 from crosscheck._harness.judging import policy
 from crosscheck._harness.judging.evidence import Evidence
 from crosscheck._referee import brute
-from crosscheck._solvers import hosted, registry
+from crosscheck._solvers import hosted
 from crosscheck._solvers.calling.ways import FalseClaim
 from crosscheck._solvers.frontier.points import Points
 from crosscheck._solvers.frontier.tracer import Tracer
 from fptsolve import InputError
+from fptsolve._solving import records
 from fptsolve._solving.enumeration import _Table
 from fptsolve._solving.race import _Race
 
@@ -39,7 +40,7 @@ def is_caught(name, solve, cases):
 
 
 def test_the_real_auto_is_not():
-    assert not is_caught("auto", registry.load("auto"), 150)
+    assert not is_caught("auto", records.named("auto").load(), 150)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +64,7 @@ def test_a_fault_in_auto_or_frontier_is_caught(monkeypatch, owner, method, right
     assert right in source
     exec(source.replace(right, wrong), names)
     monkeypatch.setattr(owner, method, names[method])
-    assert is_caught("auto", registry.load("auto"), 1500)
+    assert is_caught("auto", records.named("auto").load(), 1500)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def test_a_fault_in_auto_or_frontier_is_caught(monkeypatch, owner, method, right
 )
 def test_a_fault_that_needs_an_option_is_caught(option, spoil):
     def solve(problem, time_limit, **options):
-        result = registry.load("search")(problem, time_limit, **options)
+        result = records.named("search").load()(problem, time_limit, **options)
         return dataclasses.replace(result, **spoil(result)) if options.get(option) else result
 
     assert is_caught("search", solve, 1500)

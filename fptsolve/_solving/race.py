@@ -151,7 +151,7 @@ class _Race:
         return wanted
 
     def _head_starts(self, number: int, each: float = 1) -> float:
-        """In seconds. They save loading the others for an easy problem, and are short beside any time limit."""
+        """In seconds. They spare an easy problem loading the others, and are short beside any time limit."""
         return number * min(each * KNOBS.head_start / 1e6, self.limit / 20)
 
     def _is_due(self, entrant: Entrant, waited: float) -> bool:

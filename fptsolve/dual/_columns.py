@@ -12,9 +12,6 @@ from fptsolve.dual._run import Run
 from fptsolve.dual._sieve import Facts, Sieve
 from fptsolve.dual._walk import Walked, Walker
 
-_PATIENCE = 2 * 10**9
-"""Work after which local search is unlikely to find more."""
-
 
 class Columns:
     def __init__(self, run: Run) -> None:
@@ -80,7 +77,7 @@ class Columns:
                 continue
             if run.best.cost < cost:
                 cost, found = run.best.cost, run.work
-            is_stale = task is choosing and run.work > 2 * found + _PATIENCE
+            is_stale = task is choosing and run.work > 2 * found + KNOBS.choosing_patience
             spent[task] += (run.work - before) / shares[task] * (6 if is_stale else 1)
 
     def _rests(self, in_reach: int) -> Iterator[None]:

@@ -25,7 +25,8 @@ class Knobs:
     column_swaps: Annotated[int, 0, 1] = 2
     """The first search for columns may try each pair of them about this often."""
     choosing_percent: Annotated[int, 1, 1000] = 30
-    """Its later work beside the walk's. That falls to a sixth once it has long found nothing."""
+    choosing_patience: Annotated[int, 0] = 2 * 10**9
+    """Its later work beside the walk's. That falls to a sixth once so much work has found nothing."""
     hope_percent: Annotated[int, 0, 1000] = 104
     """Some columns are bounded alone, for all ways to drop others, if they cost this share of the target."""
     partition_rows: Annotated[int, 0, 0, 0, 4] = 24
@@ -41,13 +42,15 @@ class Knobs:
     """Lower targets are left out once trying all choices would be only so many times the work so far."""
     most_sets: Annotated[int, 10**6, 10**6, 6] = 10**6
     """The most sets of columns to remember."""
+    walk_pause: Annotated[int, 5000] = 5_000_000
+    """The work on sets between two looks at the clock."""
 
     sieve_columns: Annotated[int, 100, 100, 100, 2] = 100
     sieve_size: Annotated[int, 10**7, 10**7, 10**7, 0] = 10**7
     """With more kept columns, or more work in a round of local search, each set is a case of its own."""
     sieve_jobs: Annotated[int, 1, 2] = 4
     sieve_batch: Annotated[int, 1, 3] = 512
-    sieve_copies: Annotated[int, 2**17, 2**17, 5] = 2**17
+    sieve_copies: Annotated[int, 2**17, 5, 12, 30] = 2**17
     """Weights are rounded down to fewer units than this. It may not be more, since sums must fit 31 bits."""
     sieve_pool: Annotated[int, 1, 3] = 128
     """The size of a set's pool, beyond two for each center."""

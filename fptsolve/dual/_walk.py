@@ -18,8 +18,6 @@ from fptsolve.dual._run import Run
 from fptsolve.dual._sieve import Facts, Kept, Sieve
 
 _NODE_WORK = 2500
-_PAUSE = 5_000_000
-"""The work on nodes between two looks at the clock."""
 _NOTHING = Facts()
 
 
@@ -111,7 +109,7 @@ class Walker:
                 target = min(target, run.goal - run.paid(()))
             waiting, asked, batch = list[Node](), dict[int, tuple[Kept, int, Facts]](), self._sieve.batch
             costs, seen = run.best.column_costs.tolist(), 0
-            while stack and seen * each < _PAUSE and len(asked) < batch:
+            while stack and seen * each < KNOBS.walk_pause and len(asked) < batch:
                 node, seen = stack.pop(), seen + 1
                 kept, mask, first, _, saved, guess = node
                 count, facts = len(kept), known.get(mask, _NOTHING)

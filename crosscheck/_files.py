@@ -85,4 +85,4 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _refuse_constant(name: str) -> NoReturn:
-    raise InputError(f"{name} is not JSON; write null for an unknown entry")
+    raise InputError(f"{name} is not JSON; write null for a missing entry")

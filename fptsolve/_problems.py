@@ -29,7 +29,7 @@ class Problem:
 
     Attributes:
         data: rows × columns of symbols. Given as nested lists, as an array or as another problem's `data`,
-            with None, NaN or a mask for an unknown entry. Held as a read-only int64 array, with -1 for one.
+            with None, NaN or a mask for a missing entry. Held as a read-only int64 array, with -1 for one.
         outliers: at most this many rows (columns, in feature selection) are left out; the paper's ℓ.
         budget: only solutions that cost at most this count; the paper's B. None sets no limit.
     """

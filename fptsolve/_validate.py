@@ -17,7 +17,7 @@ from fptsolve._errors import InputError
 T = TypeVar("T")
 
 UNKNOWN = -1
-"""How `Problem.data` holds an unknown entry."""
+"""How `Problem.data` holds a missing entry."""
 
 MAX_ALPHABET = 2**62
 MAX_FIELD = 2**31

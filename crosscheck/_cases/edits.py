@@ -10,7 +10,7 @@ from fptsolve import ConstrainedClustering, Problem
 
 
 def with_data(problem: Problem, data: NDArray[np.int64], **changes: Any) -> Problem:
-    """`problem` on `data`, in which -1 is an unknown entry."""
+    """`problem` on `data`, in which -1 is a missing entry."""
     return problem.replace(data=np.ma.masked_less(data, 0) if data.min() < 0 else data, **changes)
 
 

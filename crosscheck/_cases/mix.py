@@ -114,7 +114,7 @@ _TABLE_SHARE = 0.35
 _FAMILY_TRIES, _RECIPE_TRIES = 8, 60
 
 _UNKNOWN_SHARE = 0.045
-"""Small, as `fpt` takes no unknown entries. Three of the metamorphic relations add more."""
+"""Small, as `fpt` takes no missing entries. Three of the metamorphic relations add more."""
 
 
 _PERIOD, _REAL_SIZE_AT = 41, 20
@@ -263,7 +263,7 @@ def _twisted(draws: Draws, problem: Problem) -> Problem:
 
 
 def _with_unknowns(draws: Draws, problem: Problem) -> Problem:
-    """`problem`, with unknown entries: a few, or a whole row or column and a few."""
+    """`problem`, with missing entries: a few, or a whole row or column and a few."""
     data = problem.data.copy()
     rows, columns = data.shape
     for _ in range(draws.between(1, 1 + data.size // 5)):

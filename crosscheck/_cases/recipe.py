@@ -201,7 +201,7 @@ class Recipe:
             costs = (counts.sum(axis=2) - counts.max(axis=2)).sum(axis=1)
             return costs.tolist(), [(0, tuple(row)) for row in symbols[counts.argmax(axis=2)].tolist()]
         types = types or self.types
-        # An unknown entry differs from every line of the span alike.
+        # A missing entry differs from every line of the span alike.
         distances = np.array(
             [(data != line).sum(axis=1) for line in self.span(frame, types).astype(data.dtype)]
         )

@@ -26,7 +26,7 @@ from fptsolve._problems import PAPER_PROBLEMS, PROBLEMS
 from fptsolve._validate import UNKNOWN
 
 Source = Problem | NDArray[np.int64]
-"""An instance, or a table: a matrix of symbols with -1 for an unknown entry."""
+"""An instance, or a table: a matrix of symbols with -1 for a missing entry."""
 
 Indices = NDArray[np.intp]
 
@@ -106,7 +106,7 @@ def _posings(source: Source, problems: Sequence[str], ranges: Ranges) -> tuple[l
         rows, columns = _known_block(data, ranges)
         if len(rows) < ranges.least("rows"):
             return [], [
-                "unknown entries are ruled out, and no part without them was found that is large enough"
+                "missing entries are ruled out, and no part without them was found that is large enough"
             ]
     if isinstance(source, Problem) and source.name not in problems:
         return [], [f"it is an instance of {source.name}, which is not among the chosen problems"]
@@ -148,7 +148,7 @@ def _settled(source: Source, kind: type[Problem], symbols: int, ranges: Ranges) 
 
 
 def _known_block(data: NDArray[np.int64], ranges: Ranges) -> tuple[Indices, Indices]:
-    """A large block without unknown entries: the most complete columns, and the rows that they all know."""
+    """A large block without missing entries: the most complete columns, and the rows that they all know."""
     unknown = data == UNKNOWN
     order = np.argsort(unknown.sum(axis=0), kind="stable")
     complete = ~np.logical_or.accumulate(unknown[:, order], axis=1)

@@ -27,7 +27,7 @@ class Texture:
         skew: the i-th planted row is 1 / i^skew times as common as the first.
         rivals: so many more centers or vectors are planted than a solution may have.
         near: if positive, junk is a planted line with this many wrong entries, or a few more.
-        unknown: the share of unknown entries.
+        unknown: the share of missing entries.
     """
 
     noise: float = 0.0

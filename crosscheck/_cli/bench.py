@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crosscheck._cli.common import Exit, add_json_flag, at_least, note, print_json, seconds
+from crosscheck._cli.common import Exit, add_json_flag, at_least, end_help, note, print_json, seconds
 
 if TYPE_CHECKING:
     from crosscheck._measuring.bench.cases import Benchmark
 
-_EPILOG = """\
+_SUITES = """\
 suites (the first five are the default, and those with * need --data):
   budget, rows    every solver, on planted clusters with more and more noise, or rows
   planted         every solver, on large planted tables
@@ -23,17 +23,14 @@ suites (the first five are the default, and those with * need --data):
   auto*           auto against each of its own solvers alone
   columns*        the speed targets of sparse clustering and feature selection
   models*         auto against CP-SAT, MaxSAT and the kmodes package
-  families        fpt and auto, on planted tables with noise and junk
+  families        fpt and auto, on planted tables with noise and outliers
   reading         read a CSV file of a million rows
   campaign        the cases a second of crosscheck run
-  start-up        commands with an empty kernel cache, and again
-
-example:
-  crosscheck bench --data tables --suites optima --only zoo.data"""
+  start-up        commands with nothing compiled, and again"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog, parser.formatter_class = _EPILOG, argparse.RawDescriptionHelpFormatter
+    end_help(parser, "crosscheck bench --data tables --suites optima --only zoo.data", _SUITES)
     add = parser.add_argument
     add(
         "--data",

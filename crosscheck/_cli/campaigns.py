@@ -46,7 +46,7 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         type=names,
         metavar="NAME,...",
         help="the solvers to compare, yours as module:function (default: fpt,fpt-color-coding,search,dual,"
-        "cpsat,maxsat,brute)",
+        "cpsat,maxsat,brute,auto)",
     )
     parser.add_argument(
         "--command",
@@ -71,7 +71,8 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=seconds,
         metavar="SECONDS",
-        help="the time for one solve (default: 1). On your own files it lifts our solvers' step limits",
+        help="the time for one solve (default: 1). If you give it with your own files, only this limit "
+        "stops our solvers",
     )
     parser.add_argument(
         "--slow", type=seconds, metavar="SECONDS", help="an answer that takes longer is a finding"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crosscheck._cli import problem_flags
-from crosscheck._cli.common import Exit, add_json_flag, note, print_json, seconds
+from crosscheck._cli.common import Exit, add_json_flag, end_help, note, print_json, seconds
 from crosscheck._text import printable
 
 if TYPE_CHECKING:
@@ -19,10 +19,11 @@ _LOG_SECONDS = 2.5  # Between lines of progress, where there is no terminal.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "If FILE is a folder, it is checked as by --check. "
-        "Exit code: 0 certified, 1 rejected, 2 bad input, 3 out of reach. "
-        "Example: crosscheck certify survey.csv --problem clustering --k 3 --out certificate"
+    end_help(
+        parser,
+        "crosscheck certify --example --ignore respondent --problem clustering --k 3 --out certificate",
+        "If FILE is a folder, it is checked as by --check. The exit code is 0 if the claim is certified, "
+        "1 if the certificate is rejected, 2 for bad input, and 3 if a proof is out of reach.",
     )
     problem_flags.add_problem_arguments(parser, required=False)
     mode = parser.add_mutually_exclusive_group()

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, sizes: bool) -> None:
         "--problem",
         type=names,
         metavar="NAME,...",
-        help="the problems to pose (default: all, but sparse-clustering only if no solver is yours; for a "
+        help="the problems to test (default: all, but sparse-clustering only if no solver is yours; for a "
         "table, feature-selection and clustering)",
     )
     for key in list(_RANGES)[0 if sizes else 2 :]:
@@ -142,7 +142,7 @@ def cases(arguments: argparse.Namespace, solvers: Sequence["SolverSpec"], note: 
         with naming(path):
             posed.update(require_posable(source, problems, ranges))
         if (first := case_from([source], 0, 0, problems, ranges)) and first.family != "whole":
-            note(f"note: {path} is outside the ranges or has unknown entries, so only its parts are asked")
+            note(f"note: {path} is outside the ranges or has missing entries, so only its parts are asked")
     return {"problems": tuple(posed) or problems, "ranges": ranges, "sources": sources}
 
 

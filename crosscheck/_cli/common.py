@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+import textwrap
 from collections.abc import Callable
 from enum import IntEnum
 
@@ -40,6 +41,13 @@ def seconds(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"expected a number of seconds, got {text!r}")
+
+
+def end_help(parser: argparse.ArgumentParser, example: str, notes: str = "") -> None:
+    """End `--help` with some notes, and an example on one line that can be copied. Indented lines stay."""
+    lines = [line if line.startswith(" ") else textwrap.fill(line, 78) for line in notes.splitlines()]
+    parser.epilog = "\n".join([*lines, "", "example:", f"  {example}"]).lstrip()
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crosscheck._cli import problem_flags
-from crosscheck._cli.common import Exit, note
+from crosscheck._cli.common import Exit, end_help, note
 
 if TYPE_CHECKING:
     from fptsolve import Problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit code: 0 written, 2 bad input, 3 the model is too large. "
-    parser.epilog += "Example: crosscheck export instance.json --to wcnf --output model.wcnf"
+    end_help(
+        parser,
+        "crosscheck export instance.json --to wcnf --output model.wcnf",
+        "The exit code is 0 if the model was written, 2 for bad input, and 3 if it is too large.",
+    )
     problem_flags.add_problem_arguments(parser, required=True)
     parser.add_argument(
         "--to",

@@ -5,7 +5,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from crosscheck._cli import problem_flags
-from crosscheck._cli.common import Exit, note, print_json
+from crosscheck._cli.common import Exit, end_help, note, print_json
 from crosscheck._cli.live_gap import live_gap
 
 if TYPE_CHECKING:
@@ -23,9 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what varies, up to its own flag's value (default: 10 outliers or features, k or rank 5). It is "
         "outliers by default, and features in sparse-clustering. Over k, a k is also suggested",
     )
-    parser.epilog = (
-        "With --budget, it finds the least value that meets the budget. --time-limit is for the whole curve. "
-        "Try: crosscheck frontier --example --ignore respondent --problem clustering --over k --time-limit 10"
+    end_help(
+        parser,
+        "crosscheck frontier --example --ignore respondent --problem clustering --over k --time-limit 10",
+        "With --budget, it finds the least value that meets the budget. --time-limit is for the whole curve.",
     )
 
 

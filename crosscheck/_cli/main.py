@@ -8,18 +8,18 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from crosscheck._cli.common import Exit, note
+from crosscheck._cli.common import Exit, end_help, note
 
 COMMANDS = {
     "run": "send random instances through the solvers and flag any disagreement",
     "solve": "solve one JSON instance or one table",
-    "frontier": "the exact curve of cost against outliers, k or rank",
+    "frontier": "solve at each number of clusters, columns, outliers or factors",
     "verify": "recount a solution and check its constraints",
     "replay": "run saved findings or instances again",
     "certify": "write or check a proof of optimality that trusts no solver",
     "export": "write an instance as a model for other solvers",
     "prepare": "compile the solvers now, for a container image or a CI cache",
-    "mutants": "measure the harness on faulty solvers",
+    "mutants": "see how soon a run catches solvers with deliberate bugs",
     "bench": "time the solvers side by side",
 }
 
@@ -37,6 +37,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
         description="Exact solvers for categorical clustering and low-rank approximation, cross-checked.",
         allow_abbrev=False,
     )
+    end_help(parser, "crosscheck run --time 30", "Each command has a --help of its own.")
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():

@@ -7,18 +7,27 @@ from pathlib import Path
 from typing import Any
 
 from crosscheck._cli.campaigns import names
-from crosscheck._cli.common import Exit, add_json_flag, at_least, note, print_json, seconds
+from crosscheck._cli.common import Exit, add_json_flag, at_least, end_help, note, print_json, seconds
 
 _ROW = "{:<24}{:<18}{:>7}{:>9}{:>9}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit code: 0 if every mutant is caught and no other solver is blamed, and otherwise 1."
+    end_help(
+        parser,
+        "crosscheck mutants never_splits one_word --out findings",
+        "The exit code is 0 if every mutant is caught and no other solver is blamed, and otherwise 1.",
+    )
     add = parser.add_argument
     add("mutants", nargs="*", metavar="MUTANT", help="default: all")
     add("--list", action="store_true", help="name the mutants and their faults, and run nothing")
     add("--solvers", type=names, metavar="NAME,...", help="to run beside each mutant (default: those of run)")
-    add("--problems", type=names, metavar="NAME,...", help="the problems to generate (default: all six)")
+    add(
+        "--problems",
+        type=names,
+        metavar="NAME,...",
+        help="the problems to generate (default: the paper's six)",
+    )
     add("--seed", type=at_least(0), metavar="N", help="decides the cases (default: random, and printed)")
     add("--time", type=seconds, default=30.0, metavar="SECONDS", help="to catch one mutant (default: 30)")
     add("--jobs", type=at_least(1), metavar="N", help="cases at a time (default: the cores, at most 8)")

@@ -3,16 +3,17 @@
 import argparse
 import hashlib
 
-from crosscheck._cli.common import Exit, note
+from crosscheck._cli.common import Exit, end_help, note
 
 _EVERYTHING = ("fpt", "search", "dual", "crosscheck._referee.proofs")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "The compiled code is kept in $NUMBA_CACHE_DIR if that is set, and otherwise beside the package or in"
-        " your cache folder. Exit code: 0 ready, 2 it could not be kept."
-        " Example: NUMBA_CACHE_DIR=/opt/kernels crosscheck prepare"
+    end_help(
+        parser,
+        "NUMBA_CACHE_DIR=/opt/kernels crosscheck prepare",
+        "The compiled code is kept in $NUMBA_CACHE_DIR if that is set, and otherwise beside the package or "
+        "in your cache folder. The exit code is 2 if it could not be kept.",
     )
     parser.add_argument(
         "--key",

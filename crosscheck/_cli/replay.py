@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from crosscheck._cli import choosing
 from crosscheck._cli.campaigns import EXITS, add_solver_flags, new_plan
-from crosscheck._cli.common import note, print_json
+from crosscheck._cli.common import end_help, note, print_json
 
 if TYPE_CHECKING:
     from crosscheck._cases import Ranges
@@ -21,7 +21,12 @@ _VERDICTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Example: crosscheck replay crosscheck-out"
+    end_help(
+        parser,
+        "crosscheck replay crosscheck-out",
+        "The exit code is 0 if no file shows a fault, 1 if one does, 2 for bad input, and 3 if too few "
+        "solvers answered.",
+    )
     parser.add_argument(
         "paths",
         nargs="+",
@@ -87,7 +92,7 @@ def _posed(path: Path, arguments: argparse.Namespace, ranges: "Ranges") -> "Iter
             require_posable(table, [name], ranges)
             case = case_from([table], 0, 0, [name], ranges)
             if case is None or case.family != "whole":
-                raise InputError("it has unknown entries, which --no-unknown rules out")
+                raise InputError("it has missing entries, which --no-unknown rules out")
         keys = [f"{key}={value}" for key, value in vars(case.problem).items() if isinstance(value, int)]
         note(f"{path}: as {name} with {' '.join(keys)}")
         yield Saved(path, case.problem, None)

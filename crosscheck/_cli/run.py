@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from crosscheck._cli import choosing
 from crosscheck._cli.campaigns import EXITS, add_solver_flags, chosen, new_plan
-from crosscheck._cli.common import at_least, note, print_json, seconds
+from crosscheck._cli.common import at_least, end_help, note, print_json, seconds
 
 if TYPE_CHECKING:
     from crosscheck._harness.campaign.state import CampaignState
@@ -25,8 +25,11 @@ _BARE_IN_ALL = 54.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "Example: crosscheck run --solvers brute,cpsat --command 'mine=./a.out {matrix} {k}' --k 2-3"
+    end_help(
+        parser,
+        "crosscheck run --solvers brute,cpsat --command 'mine=./a.out {matrix} {k}' --k 2-3",
+        "The exit code is 0 if there is no new finding, 1 if there is, 2 for bad input, and 3 if too "
+        "little was checked.",
     )
     add = parser.add_argument
     add_solver_flags(parser)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crosscheck._cli import problem_flags
-from crosscheck._cli.common import Exit, note, print_json
+from crosscheck._cli.common import Exit, end_help, note, print_json
 from crosscheck._cli.live_gap import live_gap
 
 if TYPE_CHECKING:
@@ -35,7 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--maxsat-format", choices=["2022", "legacy"], help="the WCNF that it reads (default 2022)"
     )
-    parser.epilog = f"Try: crosscheck solve {problem_flags.EXAMPLE_FLAGS} --report survey.html"
+    end_help(
+        parser,
+        f"crosscheck solve {problem_flags.EXAMPLE_FLAGS} --report survey.html",
+        "The exit code is 0 with a solution or a proof that there is none, 2 for bad input, and 3 with "
+        "neither.",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -2,15 +2,16 @@
 
 import argparse
 
-from crosscheck._cli.common import Exit, add_json_flag, print_json
+from crosscheck._cli.common import Exit, add_json_flag, end_help, print_json
 from crosscheck._text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "It does not check optimality; `crosscheck certify` does. "
-        "Exit code: 0 valid, 1 invalid, 2 bad input, 3 the result has no solution to check. "
-        "Example: crosscheck verify instance.json result.json"
+    end_help(
+        parser,
+        "crosscheck verify instance.json result.json",
+        "It does not check that nothing is cheaper; crosscheck certify does. The exit code is 0 if the "
+        "result is valid, 1 if it is not, 2 for bad input, and 3 if it has no solution to check.",
     )
     parser.add_argument("instance", metavar="INSTANCE", help="a JSON instance, or - for standard input")
     parser.add_argument("result", metavar="RESULT", help="a JSON result, or - for standard input")

@@ -52,7 +52,7 @@ def assert_correct(
         problems: by default the six of the paper; `sparse-clustering` only if it is named.
         against: the solvers to compare it with.
         out: a directory in which findings are saved, and from which saved ones run first.
-        rows, columns, k, rank, outliers, alphabet: every question keeps to these, each 3, "2-5" or (2, 5).
+        rows, columns, k, rank, outliers, alphabet: every instance keeps to these, each 3, "2-5" or (2, 5).
         unknown: whether entries may be missing.
         degenerate: whether k may be above the distinct rows, a rank above a side, or all entries the same.
         require_answers: the least share of the cases that `solver` must answer.

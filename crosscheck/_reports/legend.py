@@ -84,7 +84,7 @@ def of_instance(source: str, problem: Problem, form: str = "JSON instance") -> L
         values=None,
         read={"format": form, "rows": rows, "columns": columns, "missing": missing},
         summary=f"{_shape(rows, columns)} ({form}, counted from 0), "
-        f"{counted(missing, 'unknown entry', 'unknown entries')}",
+        f"{counted(missing, 'missing entry', 'missing entries')}",
     )
 
 

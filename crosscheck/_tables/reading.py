@@ -89,7 +89,7 @@ def read_table(
     member: str | None = None,
     skip: int = 0,
 ) -> Table:
-    """Read a table of categories, on which `Table.problem` then poses a problem.
+    """Read a table of categories, of which `Table.problem` then makes a problem.
 
     >>> import io
     >>> text = "id,pet,home\\n1,cat,flat\\n2,cat,flat\\n3,dog,house\\n4,dog,\\n"

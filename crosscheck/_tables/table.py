@@ -22,7 +22,7 @@ from fptsolve._weights import Copies
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """What `crosscheck.read_table` returns. It poses problems, and puts their answers into its own words.
+    """What `crosscheck.read_table` returns. It makes problems, and puts their answers into its own words.
 
     >>> import crosscheck, pandas
     >>> frame = pandas.DataFrame({"pet": ["cat", "cat", "dog"], "home": ["flat", "flat", "house"]})

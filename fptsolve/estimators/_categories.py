@@ -17,7 +17,7 @@ from fptsolve._validate import UNKNOWN, show
 from fptsolve.estimators._inputs import Ints
 
 UNSEEN = -2
-"""The symbol of a value that `fit` did not see. Unlike an unknown entry, it differs from every center."""
+"""The symbol of a value that `fit` did not see. Unlike a missing entry, it differs from every center."""
 
 _MOST_FRACTIONAL_CATEGORIES = 20
 

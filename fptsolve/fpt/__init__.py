@@ -27,7 +27,7 @@ def solve(
     threads: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Result:
-    """Solve any of the six problems deterministically. Unknown entries are unsupported.
+    """Solve any of the six problems deterministically. Missing entries are unsupported.
 
     `max_steps` limits the work in the same way on every machine; a step takes about a microsecond.
     `threads` defaults to FPTSOLVE_THREADS, or else all cores, and does not change the answer.

@@ -154,7 +154,7 @@ class Evidence:
         """Use the evidence on an instance whose optimum is no smaller than this one's."""
         lent = other.best
         if lent and not lent.instance and (not self.best or lent.cost < self.best.cost):
-            source = f"{lent.source} on a relative by {relation}"
+            source = f"{lent.source} on a related instance ({relation})"
             self.best = Witness(lent.cost, source, lent.solution, other.problem)
 
     def judge(self, source: str, budget: int | None, answer: Result | Failure) -> Fault | None:

@@ -8,14 +8,14 @@ from crosscheck._measuring.mutants.textbook import Array, Textbook
 
 
 class UnknownAsZero(Textbook):
-    """Reads an unknown entry as the symbol 0."""
+    """Reads a missing entry as the symbol 0."""
 
     def entries(self) -> Array:
         return self.problem.data.clip(0)
 
 
 class UnknownAsMismatch(Textbook):
-    """Charges for each unknown entry."""
+    """Charges for each missing entry."""
 
     def mismatches(self, row: Array, table: Array) -> Array:
         return np.where(row != table, 1, 0)

@@ -266,7 +266,7 @@ def _conclusion(summary: Document) -> Iterator[str]:
     replayed = f", after {counted(summary['replayed'], 'saved file')}" if summary["replayed"] else ""
     yield (
         f"seed {summary['seed']}: {counted(cases, 'case')} ({summary['compared']:,} compared, "
-        f"{counted(summary['questions'], 'question')}) in {summary['seconds']:.1f} s{replayed}"
+        f"{counted(summary['questions'], 'solver call')}) in {summary['seconds']:.1f} s{replayed}"
     )
     found = counted(len(summary["findings"]), "finding")
     yield {

@@ -47,7 +47,7 @@ def _climb(
                 if tally[starts[j] + symbol] > tally[starts[j] + top] + 1e-9 * (gain + 1.0):
                     top = symbol
             rise = tally[starts[j] + top] - tally[starts[j] + center[j]]
-            tally[starts[j] - 1] = top  # The slot of the unknown entries is free.
+            tally[starts[j] - 1] = top  # The slot of the missing entries is free.
             rising += rise > 0
             if rise > greatest:
                 best, greatest = j, rise

@@ -31,7 +31,7 @@ def _best_first_center(task: Task) -> Codes:
     size = 2 + max([int(task.data.max()), 0, *(int(relation.max()) for relation in task.relations)])
     for j, column in enumerate(task.data.T):
         matches: Ints = np.zeros(size, np.int64)
-        np.add.at(matches, column, task.row_weights)  # Unknown entries land in the spare last place.
+        np.add.at(matches, column, task.row_weights)  # Missing entries land in the spare last place.
         if task.relations:
             relation = task.relations[task.relation_of[j]]
             centers[:, j] = relation[matches[relation[:, 0]].argmax()]

@@ -31,7 +31,7 @@ class Lines(NamedTuple):
     """The rows, or the columns. The last three arrays are views of the state, which is saved whole."""
 
     signs: Matrix[np.int8]
-    """line × crossing line: +1 for a one, -1 for a zero and 0 for an unknown entry."""
+    """line × crossing line: +1 for a one, -1 for a zero and 0 for a missing entry."""
     weights: Vector[np.int64]
     factors: Vector[np.int64]
     """Of each line, as a bit mask."""

@@ -199,5 +199,5 @@ def _code_columns(data: Ints, weights: Ints) -> tuple[NDArray[Any], Ints, Ints]:
     order = np.argsort(-counts, axis=1, kind="stable")
     table = np.full((width, size + 1), -1, np.int32)
     table[:, 1:] = np.argsort(order, axis=1)
-    used = np.maximum((counts > 0).sum(axis=1), 1)  # A column of unknown entries still needs a symbol.
+    used = np.maximum((counts > 0).sum(axis=1), 1)  # A column of missing entries still needs a symbol.
     return table.ravel()[places], order[np.arange(size) < used[:, None]], used.cumsum() - used

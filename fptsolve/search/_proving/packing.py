@@ -34,7 +34,7 @@ def pack_free_lines(weights: Ints) -> tuple[Ints, Ints]:
 
 
 def right_slots(data: Codes, lines: Ints, layout: Layout, positions: Ints, pool: ThreadPool) -> Bits:
-    """`Tree.right`. Every slot is right for an unknown entry and for an unused position."""
+    """`Tree.right`. Every slot is right for a missing entry and for an unused position."""
     slots, chunks = len(layout.predicted), len(positions) // LANES
     right = aligned(len(lines) * chunks * (1 + slots))
     view = right.view(np.uint8).reshape(len(lines), chunks, 1 + slots, LANES // 8)

@@ -73,7 +73,7 @@ def test_a_table_is_posed_as_the_problems_that_can_hold_its_symbols():
         (BITS * 2, ["clustering"], {"alphabet": 2}, "it has 3 symbols, more than any alphabet"),
         (BITS * 3, ["low-rank"], {"alphabet": "2-4"}, "it has 4 symbols, more than any prime"),
         (BITS, ALL, {"rows": "51-60"}, "it has 50 rows, too few for the range 51-60"),
-        (HOLES, ALL, {"columns": 12, "unknown": False}, "unknown entries are ruled out"),
+        (HOLES, ALL, {"columns": 12, "unknown": False}, "missing entries are ruled out"),
         (Clustering(BITS, k=2), ["low-rank"], {}, "it is an instance of clustering"),
         (ConstrainedClustering([[0]], k=1, relations=[[[0]]]), ALL, {"k": 2}, "its relations are for k = 1"),
     ],

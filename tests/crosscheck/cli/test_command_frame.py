@@ -47,7 +47,7 @@ print("loaded:", sorted({{"numpy", "numba", "pandas", "ortools", "pysat", "rich"
         (b'{"problem": "clustering",\n "data": [[0]], "k": }', "line 2, column 22: broken JSON"),
         (b'{"data": ' + b"[" * 100_000, "nested too deeply"),
         (b'{"k": 1, "k": 2}', "the key 'k' occurs twice"),
-        (b'{"data": [[NaN]]}', "write null for an unknown entry"),
+        (b'{"data": [[NaN]]}', "write null for a missing entry"),
         (b'{"k": ' + b"9" * 5000 + b"}", "too many digits"),
         (b'{"problem": "\xe9"}', "not Unicode text"),
         (b'{"format": 2, "problem": "clustering", "colour": 1}', "unknown format 2"),

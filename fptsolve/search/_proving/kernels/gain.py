@@ -15,7 +15,7 @@ from fptsolve.search._arrays import Nodes, Route, Tree
 from fptsolve.search._proving.kernels.node import NEXT, WORK
 
 ZERO, ONE = 1, 2
-"""The slots of symbols 0 and 1. Both are right only for an unknown entry."""
+"""The slots of symbols 0 and 1. Both are right only for a missing entry."""
 
 
 @step

@@ -25,6 +25,7 @@ class FalseClaim(Exception):
 
 
 def as_drawn(solve: Solve) -> Solve:
+    solve = partial(_backed, solve)
     for is_drawn, way in ((CALL.stop, _stopped), (CALL.start, _started)):
         solve = partial(way, solve) if is_drawn else solve
     return partial(_weighted, solve) if CALL.weights else solve
@@ -40,6 +41,14 @@ def parameters(problem: Problem) -> dict[str, int]:
 def require_valid(what: str, problem: Problem, result: Result, weights: list[int] | None) -> None:
     if errors := verify(problem, result, weights).errors:
         raise FalseClaim(f"{what} is wrong; {errors[0]}")
+
+
+def _backed(solve: Solve, problem: Problem, time_limit: float, **options: Any) -> Result:
+    """Our solvers always state the bound behind a status. One that falls short shows a lucky guess."""
+    result = solve(problem, time_limit, **options)
+    if result.lower_bound < claimed_bound(problem, result):
+        raise FalseClaim(f"it says {result.status}, but has proven only the bound {result.lower_bound}")
+    return result
 
 
 def _started(solve: Solve, problem: Problem, time_limit: float, **options: Any) -> Result:

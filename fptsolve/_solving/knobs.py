@@ -1,4 +1,4 @@
-"""The thresholds of `auto`. Any setting gives the same optimum; see docs/contributing.md."""
+"""The thresholds of `auto`. Any setting gives right answers; see docs/contributing.md."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,6 +10,8 @@ class Knobs:
     """A problem is enumerated if that adds up no more numbers than this."""
     head_start: Annotated[int, 0, 100] = 100_000
     """In microseconds on the clock, and in steps when solutions are ranked."""
+    absent: Annotated[int, 1, 2, 3] = 0
+    """So many of the likeliest solvers stay out, as if they had given up. The rest may not settle it."""
     large_table: Annotated[int, 0] = 20_000
     """In entries."""
     small_optimum: Annotated[int, 0, 1, 3] = 24

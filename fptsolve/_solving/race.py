@@ -102,6 +102,7 @@ class _Race:
             return
         self.entrants = [Entrant(solver, self.problem, self.options, self._news.set) for solver in solvers]
         self.entrants.sort(key=lambda each: each.lateness)
+        del self.entrants[: KNOBS.absent]
         opening = tick = self.seconds
         while wanted := self._wanted():
             # Writing a solution down takes each solver up to half as long as the opening did.

@@ -72,6 +72,7 @@ def test_a_fault_in_auto_or_frontier_is_caught(monkeypatch, owner, method, right
     [
         ("start", lambda result: {"lower_bound": result.lower_bound + 1}),
         ("known_bound", lambda result: {"lower_bound": result.lower_bound + 1}),
+        ("max_steps", lambda result: {"lower_bound": 0}),
         ("progress", lambda result: {"status": "optimal"} if result.interrupted and result.solution else {}),
     ],
 )

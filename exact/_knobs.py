@@ -76,7 +76,7 @@ class FaultyCpsatKnobs:
     sat_stock_presolve: Annotated[bool, False, True] = False
     """The whole presolve as CP-SAT ships it, whatever the other knobs say. 5274: false infeasibility."""
     sat_cover_optimization: Annotated[bool, False] = True
-    """Off, on two workers and with no core minimization: a false optimum. docs/cpsat.md has the instance."""
+    """Off, on two workers and with no core minimization: a false optimum. See docs/internals/cpsat.md."""
     sat_workers: Annotated[int, 10, 12, *(0,) * 30] = 0
     """If not 0, CP-SAT's own portfolio on so many workers. 5295: false infeasibility without presolve."""
 

@@ -32,7 +32,7 @@ def test_docstring_examples(name):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/formats.md", "docs/search.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/reference/formats.md", "docs/internals/search.md"])
 def test_python_examples(page):
     blocks = re.findall(r"```python\n(.*?)```", text(ROOT / page), re.DOTALL)
     assert any("assert " in block for block in blocks)

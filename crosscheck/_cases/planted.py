@@ -1,7 +1,7 @@
 """Large instances with a small optimum: exact structure, a few wrong entries, and junk to leave out.
 
 The planted solution costs `noise`. That is the optimum unless the style has spare outliers or the instance is
-so small or sparse that chance offers something better. The defaults are the sizes in docs/fpt.md.
+so small or sparse that chance offers something better.
 """
 
 from dataclasses import dataclass

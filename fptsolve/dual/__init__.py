@@ -1,4 +1,4 @@
-"""Clustering and feature selection at any k, by a Lagrangian bound. docs/dual.md has the method.
+"""Clustering and feature selection at any k, by a Lagrangian bound. docs/internals/dual.md has the method.
 
 Each row has a *price*. The *gain* of a center is what the rows would save by paying their distance to it
 instead. A solution costs at least the prices less its centers' gains, so one that beats a *target* cost
@@ -27,7 +27,9 @@ def solve(
     known_bound: int = 0,
     weights: Sequence[int] | None = None,
 ) -> Result:
-    """The optimum, or at a limit the best solution and a proven bound. docs/dual.md has the options.
+    """The optimum, or at a limit the best solution and a proven bound.
+
+    The options are those of `fptsolve.solve`.
 
     >>> solve(Clustering([[0, 0], [0, 1], [1, 0], [1, 1]], k=2)).cost
     2

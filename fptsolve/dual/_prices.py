@@ -1,4 +1,4 @@
-"""Prices in integers: rule 2 of docs/proof-dual.md."""
+"""Prices in integers: rule 2 of docs/internals/proof-dual.md."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Writing down a proof, in the format of docs/proof-dual.md."""
+"""Writing down a proof, in the format of docs/internals/proof-dual.md."""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any

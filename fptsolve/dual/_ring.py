@@ -1,4 +1,4 @@
-"""Listing centers column by column: rule 3 of docs/proof-dual.md.
+"""Listing centers column by column: rule 3 of docs/internals/proof-dual.md.
 
 Any order of the columns, parts of the prices and shares of the floor give the same list. They decide how
 long it takes: a good choice is many thousand times quicker than the table's own order with even parts.

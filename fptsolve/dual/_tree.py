@@ -1,4 +1,4 @@
-"""The tree over the candidates: rule 4 of docs/proof-dual.md, with balls of one candidate each.
+"""The tree over the candidates: rule 4 of docs/internals/proof-dual.md, with balls of one candidate each.
 
 A node *opens* a candidate or removes it. No row is then priced above its distance to an open center, so the
 open centers gain nothing and only the places that are left count. A proof says this with bonuses.

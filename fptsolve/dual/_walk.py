@@ -1,4 +1,4 @@
-"""The walk over sets of columns: rule 1 of docs/proof-dual.md.
+"""The walk over sets of columns: rule 1 of docs/internals/proof-dual.md.
 
 A set costs its clustering, less what its columns would forfeit if they were dropped. The walk builds each set
 column by column, and leaves a beginning once its clustering is known to cost its *need*.

@@ -1,7 +1,7 @@
 """The fixed-parameter algorithms of Bandyapadhyay, Fomin, Golovach and Simonov, "Parameterized Complexity of
 Feature Selection for Categorical Data Clustering" (MFCS 2021): exact, for small optima on data of any size.
 
-docs/fpt.md maps the paper to these modules and justifies each departure from it.
+docs/internals/fpt.md maps the paper to these modules and justifies each departure from it.
 """
 
 from collections.abc import Callable

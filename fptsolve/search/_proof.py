@@ -1,4 +1,4 @@
-"""Writing a proof down, in the format of docs/proof-ring.md.
+"""Writing a proof down, in the format of docs/internals/proof-ring.md.
 
 Any ring proves a true bound. The rounds choose one that is quick to walk, and walk it to see that it holds.
 """

@@ -174,7 +174,7 @@ def test_options_are_checked_and_recorded():
 
 def test_the_example_in_the_docs():
     failed, attempted = doctest.testfile(
-        str(Path(__file__).parents[2] / "docs/cpsat.md"), module_relative=False
+        str(Path(__file__).parents[2] / "docs/internals/cpsat.md"), module_relative=False
     )
     assert attempted
     assert not failed

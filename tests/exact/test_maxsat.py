@@ -135,7 +135,7 @@ def test_degenerate_shapes(data):
 
 
 def test_the_example_in_the_docs():
-    page = Path(__file__).parents[2] / "docs" / "maxsat.md"
+    page = Path(__file__).parents[2] / "docs/internals/maxsat.md"
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted > outcome.failed == 0
 

@@ -256,7 +256,7 @@ def test_a_missing_extra_names_itself():
 
 
 def test_the_examples_in_the_docs():
-    page = Path(__file__).parents[2] / "docs/estimators.md"
+    page = Path(__file__).parents[2] / "docs/guides/estimators.md"
     results = [doctest.testfile(str(page), module_relative=False)]
     results += [doctest.testmod(sys.modules[kind.__module__]) for kind in (KModes, GFFactorization)]
     assert all(result.attempted and not result.failed for result in results)

@@ -84,7 +84,7 @@ def test_without_a_tree_there_is_no_proof():
 
 
 def test_it_has_the_keys_of_the_documented_example():
-    page = (Path(__file__).parents[2] / "docs" / "proof-ring.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/internals/proof-ring.md").read_text(encoding="utf-8")
     example = json.loads(re.search("```json(.*?)```", page, re.DOTALL)[1])
     proof = prove(BooleanRank([[1, 1, 0], [1, 1, 1], [0, 1, 1]], rank=1), 2, None)
     assert json.loads(json.dumps(proof)) | {"shares": example["shares"]} == example

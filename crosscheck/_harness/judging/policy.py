@@ -54,7 +54,7 @@ def options_for(
 def drawn_knobs(name: str, seed: int, *, faulty: bool = False) -> Options:
     """With `faulty`, also the settings under which a library is known to be wrong at times."""
     drawn = knobs.draw(_groups(name, faulty), seed)
-    # With both CP-SAT gives false optima, and none has been seen with one alone: see docs/cpsat.md.
+    # With both CP-SAT gives false optima, and none has been seen with one alone: see docs/internals/cpsat.md.
     if not faulty and "cpsat.sat_workers" in drawn and drawn.get("cpsat.sat_core_minimization") == 0:
         del drawn["cpsat.sat_core_minimization"]
     return drawn

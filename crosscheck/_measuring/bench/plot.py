@@ -10,7 +10,7 @@ from fptsolve._errors import import_extra
 
 SWEEPS = {
     "budget": ("100 × 20, k = 3, no outliers", "planted cost (the budget needed)"),
-    "rows": ("200 columns, k = 5, half junk, planted cost 12", "rows"),
+    "rows": ("200 columns, k = 5, half outliers, planted cost 12", "rows"),
 }
 
 

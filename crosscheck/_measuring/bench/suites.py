@@ -87,7 +87,7 @@ def _families(_: Path) -> Cases:
             f"{name} k={k} noise={noises[k - 2]} seed={seed}", group, family="binary", name=name, **sizes
         )
     for family, seed in product(planted.HARD, range(3)):
-        yield _made(f"{family} seed={seed}", "junk near the centers", family=family, seed=seed)
+        yield _made(f"{family} seed={seed}", "outliers near the centers", family=family, seed=seed)
     for name, style in product(
         ("clustering", "feature-selection", "low-rank", "boolean-rank"), planted.STYLES
     ):

@@ -1,4 +1,4 @@
-"""The checker of `dual` proofs. docs/proof-dual.md states and proves its four rules."""
+"""The checker of `dual` proofs. docs/internals/proof-dual.md states and proves its four rules."""
 
 from functools import cache, partial
 from itertools import chain

@@ -1,4 +1,4 @@
-"""Rule 1 of docs/proof-dual.md for sparse clustering: every choice of columns reaches the bound."""
+"""Rule 1 of docs/internals/proof-dual.md for sparse clustering: every choice of columns reaches the bound."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The two loops of docs/proof-dual.md that are compiled. `dual` has made sure that no sum passes 2^62.
+"""The compiled loops of docs/internals/proof-dual.md. `dual` has made sure that no sum passes 2^62.
 
 The symbols of all columns are numbered in one run: those of place j are `first[j]` up to `first[j + 1]`.
 `wrong[symbol, row]` is 1 if the row's entry in that column is known and differs, and else 0.

@@ -1,4 +1,4 @@
-"""The checker of `ring` proofs. docs/proof-ring.md states and proves each of its steps."""
+"""The checker of `ring` proofs. docs/internals/proof-ring.md states and proves each of its steps."""
 
 from collections import Counter
 from collections.abc import Iterator

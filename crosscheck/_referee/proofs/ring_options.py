@@ -1,4 +1,4 @@
-"""Step 4 of docs/proof-ring.md, options and types, and the flags of its section on symmetry."""
+"""Step 4 of docs/internals/proof-ring.md, options and types, and the flags of its section on symmetry."""
 
 from typing import NamedTuple
 

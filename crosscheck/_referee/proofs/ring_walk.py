@@ -1,4 +1,4 @@
-"""Step 5 of docs/proof-ring.md, a walk, as its section "Walking quickly" describes it.
+"""Step 5 of docs/internals/proof-ring.md, a walk, as its section "Walking quickly" describes it.
 
 A *mask* is a set of free lines, a bit for each, in vectors of 256 bits. Arrays of masks are given below by
 the shape that they have in vectors. Costs are at most the number of entries, and caps at most 2^60.

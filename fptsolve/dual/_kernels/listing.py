@@ -28,7 +28,7 @@ def ring(
     found: Matrix[np.int32],
     stop: Vector[np.int64],
 ) -> int:
-    """Walk the ring from one start: rule 3 of docs/proof-dual.md.
+    """Walk the ring from one start: rule 3 of docs/internals/proof-dual.md.
 
     edges      2 m + 1    the running sum of the shares, twice round the ring
     misses     m × n      a row's part in a column, less `scale` if its entry there is known

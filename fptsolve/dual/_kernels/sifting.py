@@ -202,7 +202,7 @@ def sift(
             most = effort.walk // each
             size, used = small.walk(sheet, size, most)
             passes, facts[IS_LARGE] = passes + used, used >= most
-            # Rule 2 of docs/proof-dual.md: k different centers gain at most the k greatest gains.
+            # Rule 2 of docs/internals/proof-dual.md: k different centers gain at most the k greatest gains.
             bound = -((small.rank(ranks, k, size, is_proving) - total) // scale)
             if used < most and bound > lower:
                 lower, facts[GREATEST] = bound, ranks[0, ranks[1, 0]]

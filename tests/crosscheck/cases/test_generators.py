@@ -56,7 +56,7 @@ def test_every_family_occurs(cases):
 
 
 def test_the_page_and_the_descriptions_list_every_family_and_relation():
-    page = (Path(__file__).parents[3] / "docs/generators.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/internals/generators.md").read_text(encoding="utf-8")
     first_cells = "".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE))
     real = {family.__name__ for table in REAL_FAMILIES.values() for family in table} | {"square", "roomy"}
     others = {"exhaustive", "distinct", "whole", "part", "replayed"}

@@ -89,7 +89,7 @@ def test_the_help_and_the_docs_name_every_suite(capsys):
     with pytest.raises(SystemExit):
         main(["bench", "--help"])
     listing = "".join(re.findall(r"^  (\S.*?)  ", capsys.readouterr().out.partition("suites (")[2], re.M))
-    page = (Path(__file__).parents[3] / "docs" / "benchmarks.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/benchmarks.md").read_text(encoding="utf-8")
     assert [name for name in SUITES if name not in listing or name not in page] == []
 
 

@@ -6,7 +6,7 @@ import pytest
 import crosscheck
 from fptsolve._solving.records import SOLVERS
 
-PAGE = Path(__file__).parents[3] / "docs/problems.md"
+PAGE = Path(__file__).parents[3] / "docs/reference/problems.md"
 
 
 @pytest.mark.parametrize("solver", ["auto", "fpt", "cpsat", "brute"])

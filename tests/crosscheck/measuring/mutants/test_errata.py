@@ -1,4 +1,4 @@
-"""The commands and the claims of docs/errata.md."""
+"""The commands and the claims of docs/internals/errata.md."""
 
 import re
 import shlex
@@ -14,7 +14,9 @@ from crosscheck._measuring.mutants.paper_clustering import Colourful, PaperNeare
 from fptsolve import Clustering, FeatureSelection
 
 DOCS = Path(__file__).parents[4] / "docs"
-ALL, *EACH = map(shlex.split, re.findall(r"^crosscheck (.*)", (DOCS / "errata.md").read_text("utf-8"), re.M))
+ALL, *EACH = map(
+    shlex.split, re.findall(r"^crosscheck (.*)", (DOCS / "internals/errata.md").read_text("utf-8"), re.M)
+)
 
 
 @pytest.fixture

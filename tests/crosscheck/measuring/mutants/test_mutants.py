@@ -96,7 +96,7 @@ def test_a_missed_mutant_fails_the_command(command):
 def test_the_list_names_every_mutant_and_the_page_no_other(command):
     listed = [row["name"] for row in command("mutants", "--list")[1]["mutants"]]
     assert sorted(listed) == dir(mutants) == sorted(SHRUNK)
-    page = (HERE.parents[3] / "docs/mutants.md").read_text(encoding="utf-8")
+    page = (HERE.parents[3] / "docs/internals/mutants.md").read_text(encoding="utf-8")
     cells = re.findall(r"^\| (.*?) \|", page.partition("| mutants |")[2], re.MULTILINE)
     assert set() < set(re.findall(r"`(\w+)`", " ".join(cells))) <= set(listed)
     assert f"has {len(listed)} solvers" in page

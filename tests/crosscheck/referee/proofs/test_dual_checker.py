@@ -14,7 +14,7 @@ from crosscheck._referee.proofs import dual, dual_sets, walking
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 
 ALONE = Deadline(None, threads=1)
-PAGE = (Path(__file__).parents[4] / "docs" / "proof-dual.md").read_text()
+PAGE = (Path(__file__).parents[4] / "docs/internals/proof-dual.md").read_text()
 *EXAMPLES, BY_SETS = map(json.loads, re.findall(r"```json(.*?)```", PAGE, re.DOTALL))
 BY_RING, BY_TREE = (example["cases"][0] for example in EXAMPLES)
 SPLIT, HELD, _, FREE, _ = BY_TREE["steps"]

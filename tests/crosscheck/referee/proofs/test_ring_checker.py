@@ -15,7 +15,7 @@ from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
 from fptsolve._problems import PROBLEMS
 
 ALONE = Deadline(None, threads=1)
-PAGE = (Path(__file__).parents[4] / "docs" / "proof-ring.md").read_text()
+PAGE = (Path(__file__).parents[4] / "docs/internals/proof-ring.md").read_text()
 EXAMPLE = json.loads(re.search(r"```json(.*?)```", PAGE, re.DOTALL)[1])
 CHAIN = fptsolve.BooleanRank([[1, 1, 0], [1, 1, 1], [0, 1, 1]], rank=1)
 

@@ -48,7 +48,7 @@ class Entrant:
         return self.least if self.least <= self.reach else math.inf
 
     @property
-    def standing(self) -> tuple[int, int]:
+    def standing(self) -> tuple[float, int]:
         """The work that it has done, with the head starts of the others; and its place, for a tie."""
         late = self.lateness * KNOBS.head_start * _WORK_A_STEP
         return late + self.seat.work, list(SOLVERS).index(self.solver.name)

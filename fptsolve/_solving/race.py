@@ -30,7 +30,7 @@ _GRACE = 0.25
 """Seconds by which writing the answer down may overrun the time limit."""
 _CELLS_A_STEP = 1_000
 _BEFORE_COMPILING = 30
-"""A head start is so many times as long for a solver that would first have to be compiled."""
+"""A solver that would first have to be compiled gives the others so many more head starts."""
 
 
 def solve(problem: Problem, time_limit: float | None, solvers: Sequence[Solver], **options: Any) -> Result:
@@ -110,7 +110,7 @@ class _Race:
             if self.seconds + max(0, self.first.seconds / 2 * started - _GRACE) >= self.limit:
                 self.reason = Stop.TIME
                 return
-            waited = max(self._head_starts(wanted[0].lateness), self.seconds - opening)
+            waited = max(self._delay(wanted[0]), self.seconds - opening)
             self._share([each for each in wanted if each is wanted[0] or self._is_due(each, waited)])
             self._news.wait(min(_TICK, max(0.0, self.limit - self.seconds)))
             self._news.clear()
@@ -151,14 +151,15 @@ class _Race:
                 each.halt()
         return wanted
 
-    def _head_starts(self, number: int, each: float = 1) -> float:
-        """In seconds. They spare an easy problem loading the others, and are short beside any time limit."""
-        return number * min(each * KNOBS.head_start / 1e6, self.limit / 20)
+    def _delay(self, entrant: Entrant, more: int = 0) -> float:
+        """In seconds. It spares an easy problem loading the others, and is short beside any time limit."""
+        most = self.limit * min(max(entrant.lateness, 1), 5) / 20
+        return min((entrant.lateness + more) * KNOBS.head_start / 1e6, most)
 
     def _is_due(self, entrant: Entrant, waited: float) -> bool:
-        if entrant.is_started or waited >= self._head_starts(entrant.lateness, _BEFORE_COMPILING):
+        if entrant.is_started or waited >= self._delay(entrant, _BEFORE_COMPILING):
             return True
-        return waited >= self._head_starts(entrant.lateness) and entrant.is_compiled
+        return waited >= self._delay(entrant) and entrant.is_compiled
 
     def _share(self, ready: list[Entrant]) -> None:
         """Give the threads to those that have run least. One starts only when another has come to rest."""

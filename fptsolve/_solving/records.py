@@ -51,7 +51,7 @@ class Solver:
     shares_code_with: tuple[str, ...] = ()
     library: str | None = None
     knobs: Mapping[str, str] = field(default_factory=dict)
-    lateness: Callable[[Problem], int] | None = None
+    lateness: Callable[[Problem], float] | None = None
     reach: Callable[[Problem], float] = lambda _: math.inf
 
     @property
@@ -77,6 +77,11 @@ class Solver:
 def _is_large(problem: Problem) -> bool:
     """Whether the first look of `search` or `dual` at the table takes longer than a proof by `fpt` may."""
     return problem.data.size > KNOBS.large_table
+
+
+def _first_look(problem: Problem) -> float:
+    """About how many head starts that look takes. It cannot be stopped, so `fpt` gets as long to itself."""
+    return problem.data.size / 2e6 if _is_large(problem) else 0
 
 
 def _has_many_centers(problem: Problem) -> bool:
@@ -127,7 +132,7 @@ SOLVERS = {
             case_steps=5_000,
             real_case_steps=150_000,
             knobs={"search": "fptsolve.search._knobs:KNOBS", **_CALL},
-            lateness=lambda problem: 1 if _has_many_centers(problem) else 0,
+            lateness=lambda problem: (1 if _has_many_centers(problem) else 0) + _first_look(problem),
         ),
         Solver(
             "dual",
@@ -139,7 +144,7 @@ SOLVERS = {
             case_steps=10_000,
             real_case_steps=150_000,
             knobs={"dual": "fptsolve.dual._knobs:KNOBS", **_CALL},
-            lateness=lambda problem: 0 if _has_many_centers(problem) else 1,
+            lateness=lambda problem: (0 if _has_many_centers(problem) else 1) + _first_look(problem),
         ),
         Solver(
             "cpsat",
@@ -148,7 +153,7 @@ SOLVERS = {
             library="CP-SAT",
             case_steps=3_000,
             knobs={"cpsat": "exact._knobs:CPSAT", "cpsat-faulty": "exact._knobs:CPSAT_FAULTY"},
-            lateness=lambda _: 4,  # Importing its library takes as long.
+            lateness=lambda problem: 4 + _first_look(problem),  # Importing its library takes four.
             reach=lambda _: KNOBS.small_optimum,
         ),
         Solver(

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import fptsolve
+from crosscheck._cases import planted
 from fptsolve import Clustering, InputError, Result, Solution
 from fptsolve._kernels.threads import Stopped, ThreadPool
 from fptsolve._solving import race
@@ -125,6 +126,13 @@ def test_an_easy_problem_loads_no_second_solver(scripted, monkeypatch):
         scripted("search", (1, LOW, LOW)),
     ]
     assert list(race.solve(TABLE, None, solvers).details["seconds_by_solver"]) == ["search"]
+
+
+def test_fpt_has_a_large_table_to_itself_at_first(monkeypatch):
+    monkeypatch.setattr(KNOBS, "head_start", 10**9)
+    result = fptsolve.solve(planted.clustering(rows=2000))
+    assert (result.status, result.solver) == ("optimal", "fpt")
+    assert "dual" not in result.details["seconds_by_solver"]
 
 
 def test_ctrl_c_returns_the_best_so_far(scripted):

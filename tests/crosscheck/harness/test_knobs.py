@@ -67,7 +67,8 @@ def test_a_file_turns_knobs_only_to_listed_values():
 def wrong_with_symmetry(problem, time_limit, **options):
     result = crosscheck.solve(problem, "brute")
     is_wrong = CPSAT_FAULTY.sat_symmetry_level and result.status == "optimal"
-    return dataclasses.replace(result, status="infeasible", cost=None, solution=None) if is_wrong else result
+    wrong = {"status": "infeasible", "cost": None, "solution": None, "lower_bound": (problem.budget or 0) + 1}
+    return dataclasses.replace(result, **wrong) if is_wrong else result
 
 
 @pytest.mark.parametrize("faulty", [False, True])

@@ -14,7 +14,7 @@ from crosscheck._solvers.calling.ways import (
     require_valid,
 )
 from crosscheck._solvers.frontier.curve import Frontier, frontier
-from fptsolve import FeatureSelection, Problem, Status
+from fptsolve import FeatureSelection, Problem, Result, Status
 from fptsolve._solving.records import Solve
 
 _MOST_POINTS = 8
@@ -44,10 +44,10 @@ def check_frontier(name: str, solve: Solve, problem: Problem, time_limit: float,
         time_limit=time_limit,
         max_steps=max_steps if not CALL.stop or CALL.stop_by else few_steps(),
         weights=weights,
-        progress=interrupter() if CALL.stop_by == 2 else None,
+        progress=interrupter(CURVE.cut) if CURVE.cut else None,
     )
-    for value, result in curve.points.items():
-        value = problem.data.shape[1] - value if counts_kept else value
+    points = {problem.data.shape[1] - v if counts_kept else v: result for v, result in curve.points.items()}
+    for value, result in points.items():
         point = f"the frontier's point at {key} = {value}"
         is_bare = result.status == Status.INFEASIBLE
         require_valid(
@@ -56,7 +56,10 @@ def check_frontier(name: str, solve: Solve, problem: Problem, time_limit: float,
         bound, cost = max(result.lower_bound, claimed_bound(posed, result)), _at(known, value)
         if bound > cost:
             raise FalseClaim(f"{point} is wrong; it claims at least {bound}, but a solution costs {cost}")
-    _check_summary(curve, known if not counts_kept else {})
+    if budget is not None:
+        _check_fewest(curve, budget, known)
+    elif curve.proven:  # A curve that counts kept columns begins at the last value.
+        _check_whole(points, {last: known[last]} if counts_kept else known)
 
 
 def _costs(
@@ -79,19 +82,16 @@ def _at(costs: dict[int, float], value: int) -> float:
     return min((cost for other, cost in costs.items() if other <= value), default=math.inf)
 
 
-def _check_summary(curve: Frontier, known: dict[int, float]) -> None:
-    budget, points = curve.problem.budget, curve.points
-    if budget is None:
-        if curve.proven and any(result.status != Status.OPTIMAL for result in points.values()):
-            raise FalseClaim("the frontier is wrong; it is called proven, but has an open point")
-        if (
-            curve.proven
-            and known
-            and max(points) < max(known)
-            and min(known.values()) < _at(known, max(points))
-        ):
-            raise FalseClaim("the frontier is wrong; it is called proven, but ends early")
-        return
+def _check_whole(points: dict[int, Result], known: dict[int, float]) -> None:
+    if any(result.status != Status.OPTIMAL for result in points.values()):
+        raise FalseClaim("the frontier is wrong; it is called proven, but has an open point")
+    costs: dict[int, float] = {value: result.cost or 0 for value, result in points.items()}
+    if lacking := [value for value, cost in known.items() if cost < _at(costs, value)]:
+        raise FalseClaim(f"the frontier is wrong; it is called proven, but lacks the point at {lacking[0]}")
+
+
+def _check_fewest(curve: Frontier, budget: int, known: dict[int, float]) -> None:
+    points = curve.points
     within = [value for value, result in points.items() if result.cost is not None and result.cost <= budget]
     if curve.fewest != min(within, default=None):
         raise FalseClaim(f"fewest is wrong; it is {curve.fewest}, but {within} are within the budget")

@@ -29,6 +29,8 @@ class Curve:
     """How far the frontier goes past the instance."""
     budget: Annotated[int, 1, 2, 3, 4] = 0
     """It has a budget at (odd) or just below (even) the cost of a point, with (up to 2) or without an end."""
+    cut: Annotated[int, 0, 1, 2, 3, 4, 6] = 0
+    """Ctrl-C comes with the report of progress that has this number."""
 
 
 CALL, CURVE = Call(), Curve()

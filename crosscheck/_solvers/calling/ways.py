@@ -64,7 +64,11 @@ def _started(solve: Solve, problem: Problem, time_limit: float, **options: Any) 
 
 def _stopped(solve: Solve, problem: Problem, time_limit: float, **options: Any) -> Result:
     """A stopped run that claims more than the whole one is the answer, for the evidence to refute."""
-    stops: list[dict[str, Any]] = [{"max_steps": few_steps()}, {"threads": 1}, {"progress": interrupter()}]
+    stops: list[dict[str, Any]] = [
+        {"max_steps": few_steps()},
+        {"threads": 1},
+        {"progress": interrupter(CALL.stop)},
+    ]
     seated = SEAT.set(_Impatient(CALL.stop) if CALL.stop_by == 1 else None)
     try:
         early = solve(problem, time_limit, **options | stops[CALL.stop_by])
@@ -88,12 +92,12 @@ def few_steps() -> int:
     return 50 * (CALL.stop - 1)
 
 
-def interrupter() -> Callable[..., None]:
-    """A `progress` that presses Ctrl-C once."""
+def interrupter(at: int) -> Callable[..., None]:
+    """A `progress` that presses Ctrl-C once, in the call of that number."""
     calls = itertools.count(1)
 
     def progress(*_: object) -> None:
-        if next(calls) == CALL.stop:
+        if next(calls) == at:
             raise KeyboardInterrupt
 
     return progress

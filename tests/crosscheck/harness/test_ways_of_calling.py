@@ -12,6 +12,7 @@ from crosscheck._harness.judging.evidence import Evidence
 from crosscheck._referee import brute
 from crosscheck._solvers import hosted
 from crosscheck._solvers.calling.ways import FalseClaim
+from crosscheck._solvers.frontier import curve
 from crosscheck._solvers.frontier.points import Points
 from crosscheck._solvers.frontier.tracer import Tracer
 from fptsolve import InputError
@@ -54,6 +55,8 @@ def test_the_real_auto_is_not():
             "if all(e.is_done for e in self.entrants) or self.is_settled(",
         ),
         (Tracer, "at_least", "lower_bound > budget", "lower_bound >= budget"),
+        (curve, "_conclude", "result.cost == 0", "result.cost >= 0"),
+        (curve, "_range", "range(columns - last,", "range(columns - last + 1,"),
         (Points, "_carry", "bound if target <= source else 0", "bound"),
         (_Table, "completed", "0, self.weights,", "0, 1 + 0 * self.weights,"),
     ],

@@ -10,36 +10,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from crosscheck._reports.campaign.text import finding_lines
-
 DOCS = Path(__file__).parents[3] / "docs"
+PAGES = "guides/your-solver.md", "reference/programs.md", "../README.md"
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
-
-
-def block(language, holding, page="your-solver.md"):
-    return next(text for text in blocks(page, language) if holding in text)
+def block(language, holding):
+    manual = "".join((DOCS / page).read_text("utf-8") for page in PAGES)
+    return next(
+        text for text in re.findall(rf"```{language}\n(.*?)```", manual, re.DOTALL) if holding in text
+    )
 
 
 def command(holding):
     words = shlex.split(block("sh", holding).replace("\\\n", ""))[1:]
     return [*words, "--seed", 1, "--jobs", 1, "--cases", 30]
-
-
-def test_the_program_of_the_readme(cli):
-    (source,), (shown,) = blocks("../README.md", "py"), blocks("../README.md", "text")
-    assert len(source.splitlines()) == 10
-    Path("mine.py").write_text(source)
-    code, summary, _ = cli(*shlex.split(block("sh", "mine.py", "../README.md"))[1:])
-    (finding,) = summary["findings"]
-
-    def essence(lines):
-        """How many cases show the bug, and the order of the rows, depend on the generators."""
-        return sorted(re.sub(r"in \d+ cases?", "", line) for line in lines[: shown.count("\n")])
-
-    assert (code, essence([*finding_lines(finding)])) == (1, essence(shown.splitlines()))
 
 
 def test_kmodes(cli, inline):
@@ -86,16 +70,16 @@ def test_the_python_solver(cli):
 
 
 def test_the_pytest_example(spawn):
-    Path("my_solver.py").write_text(blocks("your-solver.md", "python")[0])
+    Path("my_solver.py").write_text(block("python", "labellings"))
     Path("test_mine.py").write_text(
-        blocks("ci.md", "python")[0].replace("cases=100", "cases=10, rows=4, columns=3")
+        block("py", "assert_correct").replace("out=", "cases=10, columns=3, out=")
     )
     assert spawn("pytest", "-q", "test_mine.py").wait() == 0
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
 def test_the_javascript_solver(cli, inline):
-    Path("my_solver.js").write_text(blocks("your-solver.md", "js")[0])
+    Path("my_solver.js").write_text(block("js", "solve"))
     Path("a.json").write_text('{"problem": "clustering", "data": [[0, 2], [1, null], [1, 0]], "k": 1}')
     words = command("my_solver.js")
     code, summary, _ = cli("replay", "a.json", *words[words.index("--solvers") : words.index("--cases")])

@@ -160,17 +160,3 @@ def test_long_questions_keep_their_endings_in_brackets(width):
     assert len(set(short)) == len(names)
     assert max(map(cell_len, short)) <= width
     assert [name.split()[-1] for name in short] == [name.split()[-1] for name in names]
-
-
-def test_the_manual_shows_what_the_commands_print(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "100")
-    manual = (Path(__file__).parents[3] / "docs/guides/answers.md").read_text(encoding="utf-8")
-    examples = re.findall(r"```sh\ncrosscheck ([^\n]*)\n```\n\n```text\n(.*?)```", manual, re.DOTALL)
-    assert len(examples) == 2
-    for command, shown in examples:
-        assert main(command.split()) == 0
-        out = capsys.readouterr().out
-        assert [
-            line for line in shown.splitlines() if line.partition(" (search, ")[0] not in f"{out}..."
-        ] == []

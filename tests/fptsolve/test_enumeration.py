@@ -51,6 +51,18 @@ def test_nothing_is_left_out_that_saves_nothing(kind):
     assert fptsolve.solve(kind([[0, 0, 1], [0, 1, 0], [0, 1, 0]], k=2, outliers=2)).solution.outliers == ()
 
 
+@pytest.mark.parametrize("problem", ["FeatureSelection(rows, k=2, outliers=1)", "BooleanRank(rows, rank=1)"])
+def test_a_tiny_problem_is_certified_without_a_solvers_kernels(problem, tmp_path):
+    program = f"""
+import sys, crosscheck, fptsolve
+rows = [[0, 0, 1], [0, 1, 0], [1, 1, 0], [1, 0, 1], [1, 1, 1]]
+outcome = crosscheck.certify(fptsolve.{problem}, sys.argv[1])
+assert (outcome.verdict, outcome.method) == ("certified", "ring") and outcome.cost > 0
+assert not [name for name in sys.modules if name.startswith(("fptsolve.search._proving", "fptsolve.dual"))]
+"""
+    subprocess.run([sys.executable, "-c", program, tmp_path], check=True)
+
+
 def test_a_tiny_problem_needs_no_compiler():
     program = """
 import sys, numpy, crosscheck, fptsolve

@@ -134,8 +134,6 @@ def check_proof(problem: Problem, method: str, bound: int, proof: object, deadli
             return 0
         if bound > problem.data.size:
             raise Rejected(f"bound: more than the {problem.data.size} entries can cost")
-        with deadline.paused():
-            checker(method).prepare()
         return int(checker(method).check(problem, proof, deadline))
 
 

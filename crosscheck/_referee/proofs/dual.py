@@ -37,6 +37,8 @@ def prepare() -> None:
 
 def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     """Rule 1. The number of nodes, if no solution costs less than the proof's bound; else it raises."""
+    with deadline.paused():
+        prepare()
     if isinstance(problem, SparseClustering):
         return _check_sparse(problem, proof, deadline)
     require(isinstance(problem, Clustering | FeatureSelection), f"a dual proof is not for {problem.name}")

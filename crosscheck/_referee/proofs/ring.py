@@ -80,6 +80,8 @@ def check(problem: Problem, proof: Any, deadline: Deadline) -> int:
     )
     if by_rows:
         lines.options[np.array(listed) >= len(table)] = 1  # A twin's.
+    with deadline.paused():
+        prepare()
     with deadline.pool() as pool:
         trees = _trees(lines, shares, floors, ceiling, penalty)
         return sum(walked.nodes for walked in walk_all(trees, pool, deadline))

@@ -259,10 +259,8 @@ def _conclusion(summary: Document) -> Iterator[str]:
     cases = summary["cases"]
     yield from caveats(summary)
     if (real := summary.get("real_size")) and real["cases"]:
-        yield (
-            f"{counted(real['cases'], 'real-size case')}: {real['two_proofs']:,} with two independent proofs "
-            f"({real['two_solvers']:,} by two solvers, {real['certified']:,} by a checked certificate)"
-        )
+        twice = f"{real['two_proofs']:,} with two independent proofs"
+        yield f"{counted(real['cases'], 'real-size case')}: {twice}"
     replayed = f", after {counted(summary['replayed'], 'saved file')}" if summary["replayed"] else ""
     yield (
         f"seed {summary['seed']}: {counted(cases, 'case')} ({summary['compared']:,} compared, "

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -64,6 +64,28 @@ def draft(
     proof = proof_of(problem, method, bound, solution, deadline)
     if proof["bound"] < bound and not or_less:
         raise OutOfReach(f"the proof reached only {proof['bound']} of {bound}")
+    return _written(method, proof)
+
+
+def plain_drafts(problem: Problem, bound: int) -> Iterator[Draft]:
+    """Guesses at a `ring` proof that need no solver, and so no compiling. The checker tells if one holds."""
+    side, count = min(zip(("rows", "columns"), problem.data.shape, strict=True), key=lambda pair: pair[1])
+    empty = {
+        "bound": bound,
+        "side": side,
+        "lines": [],
+        "weights": [],
+        "shares": [],
+        "floors": [],
+        "penalty": 0,
+    }
+    yield _written("ring", empty | {"aside": 0})  # Each column is bounded alone.
+    # With the whole bound as the first share, the ring is one plain search of every line.
+    ring = {"lines": [*range(count)], "weights": [1] * count, "shares": [bound] + [0] * (count - 1)}
+    yield _written("ring", empty | {"aside": None} | ring)
+
+
+def _written(method: str, proof: dict[str, Any]) -> Draft:
     text = json.dumps(proof, separators=(",", ":"))
     return Draft(proof["bound"], {"method": method}, {certificate.PROOF: [text, "\n"]})
 

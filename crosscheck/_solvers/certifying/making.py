@@ -11,13 +11,14 @@ from crosscheck._referee.proofs import certificate
 from crosscheck._referee.proofs.certificate import Certified
 from crosscheck._referee.proofs.drat import load_dratify
 from crosscheck._referee.proofs.limits import Deadline, OutOfReach, Rejected
-from crosscheck._solvers.certifying.drafts import WRITERS, compile_for, draft
+from crosscheck._solvers.certifying.drafts import WRITERS, Draft, compile_for, draft, plain_drafts
 from crosscheck._solvers.registry import WrongAnswerError, solve
 from fptsolve import InputError, MissingExtraError, Problem, Result, SparseClustering, Status
 from fptsolve._validate import show
 
 _SOLVING, _FIRST_GUESS, _WRITING, _TRIAL = 1 / 3, 3 / 4, 2 / 5, 1 / 20  # Of the time that is left.
 _SECOND_OPINION, _LONGEST_TRIAL = 2.0, 10.0  # Seconds.
+_PLAIN_STEPS = 100_000
 _MORE_TIME, _OR_BOUND = "give a greater --time-limit", ", or --bound (bound=True in Python)"
 
 
@@ -49,6 +50,8 @@ def make(
     nearest = next(place for place in (folder, *folder.parents) if place.exists())
     with tempfile.TemporaryDirectory(prefix=".certificate-", dir=nearest) as stage:
         attempts = _Attempts(problem, result, Path(stage), deadline)
+        if method == "auto" and result.solver == "enumeration":
+            attempts.prove_plainly()
         if is_settled:
             attempts.prove_all(methods, share=0.5 if or_bound else 1)
         if or_bound:
@@ -109,6 +112,15 @@ class _Attempts:
         self.best: tuple[Certified, Path] | None = None
         self.failures: dict[str, str] = {}
 
+    def prove_plainly(self) -> None:
+        """A tiny problem should not wait for a solver to be compiled, only to have its proof planned."""
+        for proof in plain_drafts(self.problem, self.goal) if self.goal > 0 else ():
+            with self.deadline.paused(), suppress(OutOfReach, Rejected):
+                folder = self._write(proof)
+                deadline = Deadline(self.deadline.left, max_steps=_PLAIN_STEPS, threads=1)
+                self.best = certificate.check(folder, deadline, self.problem), folder
+                return
+
     def prove_all(self, methods: list[str], share: float) -> None:
         """Who proved the optimum is no sure sign of whose proof is quick to check, so each gets a trial."""
         spare, rivals = (
@@ -153,13 +165,17 @@ class _Attempts:
                 raise Rejected(f"the answer of {self.result.solver} is false: {error}") from error
             if proof.bound <= (self.best[0].bound if self.best else 0) and or_less:
                 raise OutOfReach("no bound above 0 was proven")
-            folder = Path(tempfile.mkdtemp(dir=self.stage))
-            certificate.write(folder, self.problem, self._claim(proof.bound), proof.keys, proof.files)
+            folder = self._write(proof)
             del proof
             self.best = certificate.check(folder, deadline, self.problem), folder
         except OutOfReach as error:
             self.failures[method] = str(error).partition("; ")[0]
         return time.monotonic() - start
+
+    def _write(self, proof: Draft) -> Path:
+        folder = Path(tempfile.mkdtemp(dir=self.stage))
+        certificate.write(folder, self.problem, self._claim(proof.bound), proof.keys, proof.files)
+        return folder
 
     def _claim(self, bound: int) -> Result:
         """The result, less all that will not be proven."""

@@ -2,7 +2,6 @@
 
 import math
 import time
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,10 +98,14 @@ def solve(
                     details["audited"] = _audit(task, record.fit.cost, audit, pool, most_work)
     except (Stopped, KeyboardInterrupt, MemoryError) as error:
         reason = _reason(error)  # All that the search held is freed with the error.
-    with suppress(MemoryError):
+    try:
         record.fit = without_idle_drops(task, before := record.fit)
         if record.fit.cost < before.cost:  # The drop went to another line.
             record.report()
+    except MemoryError:
+        pass
+    except KeyboardInterrupt:
+        reason = Stop.INTERRUPTED
     if record.forecast is not None and not record.settled:
         details["forecast"] = record.forecast / _STEP
     found = budget is None or record.fit.cost <= budget

@@ -10,6 +10,7 @@ import pytest
 
 import crosscheck
 from crosscheck._cases import make_case
+from crosscheck._solvers.calling.ways import interrupter
 from crosscheck._solvers.knobs import turned
 from fptsolve import (
     BooleanRank,
@@ -348,3 +349,10 @@ def test_a_start_does_not_get_dearer_where_one_copy_of_a_column_is_kept_at_a_los
     start = Solution(labels=[0, 0, 1, 1, 1], centers=[[0, 0, 0, 0, 0], [0, 1, 1, 1, 1]])
     result = search.solve(SparseClustering(data, k=2, features=4), max_steps=0, start=start)
     assert result.cost == 2
+
+
+def test_ctrl_c_at_the_last_report_keeps_the_answer():
+    problem = BooleanRank([[0, 0, 1], [1, 1, 0], [1, 1, 1], [1, 0, 0]], rank=2, outliers=1)
+    with turned({"search.local_search": False, "search.least_chunks": 2, "search.most_bits": 3000}):
+        result = search.solve(problem, max_steps=5000, progress=interrupter(2))
+    assert (result.interrupted, crosscheck.verify(problem, result).verdict) == (True, "valid")

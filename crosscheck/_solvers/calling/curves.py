@@ -34,7 +34,7 @@ def check_frontier(name: str, solve: Solve, problem: Problem, time_limit: float,
     posed = posed.replace(budget=budget, **{key: last})
     # Feature selection can count the columns that are kept, in place of those that are dropped.
     counts_kept = (
-        isinstance(problem, FeatureSelection) and key == "outliers" and CURVE.over == 3 and not budget
+        isinstance(problem, FeatureSelection) and key == "outliers" and CURVE.over == 3 and budget is None
     )
     curve = frontier(
         posed.replace(budget=None) if counts_kept else posed,

@@ -200,3 +200,19 @@ def test_the_bounds_that_pass_along_features_are_sound_and_can_be_tight(weights)
             assert all(points.bound(value) <= best[value] for value in range(5))
             tight += source == 1 and points.bound(2) == best[2]
     assert tight >= 3
+
+
+def test_a_curve_over_kept_columns_has_both_ends():
+    curve = crosscheck.frontier(fptsolve.FeatureSelection([[0, 0], [1, 1]], k=1), "features")
+    assert {kept: result.cost for kept, result in curve.points.items()} == {0: 0, 1: 1, 2: 2}
+
+
+def test_a_curve_that_the_solver_declines_is_not_proven():
+    problem = fptsolve.Clustering([[0, None], [1, 1], [1, 0]], k=1, outliers=1)
+    assert not crosscheck.frontier(problem, solver="fpt").proven
+
+
+@pytest.mark.parametrize("weights", [[3, 3], [np.float32(3), np.float32(3)]])
+def test_the_fewest_outliers_count_copies(weights):
+    curve = crosscheck.frontier(fptsolve.Clustering([[0], [1]], k=1, budget=0), weights=weights)
+    assert (curve.fewest, curve.proven) == (3, True)

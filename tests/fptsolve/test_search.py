@@ -1,3 +1,4 @@
+import math
 import os
 import random
 import signal
@@ -24,11 +25,13 @@ from fptsolve import (
     search,
 )
 from fptsolve._kernels import threads
+from fptsolve._kernels.threads import Stopped, ThreadPool
 from fptsolve._problems import PROBLEMS
 from fptsolve.search import _rounds
 from fptsolve.search._knobs import KNOBS
 from fptsolve.search._preparing.lifting import from_solution, to_solution
 from fptsolve.search._preparing.task import merge
+from fptsolve.search._proving.circuit import circuit
 from fptsolve.search._record import Record
 
 
@@ -356,3 +359,15 @@ def test_ctrl_c_at_the_last_report_keeps_the_answer():
     with turned({"search.local_search": False, "search.least_chunks": 2, "search.most_bits": 3000}):
         result = search.solve(problem, max_steps=5000, progress=interrupter(2))
     assert (result.interrupted, crosscheck.verify(problem, result).verdict) == (True, "valid")
+
+
+def test_the_circuit_of_one_option_with_very_many_types_obeys_the_limits():
+    slots = np.arange(2 * 2**15).reshape(2, -1) % 2
+    with pytest.raises(Stopped), ThreadPool(1, math.inf, 10**8) as pool:
+        circuit(slots, pool)
+
+    looks = []
+    with ThreadPool(1, math.inf) as pool:
+        pool.check = lambda: looks.append(None)
+        circuit(slots[:1, :4096].repeat(20, axis=0), pool)
+    assert len(looks) > 2000

@@ -22,18 +22,20 @@ def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
         return _small(slots.tobytes(), len(slots))
 
     def count_option() -> None:  # This is Python, which for a large menu takes longer than many rounds.
-        pool.afford(200 * slots.shape[1])
+        pool.afford(slots.shape[1] * (200 + slots.shape[1] // 4))  # A set of types is a long integer.
         pool.check()
 
-    return _build(slots, count_option)
+    return _build(slots, count_option, pool.check)
 
 
 @lru_cache(maxsize=256)
 def _small(slots: bytes, options: int) -> tuple[Indices, Indices]:
-    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), lambda: None)
+    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), lambda: None, lambda: None)
 
 
-def _build(slots: Ints, check: Callable[[], None]) -> tuple[Indices, Indices]:
+def _build(
+    slots: Ints, count_option: Callable[[], None], check: Callable[[], None]
+) -> tuple[Indices, Indices]:
     types = slots.shape[1]
     gates: dict[tuple[int, int, int], int] = {}
     unions = {1 << kind: 1 + kind for kind in range(types)}
@@ -43,6 +45,7 @@ def _build(slots: Ints, check: Callable[[], None]) -> tuple[Indices, Indices]:
 
     def union(members: int) -> int:
         if members not in unions:
+            check()  # With 2^15 types, one option takes over a second.
             lowest, highest = (members & -members).bit_length() - 1, members.bit_length() - 1
             level = (lowest ^ highest).bit_length() - 1
             low = members & ((1 << (highest >> level << level)) - 1)
@@ -51,7 +54,7 @@ def _build(slots: Ints, check: Callable[[], None]) -> tuple[Indices, Indices]:
 
     outputs = []
     for row in slots:
-        check()
+        count_option()
         predicting: dict[int, int] = {}
         for kind, slot in enumerate(row.tolist()):
             predicting[slot] = predicting.get(slot, 0) | 1 << kind

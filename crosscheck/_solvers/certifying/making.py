@@ -50,7 +50,7 @@ def make(
     nearest = next(place for place in (folder, *folder.parents) if place.exists())
     with tempfile.TemporaryDirectory(prefix=".certificate-", dir=nearest) as stage:
         attempts = _Attempts(problem, result, Path(stage), deadline)
-        if method == "auto" and result.solver == "enumeration":
+        if method == "auto" and result.solver == "enumeration" and attempts.goal > 0:
             attempts.prove_plainly()
         if is_settled:
             attempts.prove_all(methods, share=0.5 if or_bound else 1)
@@ -113,8 +113,8 @@ class _Attempts:
         self.failures: dict[str, str] = {}
 
     def prove_plainly(self) -> None:
-        """A tiny problem should not wait for a solver to be compiled, only to have its proof planned."""
-        for proof in plain_drafts(self.problem, self.goal) if self.goal > 0 else ():
+        """Try proofs with no plan. A tiny problem needs none, and planning would compile a solver."""
+        for proof in plain_drafts(self.problem, self.goal):
             with self.deadline.paused(), suppress(OutOfReach, Rejected):
                 folder = self._write(proof)
                 deadline = Deadline(self.deadline.left, max_steps=_PLAIN_STEPS, threads=1)

@@ -6,7 +6,6 @@ Unions of types are built by halves and shared between options, which for rank r
 where the plain double loop takes 4^r.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -20,22 +19,16 @@ def circuit(slots: Ints, pool: ThreadPool) -> tuple[Indices, Indices]:
     """From the option × type table of slots: the gates, and each option's register."""
     if slots.size <= KNOBS.cached_slots:
         return _small(slots.tobytes(), len(slots))
-
-    def count_option() -> None:  # This is Python, which for a large menu takes longer than many rounds.
-        pool.afford(slots.shape[1] * (200 + slots.shape[1] // 4))  # A set of types is a long integer.
-        pool.check()
-
-    return _build(slots, count_option, pool.check)
+    return _build(slots, pool)
 
 
 @lru_cache(maxsize=256)
 def _small(slots: bytes, options: int) -> tuple[Indices, Indices]:
-    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), lambda: None, lambda: None)
+    return _build(np.frombuffer(slots, np.int64).reshape(options, -1), None)
 
 
-def _build(
-    slots: Ints, count_option: Callable[[], None], check: Callable[[], None]
-) -> tuple[Indices, Indices]:
+def _build(slots: Ints, pool: ThreadPool | None) -> tuple[Indices, Indices]:
+    """This is Python, which for a large menu takes longer than many rounds. So it obeys the pool's limits."""
     types = slots.shape[1]
     gates: dict[tuple[int, int, int], int] = {}
     unions = {1 << kind: 1 + kind for kind in range(types)}
@@ -45,7 +38,8 @@ def _build(
 
     def union(members: int) -> int:
         if members not in unions:
-            check()  # With 2^15 types, one option takes over a second.
+            if pool:  # With 2^15 types, one option takes over a second.
+                pool.check()
             lowest, highest = (members & -members).bit_length() - 1, members.bit_length() - 1
             level = (lowest ^ highest).bit_length() - 1
             low = members & ((1 << (highest >> level << level)) - 1)
@@ -54,7 +48,9 @@ def _build(
 
     outputs = []
     for row in slots:
-        count_option()
+        if pool:
+            pool.afford(types * (200 + types // 4))  # A set of types is a long integer.
+            pool.check()
         predicting: dict[int, int] = {}
         for kind, slot in enumerate(row.tolist()):
             predicting[slot] = predicting.get(slot, 0) | 1 << kind
